@@ -22,6 +22,9 @@ internal interface ILanes<T>
     /// <summary>a·b + c.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
 
+    /// <summary>Adds a·b in place. Assigning <see cref="MultiplyAdd"/> to a running sum makes the JIT copy registers.</summary>
+    void AddProduct(T a, T b);
+
     T Clamp(float limit);
 
     T Round();
@@ -32,9 +35,9 @@ internal interface ILanes<T>
     T PowerOfTwo();
 }
 
-internal readonly struct WideLanes(Vector512<float> values) : ILanes<WideLanes>
+internal struct WideLanes(Vector512<float> values) : ILanes<WideLanes>
 {
-    private readonly Vector512<float> values = values;
+    private Vector512<float> values = values;
 
     public static int Count => Vector512<float>.Count;
 
@@ -50,19 +53,21 @@ internal readonly struct WideLanes(Vector512<float> values) : ILanes<WideLanes>
 
     public static WideLanes MultiplyAdd(WideLanes a, WideLanes b, WideLanes c) => new(Vector512.MultiplyAddEstimate(a.values, b.values, c.values));
 
-    public WideLanes Clamp(float limit) => new(Vector512.ClampNative(values, Vector512.Create(-limit), Vector512.Create(limit)));
+    public void AddProduct(WideLanes a, WideLanes b) => values = Vector512.MultiplyAddEstimate(a.values, b.values, values);
 
-    public WideLanes Round() => new(Vector512.Round(values));
+    public readonly WideLanes Clamp(float limit) => new(Vector512.ClampNative(values, Vector512.Create(-limit), Vector512.Create(limit)));
 
-    public WideLanes IfPositive(WideLanes then, WideLanes otherwise) =>
+    public readonly WideLanes Round() => new(Vector512.Round(values));
+
+    public readonly WideLanes IfPositive(WideLanes then, WideLanes otherwise) =>
         new(Vector512.ConditionalSelect(Vector512.GreaterThan(values, Vector512<float>.Zero), then.values, otherwise.values));
 
-    public WideLanes PowerOfTwo() => new(((Vector512.ConvertToInt32Native(values) + Vector512.Create(127)) << 23).AsSingle());
+    public readonly WideLanes PowerOfTwo() => new(((Vector512.ConvertToInt32Native(values) + Vector512.Create(127)) << 23).AsSingle());
 }
 
-internal readonly struct PortableLanes(Vector<float> values) : ILanes<PortableLanes>
+internal struct PortableLanes(Vector<float> values) : ILanes<PortableLanes>
 {
-    private readonly Vector<float> values = values;
+    private Vector<float> values = values;
 
     public static int Count => Vector<float>.Count;
 
@@ -78,12 +83,14 @@ internal readonly struct PortableLanes(Vector<float> values) : ILanes<PortableLa
 
     public static PortableLanes MultiplyAdd(PortableLanes a, PortableLanes b, PortableLanes c) => new(Vector.MultiplyAddEstimate(a.values, b.values, c.values));
 
-    public PortableLanes Clamp(float limit) => new(Vector.ClampNative(values, Vector.Create(-limit), Vector.Create(limit)));
+    public void AddProduct(PortableLanes a, PortableLanes b) => values = Vector.MultiplyAddEstimate(a.values, b.values, values);
 
-    public PortableLanes Round() => new(Vector.Round(values));
+    public readonly PortableLanes Clamp(float limit) => new(Vector.ClampNative(values, Vector.Create(-limit), Vector.Create(limit)));
 
-    public PortableLanes IfPositive(PortableLanes then, PortableLanes otherwise) =>
+    public readonly PortableLanes Round() => new(Vector.Round(values));
+
+    public readonly PortableLanes IfPositive(PortableLanes then, PortableLanes otherwise) =>
         new(Vector.ConditionalSelect(Vector.GreaterThan(values, Vector<float>.Zero), then.values, otherwise.values));
 
-    public PortableLanes PowerOfTwo() => new(Vector.AsVectorSingle((Vector.ConvertToInt32Native(values) + Vector.Create(127)) << 23));
+    public readonly PortableLanes PowerOfTwo() => new(Vector.AsVectorSingle((Vector.ConvertToInt32Native(values) + Vector.Create(127)) << 23));
 }

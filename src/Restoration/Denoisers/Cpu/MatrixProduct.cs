@@ -56,23 +56,23 @@ internal static unsafe class MatrixProduct<T>
             for (float* upper = a, lower = a + (3 * aStep), end = a + length; upper < end; upper++, lower++, b += 2)
             {
                 T left = b[0], right = b[1], value = T.All(upper[0]);
-                left0 = T.MultiplyAdd(value, left, left0);
-                right0 = T.MultiplyAdd(value, right, right0);
+                left0.AddProduct(value, left);
+                right0.AddProduct(value, right);
                 value = T.All(upper[aStep]);
-                left1 = T.MultiplyAdd(value, left, left1);
-                right1 = T.MultiplyAdd(value, right, right1);
+                left1.AddProduct(value, left);
+                right1.AddProduct(value, right);
                 value = T.All(upper[2 * aStep]);
-                left2 = T.MultiplyAdd(value, left, left2);
-                right2 = T.MultiplyAdd(value, right, right2);
+                left2.AddProduct(value, left);
+                right2.AddProduct(value, right);
                 value = T.All(lower[0]);
-                left3 = T.MultiplyAdd(value, left, left3);
-                right3 = T.MultiplyAdd(value, right, right3);
+                left3.AddProduct(value, left);
+                right3.AddProduct(value, right);
                 value = T.All(lower[aStep]);
-                left4 = T.MultiplyAdd(value, left, left4);
-                right4 = T.MultiplyAdd(value, right, right4);
+                left4.AddProduct(value, left);
+                right4.AddProduct(value, right);
                 value = T.All(lower[2 * aStep]);
-                left5 = T.MultiplyAdd(value, left, left5);
-                right5 = T.MultiplyAdd(value, right, right5);
+                left5.AddProduct(value, left);
+                right5.AddProduct(value, right);
             }
         }
 
