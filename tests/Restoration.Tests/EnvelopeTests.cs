@@ -56,4 +56,24 @@ public sealed class EnvelopeTests : TorchTest
 
         Assert.InRange((history.Direction(gradient) + inverse.mv(gradient)).abs().max().Value(), 0, 1e-12);
     }
+
+    /// <summary>Float32 takes the hand-vectorised path, and 43 values leave it a remainder.</summary>
+    [Fact]
+    public void The_direction_is_the_same_in_single_precision()
+    {
+        Tensor Direction(ScalarType type)
+        {
+            var random = new SeededRandom(6);
+            Tensor Vector() => random.Normal([43], CPU).to(type);
+            using var history = new LbfgsHistory(4);
+            foreach (var s in Enumerable.Range(0, 4).Select(_ => Vector()))
+            {
+                history.Add(0, s, s.add(Vector(), 0.3));
+            }
+
+            return history.Direction(Vector());
+        }
+
+        Assert.InRange((Direction(float32) - Direction(float64)).abs().max().Value(), 0, 1e-5);
+    }
 }

@@ -34,18 +34,22 @@ internal sealed class LbfgsHistory(int capacity) : IDisposable
         }
 
         using var scope = NewDisposeScope();
-        var alphas = new Stack<Tensor>();
-        foreach (var pair in pairs.Reverse())
+        Pair[] all = [.. pairs];
+        var alphas = new Tensor[all.Length];
+        // Each update of q also takes the product that the next one needs.
+        var product = all[^1].S.Dot(q);
+        for (var i = all.Length - 1; i >= 0; i--)
         {
-            alphas.Push(pair.S.Dot(q) / pair.Curvature);
-            q.addcmul_(pair.Y, alphas.Peek(), -1);
+            alphas[i] = product / all[i].Curvature;
+            product = q.AddThenDot(-alphas[i], all[i].Y, i > 0 ? all[i - 1].S : all[0].Y);
         }
 
-        var newest = pairs.Last();
-        q.mul_(newest.Curvature / newest.Y.SquaredNorm());
-        foreach (var pair in pairs)
+        var scale = all[^1].Curvature / all[^1].Y.SquaredNorm();
+        q.mul_(scale);
+        product.mul_(scale);
+        for (var i = 0; i < all.Length; i++)
         {
-            q.addcmul_(pair.S, alphas.Pop() - (pair.Y.Dot(q) / pair.Curvature), 1);
+            product = q.AddThenDot(alphas[i] - (product / all[i].Curvature), all[i].S, i + 1 < all.Length ? all[i + 1].Y : q);
         }
 
         return q;

@@ -36,4 +36,32 @@ internal static unsafe class CpuVectors
         GC.KeepAlive(b);
         return sum;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double AddThenDot(Tensor sum, float factor, Tensor step, Tensor other)
+    {
+        float* target = FeatureMap.Address(sum), added = FeatureMap.Address(step), onto = FeatureMap.Address(other);
+        var (at, count, factors) = (0L, sum.numel(), Vector.Create(factor));
+        Vector<double> lower = default, upper = default;
+        for (; at + Vector<float>.Count <= count; at += Vector<float>.Count)
+        {
+            var updated = Vector.MultiplyAddEstimate(factors, Vector.Load(added + at), Vector.Load(target + at));
+            updated.Store(target + at);
+            var products = updated * Vector.Load(onto + at);
+            lower += Vector.WidenLower(products);
+            upper += Vector.WidenUpper(products);
+        }
+
+        var dot = Vector.Sum(lower + upper);
+        for (; at < count; at++)
+        {
+            target[at] += factor * added[at];
+            dot += target[at] * onto[at];
+        }
+
+        GC.KeepAlive(sum);
+        GC.KeepAlive(step);
+        GC.KeepAlive(other);
+        return dot;
+    }
 }
