@@ -30,9 +30,22 @@ public sealed class DefaultsTests
     [InlineData(1.7, null, 0.0)]
     public void The_built_in_defaults_meet_the_step_condition_for_the_true_norm(double squaredNorm, double? gamma, double? beta)
     {
-        var parameters = Model.BuiltIn.Defaults.Resolve(new() { Gamma = gamma, Beta = beta }, new(5, 2, squaredNorm));
+        var parameters = Model.BuiltIn.Defaults.Resolve(new() { Gamma = gamma, Beta = beta }, new(3, 2, squaredNorm));
 
         Assert.Equal(1 - parameters.Beta, parameters.Gamma * parameters.Lambda * squaredNorm, 1e-12);
+    }
+
+    [Theory]
+    [InlineData(7.65, 7.65, 1, false, 0.99)]
+    [InlineData(7.65, 12.75, 1, false, 0.594)]
+    [InlineData(7.65, 12.75, 0.25, false, 1.188)]
+    [InlineData(7.65, 12.75, 1, true, 0.99)]
+    [InlineData(null, 12.75, 0.25, false, 3.96)]
+    public void The_data_weigh_less_past_a_models_knee(double? knee, double noise, double squaredNorm, bool isDenoising, double lambda)
+    {
+        var defaults = new TrainedDefaults(TrainingPlan.Defaults with { Knee = knee });
+
+        Assert.Equal(lambda, defaults.Resolve(new(), new(noise, 1, squaredNorm, isDenoising)).Lambda, 1e-9);
     }
 
     [Theory]
