@@ -34,5 +34,21 @@ public sealed class TrainerTests : TorchTest
         Assert.Throws<InputException>(() => second.Load(first.Save("inputs"), "other inputs"));
     }
 
+    [Fact]
+    public void Two_threads_take_the_same_steps_through_the_solver_as_one()
+    {
+        var plan = new TrainingPlan(7, [8, 8], DenoisingSteps: 0, SolverSteps: 2);
+        using Trainer serial = new(plan, Images, CPU), parallel = new(plan, Images, CPU);
+        double[] expected = [serial.Advance(), serial.Advance()];
+
+        TorchRuntime.UseThreads(2);
+        double[] losses = [parallel.Advance(), parallel.Advance()];
+        var threadsAfter = get_num_threads();
+        TorchRuntime.UseThreads(1);
+
+        Assert.Equal(2, threadsAfter);
+        Assert.Equal(expected, losses, (one, other) => Math.Abs(one - other) < 1e-4);
+    }
+
     private static void Advance(Trainer trainer, int steps) => Assert.All(Enumerable.Range(0, steps), _ => Assert.True(double.IsFinite(trainer.Advance())));
 }

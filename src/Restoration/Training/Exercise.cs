@@ -8,14 +8,16 @@ internal sealed class Exercise : TensorOwner
     private readonly LinearOperator degradation;
     private readonly Tensor seen;
     private readonly Tensor observed;
-    private readonly double lambda;
+    private readonly Tensor lambda;
+    private readonly Tensor noise;
+    private readonly Margins unscored;
 
     public Exercise(Patches patches, SeededRandom random, int count)
     {
-        var scale = random.Uniform() switch { < 0.64 => 1, < 0.82 => 2, < 0.97 => 3, _ => 4 };
+        var scale = random.Uniform() switch { < 0.62 => 1, < 0.83 => 2, < 0.98 => 3, _ => 4 };
         var isInpainting = scale == 1 && random.Below(20) == 0;
         var colours = patches.Draw(random, count, Side);
-        if (random.Below(4) == 0)
+        if (random.Below(8) == 0)
         {
             // Harsh texture is where the solver grows false patterns, and photographs show it too seldom to learn from.
             var mean = colours.mean([1, 2, 3], keepdim: true);
@@ -27,17 +29,18 @@ internal sealed class Exercise : TensorOwner
         Kernel[] kernels = [.. Enumerable.Range(0, count).Select(_ => isInpainting ? Kernel.Identity : Patches.DrawKernel(random, scale))];
         degradation = Own(Degradation.Circular(kernels, scale, Side, Side, device));
         double[] levels = [.. Enumerable.Range(0, count).Select(_ => random.Below(2) == 0 ? random.LogUniform(1.2, 22) : random.Uniform(2, 15))];
-        Noise = Patches.PerPatch(levels, device) / 255;
-        lambda = 0.99 / degradation.SquaredNorm;
-        Strength = Patches.PerPatch([.. levels.Select(level => TrainingPlan.Defaults.DenoiserNoise(level, lambda))], device) / 255;
+        noise = Patches.PerPatch(levels, device) / 255;
+        double[] lambdas = [.. levels.Select(level => 0.99 / degradation.SquaredNorm * TrainingPlan.Defaults.DataShare(level, degradation.SquaredNorm))];
+        lambda = Patches.PerPatch(lambdas, device);
+        Strength = Patches.PerPatch([.. levels.Zip(lambdas, TrainingPlan.Defaults.DenoiserNoise)], device) / 255;
 
         var blurred = degradation.Forward(Clean);
-        var whole = blurred + (Noise * random.Normal(blurred.shape, device));
+        var whole = blurred + (noise * random.Normal(blurred.shape, device));
         // The open boundary is the circular one with the pixels that wrapped left unobserved.
         var reach = random.Below(5) == 0 ? (kernels.Max(kernel => Math.Max(kernel.Height, kernel.Width)) / 2 / scale) + 1 : 0;
         var margins = new Margins(reach, reach, reach, reach);
         seen = margins.Add(ones_like(margins.Remove(whole)), PaddingModes.Constant);
-        Unscored = margins.Times(scale);
+        unscored = margins.Times(scale);
         if (isInpainting)
         {
             seen = seen * random.Normal([count, 1, Side, Side], device).gt(random.Uniform(-1.3, 0.7));
@@ -45,8 +48,8 @@ internal sealed class Exercise : TensorOwner
 
         observed = whole * seen;
         var known = margins.Remove(whole);
-        Start = Unscored.Add(Bicubic.Enlarge(isInpainting ? HoleFilling.Fill(known, margins.Remove(seen)) : known, scale), PaddingModes.Replicate);
-        if (random.Below(scale == 1 ? 6 : 2) == 0)
+        Start = unscored.Add(Bicubic.Enlarge(isInpainting ? HoleFilling.Fill(known, margins.Remove(seen)) : known, scale), PaddingModes.Replicate);
+        if (random.Below(scale == 1 ? 10 : 4) == 0)
         {
             // The data cannot correct strong false detail, so the prior must learn to, or a solve that strays there runs away.
             Start += (Clean - Start).roll([1 + random.Below(5), 1 + random.Below(5)], [2, 3]) * random.Uniform(2, 8);
@@ -57,14 +60,20 @@ internal sealed class Exercise : TensorOwner
 
     public Tensor Start { get; }
 
-    /// <summary>σ for each patch, on the 0–1 scale.</summary>
-    public Tensor Noise { get; }
-
     /// <summary>σ_d for each patch, on the 0–1 scale.</summary>
     public Tensor Strength { get; }
 
-    public Margins Unscored { get; }
+    /// <summary>The mean over the patches of the logarithm of their squared error.</summary>
+    public Tensor Error(Tensor x)
+    {
+        var error = unscored.Remove(x - Clean).square().mean([1, 2, 3], keepdim: true);
+        // The floor keeps flat patches from dominating: a whole photograph's error is seldom below it.
+        return (((error + Math.Pow(3.0 / 255, 2)) / noise.square()) + 0.1).log().mean();
+    }
 
     /// <summary>x − ∇f(x).</summary>
-    public Tensor GradientStep(Tensor x) => x.add(degradation.Adjoint(degradation.Forward(x).mul_(seen).sub_(observed)), -lambda);
+    public Tensor GradientStep(Tensor x) => x.addcmul(degradation.Adjoint(degradation.Forward(x).mul_(seen).sub_(observed)), lambda, -1);
+
+    /// <summary>The Jacobian of <see cref="GradientStep"/>, which is symmetric, times a direction.</summary>
+    public Tensor StepAlong(Tensor direction) => direction.addcmul(degradation.Adjoint(degradation.Forward(direction).mul_(seen)), lambda, -1);
 }

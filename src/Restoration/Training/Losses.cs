@@ -5,10 +5,10 @@ namespace Pnp.Restoration;
 /// <param name="frozen">The same weights, untracked, which run several times faster.</param>
 internal sealed class Losses(Network tracked, Network frozen, Patches patches, SeededRandom random)
 {
-    private const int TrackedSteps = 8;
+    private const int AdjointSteps = 9;
+    private const double AdjointMomentum = 0.9;
     private const int PowerSteps = 14;
     private const double ExpansionTarget = 0.82;
-    private const double ExpansionShare = 0.25;
 
     private static double Alpha => TrainingPlan.Defaults.Alpha;
 
@@ -22,29 +22,51 @@ internal sealed class Losses(Network tracked, Network frozen, Patches patches, S
         return (((noisy - tracked.Gradient(noisy, noise).Gradient - clean) / noise).square().mean([1, 2, 3]) + 0.05).log().mean();
     }
 
-    /// <summary>The error near the fixed point of PnP-PGD with momentum, differentiated through its last steps.</summary>
-    public Tensor Restoration(int count)
+    /// <summary>The error at the fixed point of PnP-PGD with momentum. Implicit differentiation takes its gradient in one tracked pass.</summary>
+    /// <param name="expansionShare">The weight of the penalty on αL.</param>
+    public Tensor Restoration(int count, int steps, double momentum, double expansionShare)
     {
         using var exercise = new Exercise(patches, random, count);
         var strength = exercise.Strength;
-        var (x, previous, v) = (exercise.Start, exercise.Start, exercise.Start);
-        // Now and then a long run, so that slow drifts towards speckle are seen and trained away.
-        var (untracked, momentum) = random.Below(6) == 0 ? (70 + random.Below(40), 0.96) : (26 + random.Below(24), 0.91);
-        for (var step = -untracked; step < TrackedSteps; step++)
+        var (x, previous, v, gradient) = (exercise.Start, exercise.Start, exercise.Start, exercise.Start);
+        for (var step = 0; step < steps; step++)
         {
             using var scope = NewDisposeScope();
             // The clamp keeps a patch that runs away finite, so that it still teaches something.
             v = exercise.GradientStep(x.add(x - previous, momentum)).clamp(-2, 3).MoveToOuterDisposeScope();
-            (previous, x) = (x, v.add(Gradient(step < 0 ? frozen : tracked, v, strength), -Alpha).MoveToOuterDisposeScope());
+            gradient = Gradient(frozen, v, strength).MoveToOuterDisposeScope();
+            (previous, x) = (x, v.add(gradient, -Alpha).MoveToOuterDisposeScope());
         }
 
-        var error = exercise.Unscored.Remove(x - exercise.Clean).square().mean([1, 2, 3], keepdim: true);
-        // The floor keeps flat patches from dominating: a whole photograph's error is seldom below it.
-        var floored = error + (0.1 * exercise.Noise.square()) + Math.Pow(3.0 / 255, 2);
+        var error = exercise.Error(x.requires_grad_());
+        error.backward();
+        var pull = (Gradient(tracked, v, strength) * Sensitivity(exercise, v, gradient, x.grad!)).sum() * -Alpha;
+        // The value of the one, and the gradient of the other.
+        var loss = error.detach() + (pull - pull.detach());
+        if (expansionShare == 0)
+        {
+            return loss;
+        }
+
         // Far too much noise is what a wrong kernel leads to, and there too the solver must not diverge.
         var excess = random.Below(2) == 0 ? 1 : random.LogUniform(1, 40);
-        var probe = random.Below(3) == 0 ? v.detach() : exercise.Clean + (strength * excess * random.Normal(v.shape, v.device));
-        return (floored / exercise.Noise.square()).log().mean().add(Expansion(probe.narrow(0, 0, 1), strength.narrow(0, 0, 1)), ExpansionShare);
+        var probe = random.Below(3) == 0 ? v : exercise.Clean + (strength * excess * random.Normal(v.shape, v.device));
+        return loss.add(Expansion(probe.narrow(0, 0, 1), strength.narrow(0, 0, 1)), expansionShare);
+    }
+
+    /// <summary>Approaches u = slope + Jᵀu, where J is the Jacobian of a solver step: how the error answers a push on every step's output.</summary>
+    private Tensor Sensitivity(Exercise exercise, Tensor v, Tensor gradient, Tensor slope)
+    {
+        var (u, previous) = (slope, zeros_like(slope));
+        for (var step = 0; step < AdjointSteps; step++)
+        {
+            using var scope = NewDisposeScope();
+            var ahead = u.add(u - previous, AdjointMomentum);
+            var next = exercise.StepAlong(ahead.add(Curvature(v, gradient, exercise.Strength, ahead), -Alpha)).add_(slope);
+            (previous, u) = (u, next.MoveToOuterDisposeScope());
+        }
+
+        return u;
     }
 
     /// <summary>∇g, with a grey patch treated as <see cref="NetworkDenoiser"/> treats it.</summary>

@@ -6,7 +6,8 @@ internal sealed class Trainer : TensorOwner
     public const int SmallestSide = Patches.LargestSide;
 
     private const int HeldOut = 12;
-    private const double DenoisingShare = 0.15;
+    private const double DenoisingShare = 0.2;
+    private const double ExpansionShare = 0.4;
 
     /// <summary>The model is a running mean of the weights, which is free of the last steps' noise.</summary>
     private const double AveragingRate = 0.003;
@@ -51,13 +52,7 @@ internal sealed class Trainer : TensorOwner
     public double Advance()
     {
         using var scope = NewDisposeScope();
-        using var network = Network.Create(Architecture.Compact, Activation.Silu, weights);
-        using var frozen = Step < plan.DenoisingSteps
-            ? null
-            : Network.Create(Architecture.Compact, Activation.Silu, weights.ToDictionary(pair => pair.Key, pair => pair.Value.detach()));
-        var losses = new Losses(network, frozen ?? network, patches, SeededRandom.From($"step {plan.Seed} {Step}"));
-        var loss = Step < plan.DenoisingSteps ? losses.Denoising(6, 64) : losses.Restoration(2).add(losses.Denoising(2, 64), DenoisingShare);
-        loss.backward();
+        var loss = Step < plan.DenoisingSteps ? Backward($"step {plan.Seed} {Step}", null, losses => losses.Denoising(6, 64)) : BackwardThroughSolver();
         optimiser.Step(plan.Rate(Step++));
         using var untracked = no_grad();
         foreach (var (name, average) in averages)
@@ -65,7 +60,7 @@ internal sealed class Trainer : TensorOwner
             average.add_(weights[name] - average, Math.Max(AveragingRate, 8.0 / (Step + 7)));
         }
 
-        return loss.Value();
+        return loss;
     }
 
     /// <summary>Scores the current weights, and returns them too if they are the best so far.</summary>
@@ -107,6 +102,46 @@ internal sealed class Trainer : TensorOwner
         }
 
         (Step, Best) = (header.Step, header.Best);
+    }
+
+    /// <summary>
+    /// Two halves, side by side if there are threads for it, since patches are too small to share out well. Each weight's gradient
+    /// is then a sum of two terms, which is the same in either order.
+    /// </summary>
+    private double BackwardThroughSolver()
+    {
+        using var frozen = Network.Create(Architecture.Compact, Activation.Silu, weights.ToDictionary(pair => pair.Key, pair => pair.Value.detach()));
+        var random = SeededRandom.From($"step {plan.Seed} {Step}");
+        // Now and then a long run, so that slow drifts towards speckle are seen and trained away.
+        var (steps, momentum) = random.Below(8) == 0 ? (80 + random.Below(30), 0.95) : (34 + random.Below(16), 0.9);
+        double Half(int index) => Backward($"step {plan.Seed} {Step} {index}", frozen, losses => 0.5 * (index == 0
+            ? losses.Restoration(2, steps, momentum, ExpansionShare)
+            : losses.Restoration(2, steps, momentum, 0).add(losses.Denoising(3, 64), DenoisingShare)));
+
+        var threads = get_num_threads();
+        if (threads == 1 || device.type != DeviceType.CPU)
+        {
+            return Half(0) + Half(1);
+        }
+
+        var halves = new double[2];
+        Parallel.For(0, 2, index =>
+        {
+            TorchRuntime.UseThreads(threads / 2);
+            halves[index] = Half(index);
+        });
+        TorchRuntime.UseThreads(threads);
+        return halves.Sum();
+    }
+
+    /// <summary>Adds a loss's gradient to the weights', and returns its value.</summary>
+    private double Backward(FormattableString seed, Network? frozen, Func<Losses, Tensor> measure)
+    {
+        using var scope = NewDisposeScope();
+        using var network = Network.Create(Architecture.Compact, Activation.Silu, weights);
+        var loss = measure(new(network, frozen ?? network, patches, SeededRandom.From(seed)));
+        loss.backward();
+        return loss.Value();
     }
 
     private IEnumerable<(string Name, Tensor Tensor)> State() =>
