@@ -38,7 +38,7 @@ public sealed class DefaultsTests
     [Theory]
     [InlineData(7.65, 7.65, 1, false, 0.99)]
     [InlineData(7.65, 12.75, 1, false, 0.594)]
-    [InlineData(7.65, 12.75, 0.25, false, 1.188)]
+    [InlineData(7.65, 12.75, 0.125, false, 1.188)]
     [InlineData(7.65, 12.75, 1, true, 0.99)]
     [InlineData(null, 12.75, 0.25, false, 3.96)]
     public void The_data_weigh_less_past_a_models_knee(double? knee, double noise, double squaredNorm, bool isDenoising, double lambda)

@@ -52,18 +52,20 @@ public sealed class ReferenceTests : TorchTest
         }
     }
 
-    [Fact]
-    public void The_built_in_model_averages_28_75_dB_on_CBSD10_with_the_first_Levin_kernel()
+    [Theory]
+    [InlineData("Levin09.mat", 0, 1, 28.75)]
+    [InlineData("kernels_12.mat", 1, 2, 27.87)]
+    public void The_built_in_model_reaches_the_papers_mean_on_CBSD10(string kernels, int index, int scale, double paper)
     {
-        var kernel = KernelFile.Read(Repository.SharedBytes("data/kernels/Levin09.mat"))[0];
+        var kernel = KernelFile.Read(Repository.SharedBytes($"data/kernels/{kernels}"))[index];
         var scores = Directory.GetFiles(Repository.Shared("data/CBSD10")).Select(path =>
         {
             var clean = ImageFile.Read(File.ReadAllBytes(path)).Raster.CentreCrop(256);
-            return Solve(Problem.Simulate(clean, new(kernel), 7.65, new(0)), new()).Report.Scores!.Psnr;
+            return Solve(Problem.Simulate(clean, new(kernel, scale), 7.65, new(0)), new()).Report.Scores!.Psnr;
         }).ToList();
 
         Assert.Equal(10, scores.Count);
-        Assert.InRange(scores.Average(), 28.75, 35);
+        Assert.InRange(scores.Average(), paper, 35);
     }
 
     private sealed record Case(

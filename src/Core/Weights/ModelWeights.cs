@@ -10,13 +10,14 @@ internal enum DenoiserKind { GradientStep, Direct }
 /// <summary>
 /// A model's own default parameters: α, and σ_d = strength · reference · (σ√(γλ) / reference)^exponent on the 0–255 scale.
 /// </summary>
-/// <param name="Knee">The σ/‖A‖ above which λ falls in proportion. Without one, λ is always the largest allowed.</param>
+/// <param name="Knee">The σ above which λ falls in proportion, if ‖A‖ = 1. Without one, λ is always the largest allowed.</param>
 internal sealed record TunedDefaults(double Alpha, double Strength, double Reference, double Exponent, double? Knee = null)
 {
     /// <summary>
     /// λ as a share of the largest allowed. αL &lt; 1 bounds the prior's curvature, so it can outweigh strong noise only if the data weigh less.
+    /// The power of ‖A‖² is fitted to held-out images at scales 2 and 3.
     /// </summary>
-    public double DataShare(double noise, double squaredNorm) => Math.Min(1, (Knee * Math.Sqrt(squaredNorm) / noise) ?? 1);
+    public double DataShare(double noise, double squaredNorm) => Math.Min(1, (Knee * Math.Pow(squaredNorm, 2.0 / 3) / noise) ?? 1);
 
     public double DenoiserNoise(double noise, double dataWeight) =>
         Strength * Reference * Math.Pow(noise * Math.Sqrt(dataWeight) / Reference, Exponent);
