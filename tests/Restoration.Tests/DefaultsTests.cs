@@ -36,16 +36,17 @@ public sealed class DefaultsTests
     }
 
     [Theory]
-    [InlineData(7.65, 7.65, 1, false, 0.99)]
-    [InlineData(7.65, 12.75, 1, false, 0.594)]
-    [InlineData(7.65, 12.75, 0.125, false, 1.188)]
-    [InlineData(7.65, 12.75, 1, true, 0.99)]
-    [InlineData(null, 12.75, 0.25, false, 3.96)]
-    public void The_data_weigh_less_past_a_models_knee(double? knee, double noise, double squaredNorm, bool isDenoising, double lambda)
+    [InlineData(2.0, 8, 1, 0.25, false, 0.99)]
+    [InlineData(2.0, 16, 1, 0.25, false, 0.495)]
+    [InlineData(2.0, 16, 0.25, 0.1, false, 1.2375)]
+    [InlineData(2.0, 16, 1, 1, true, 0.99)]
+    [InlineData(null, 16, 0.25, 0.1, false, 3.96)]
+    public void The_data_weigh_less_where_a_step_would_let_in_too_much_noise(
+        double? inflow, double noise, double squaredNorm, double noiseGain, bool isDenoising, double lambda)
     {
-        var defaults = new TrainedDefaults(TrainingPlan.Defaults with { Knee = knee });
+        var defaults = new TrainedDefaults(TrainingPlan.Defaults with { Inflow = inflow });
 
-        Assert.Equal(lambda, defaults.Resolve(new(), new(noise, 1, squaredNorm, isDenoising)).Lambda, 1e-9);
+        Assert.Equal(lambda, defaults.Resolve(new(), new(noise, 1, squaredNorm, isDenoising, noiseGain)).Lambda, 1e-9);
     }
 
     [Theory]

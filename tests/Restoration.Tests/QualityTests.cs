@@ -29,4 +29,20 @@ public sealed class QualityTests : TorchTest
         using var observation = new Observation(problem with { Noise = null }, CPU);
         AssertClose(noise, observation.Setting.Noise, 0.1);
     }
+
+    [Theory]
+    [InlineData(1, false)]
+    [InlineData(3, false)]
+    [InlineData(1, true)]
+    public void The_noise_gain_is_what_the_adjoint_does_to_white_noise(int scale, bool isMasked)
+    {
+        var problem = Problem.Simulate(Samples.Photo(192, 192), new(SyntheticKernels.Gaussian(0.8), scale), 5, new(1));
+        var random = new SeededRandom(2);
+        float[] seen = [.. Enumerable.Range(0, 192 * 192).Select(_ => random.Below(3) == 0 ? 1f : 0f)];
+        using var observation = new Observation(problem with { Mask = isMasked ? new(192, 192, 1, seen) : null }, CPU);
+
+        var passed = observation.Operator.Adjoint(random.Normal(observation.Data.shape, CPU));
+
+        AssertClose(passed.std().Value(), observation.Setting.NoiseGain, 0.03);
+    }
 }

@@ -68,7 +68,7 @@ internal sealed class ModelCommand : Command
             return;
         }
 
-        Console.WriteLine($"Defaults      {(weights.Defaults is null ? "the paper's tables for Prox-DRUNet" : "the model's own")}; for deblurring by lbfgs:");
+        Console.WriteLine($"Defaults      {(weights.Defaults is null ? "the paper's tables for Prox-DRUNet" : "the model's own")}; for a wide blur and lbfgs:");
         TextTable.Print(["σ", "α", "λ", "γ", "σ_d", "Lipschitz L", "αL", "αL < 1"], PaperNoiseLevels.Select(noise =>
         {
             cancellation.ThrowIfCancellationRequested();

@@ -28,6 +28,8 @@ public sealed record Kernel(int Height, int Width, double[] Weights)
         Weights.Select((weight, at) => weight * ((at / Width) - (Height / 2)))
             .Sum(), Weights.Select((weight, at) => weight * ((at % Width) - (Width / 2))).Sum());
 
+    internal double Norm() => Math.Sqrt(Weights.Sum(weight => weight * weight));
+
     /// <summary>Checks the weights and scales them to sum to 1.</summary>
     internal static Kernel Normalised(int height, int width, double[] weights)
     {

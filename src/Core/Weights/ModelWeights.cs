@@ -10,14 +10,13 @@ internal enum DenoiserKind { GradientStep, Direct }
 /// <summary>
 /// A model's own default parameters: α, and σ_d = strength · reference · (σ√(γλ) / reference)^exponent on the 0–255 scale.
 /// </summary>
-/// <param name="Knee">The σ above which λ falls in proportion, if ‖A‖ = 1. Without one, λ is always the largest allowed.</param>
-internal sealed record TunedDefaults(double Alpha, double Strength, double Reference, double Exponent, double? Knee = null)
+/// <param name="Inflow">The most noise that a data step may feed the denoiser. Without one, λ is always the largest allowed.</param>
+internal sealed record TunedDefaults(double Alpha, double Strength, double Reference, double Exponent, double? Inflow = null)
 {
     /// <summary>
     /// λ as a share of the largest allowed. αL &lt; 1 bounds the prior's curvature, so it can outweigh strong noise only if the data weigh less.
-    /// The power of ‖A‖² is fitted to held-out images at scales 2 and 3.
     /// </summary>
-    public double DataShare(double noise, double squaredNorm) => Math.Min(1, (Knee * Math.Pow(squaredNorm, 2.0 / 3) / noise) ?? 1);
+    public double DataShare(double fullInflow) => Math.Min(1, (Inflow / fullInflow) ?? 1);
 
     public double DenoiserNoise(double noise, double dataWeight) =>
         Strength * Reference * Math.Pow(noise * Math.Sqrt(dataWeight) / Reference, Exponent);
@@ -88,10 +87,10 @@ internal sealed record ModelWeights(
 
     private static TunedDefaults ParseDefaults(string json)
     {
-        const string Problem = "The model's 'defaults' must be JSON with a positive alpha, strength, reference, exponent and knee. Copy the file again.";
+        const string Problem = "The model's 'defaults' must be JSON with a positive alpha, strength, reference, exponent and inflow. Copy the file again.";
         try
         {
-            return Json.Parse<TunedDefaults>(json) is { Alpha: > 0, Strength: > 0, Reference: > 0, Exponent: > 0, Knee: null or > 0 } defaults
+            return Json.Parse<TunedDefaults>(json) is { Alpha: > 0, Strength: > 0, Reference: > 0, Exponent: > 0, Inflow: null or > 0 } defaults
                 ? defaults
                 : throw new InputException(Problem);
         }

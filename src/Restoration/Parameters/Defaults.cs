@@ -1,7 +1,12 @@
 namespace Pnp.Restoration;
 
 /// <summary>What default parameters may depend on: σ on the 0–255 scale, the scale, ‖A‖² and whether A is the identity.</summary>
-internal sealed record Setting(double Noise, int Scale, double SquaredNorm, bool IsDenoising = false);
+/// <param name="NoiseGain">The deviation of Aᵀn for white n of deviation 1. It falls towards 0 as the blur widens.</param>
+internal sealed record Setting(double Noise, int Scale, double SquaredNorm, bool IsDenoising = false, double NoiseGain = 0)
+{
+    /// <summary>The deviation of the noise in a data step of the largest size, 1 / ‖A‖².</summary>
+    public double FullInflow => Noise * NoiseGain / SquaredNorm;
+}
 
 /// <summary>A model's rule for the parameters that the user left open.</summary>
 internal abstract class Defaults

@@ -12,7 +12,7 @@ internal sealed class TrainedDefaults(TunedDefaults tuned) : Defaults
     protected override double Alpha(SolverOptions options, Setting setting) => setting.IsDenoising ? 1 : tuned.Alpha;
 
     protected override double Lambda(SolverOptions options, Setting setting, double alpha) =>
-        base.Lambda(options, setting, alpha) * (setting.IsDenoising ? 1 : tuned.DataShare(setting.Noise, setting.SquaredNorm));
+        base.Lambda(options, setting, alpha) * (setting.IsDenoising ? 1 : tuned.DataShare(setting.FullInflow));
 
     protected override double DenoiserNoise(Method method, Setting setting, double lambda, double gamma) =>
         setting.IsDenoising ? setting.Noise : tuned.DenoiserNoise(setting.Noise, lambda * gamma);

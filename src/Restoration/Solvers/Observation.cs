@@ -35,7 +35,9 @@ internal sealed class Observation : TensorOwner
             var measured = problem.IsSimulated && problem.Noise is not null ? 0 : NoiseEstimate.Of(problem);
             // Without a blur to undo, nothing amplifies errors that are not white.
             var noise = problem.Noise ?? Math.Max(measured, isBlurred || seen is not null ? NoiseEstimate.LeastAssumed(problem) : 0);
-            Setting = new(noise, scale, Operator.SquaredNorm, IsDenoising: scale == 1 && !isBlurred && seen is null);
+            var seenShare = seen is null ? 1 : seen.count_nonzero().Value() / seen.numel();
+            var noiseGain = kernel.Norm() * Math.Sqrt(seenShare) / scale;
+            Setting = new(noise, scale, Operator.SquaredNorm, IsDenoising: scale == 1 && !isBlurred && seen is null, noiseGain);
             Doubt(isBlurred && noise < DoubtfulNoise * measured,
                 $"The noise level is given as {noise:0.##}, and the image seems to have {measured:0.#}. Too low a level amplifies noise: raise it, or use auto.");
             Doubt(kernel.Offset() is > 3 and var offset && offset > Math.Max(kernel.Height, kernel.Width) / 4.0,

@@ -30,7 +30,8 @@ internal sealed class Exercise : TensorOwner
         degradation = Own(Degradation.Circular(kernels, scale, Side, Side, device));
         double[] levels = [.. Enumerable.Range(0, count).Select(_ => random.Below(2) == 0 ? random.LogUniform(1.2, 22) : random.Uniform(2, 15))];
         noise = Patches.PerPatch(levels, device) / 255;
-        double[] lambdas = [.. levels.Select(level => 0.99 / degradation.SquaredNorm * TrainingPlan.Defaults.DataShare(level, degradation.SquaredNorm))];
+        var settings = levels.Zip(kernels, (level, kernel) => new Setting(level, scale, degradation.SquaredNorm, NoiseGain: kernel.Norm() / scale));
+        double[] lambdas = [.. settings.Select(setting => 0.99 / setting.SquaredNorm * TrainingPlan.Defaults.DataShare(setting.FullInflow))];
         lambda = Patches.PerPatch(lambdas, device);
         Strength = Patches.PerPatch([.. levels.Zip(lambdas, TrainingPlan.Defaults.DenoiserNoise)], device) / 255;
 

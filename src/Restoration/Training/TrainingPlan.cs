@@ -13,7 +13,7 @@ internal sealed record TrainingPlan(
     private const int WarmUpSteps = 50;
 
     /// <summary>The parameters that stage 2 trains the network for, and that the model then carries.</summary>
-    public static TunedDefaults Defaults { get; } = new(Alpha: 0.6, Strength: 0.75, Reference: 7.65, Exponent: 0.75, Knee: 12.75);
+    public static TunedDefaults Defaults { get; } = new(Alpha: 0.6, Strength: 0.75, Reference: 7.65, Exponent: 0.75, Inflow: 2);
 
     public int Steps => DenoisingSteps + SolverSteps;
 
