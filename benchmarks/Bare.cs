@@ -10,7 +10,20 @@ internal static class Bare
 
     public static int Run(string[] arguments)
     {
-        if (arguments is not [var image, var kernel, var model, var output, var iterations, var threads, var alpha, var lambda, var denoiserNoise])
+        if (
+            arguments
+            is not [
+                var image,
+                var kernel,
+                var model,
+                var output,
+                var iterations,
+                var threads,
+                var alpha,
+                var lambda,
+                var denoiserNoise,
+            ]
+        )
         {
             return ExitCode.BadInput;
         }
@@ -26,7 +39,15 @@ internal static class Bare
             Stop = StopRule.None,
         };
         var restored = restorer.Restore(
-            PictureFiles.Load(image), new() { Kernel = PictureFiles.LoadKernel(kernel), Noise = 7.65, Boundary = Boundary.Circular, Solver = options });
+            PictureFiles.Load(image),
+            new()
+            {
+                Kernel = PictureFiles.LoadKernel(kernel),
+                Noise = 7.65,
+                Boundary = Boundary.Circular,
+                Solver = options,
+            }
+        );
         PictureFiles.Save(restored.Picture, output);
         return ExitCode.Done;
     }

@@ -29,22 +29,36 @@ internal static class Capacity
         var (before, busy, since) = (Requests(cluster), process.TotalProcessorTime, DateTimeOffset.UtcNow);
         await cluster.Until("the sweep ends", entry => entry.Says($"Sweep {id} is Finished"));
         var done = cluster.Log.Count(entry => entry.Timestamp > since && entry.Says(" ended: "));
-        Console.WriteLine($"Sweep and scheduler together: {(process.TotalProcessorTime - busy).TotalMilliseconds / done:F2} ms of CPU a job");
+        Console.WriteLine(
+            $"Sweep and scheduler together: {(process.TotalProcessorTime - busy).TotalMilliseconds / done:F2} ms of CPU a job"
+        );
         Console.WriteLine($"Storage: {(double)(Requests(cluster) - before) / done:F1} blob requests a job");
         Console.WriteLine($"A slot: {(DateTimeOffset.UtcNow - since).TotalMilliseconds / done:F0} ms a job");
         return true;
     }
 
     private static int Requests(LiveCluster cluster) =>
-        cluster.Storage.Process.Output.Split('\n').Count(line => line.Contains("/devstoreaccount1/pnp-", StringComparison.Ordinal));
+        cluster
+            .Storage.Process.Output.Split('\n')
+            .Count(line => line.Contains("/devstoreaccount1/pnp-", StringComparison.Ordinal));
 
     /// <summary>This process plays the sweep and the slots, over the network, and only the silo's CPU time counts.</summary>
     private static async Task MeasureScheduler(LiveCluster cluster, Process silo)
     {
-        await using var client = await ClusterLink.Open(ClusterLink.Account(cluster.Storage.Connection), null, CancellationToken.None);
+        await using var client = await ClusterLink.Open(
+            ClusterLink.Account(cluster.Storage.Connection),
+            null,
+            CancellationToken.None
+        );
         var scheduler = client.Services.GetRequiredService<IGrainFactory>().Scheduler();
         var hash = ContentHash.Of([]);
-        var job = new Job("benchmark", Guid.Empty, 0, new(hash, hash, 1, 5, Boundary.Circular, hash, new(), new(256, 0, 5, Boundary.Circular)), Keep.Trace);
+        var job = new Job(
+            "benchmark",
+            Guid.Empty,
+            0,
+            new(hash, hash, 1, 5, Boundary.Circular, hash, new(), new(256, 0, 5, Boundary.Circular)),
+            Keep.Trace
+        );
         async Task<double> Milliseconds(Func<int, Task> round)
         {
             // The first half warms the silo up.
@@ -60,12 +74,22 @@ internal static class Capacity
 
         var handover = await Milliseconds(async first =>
         {
-            await scheduler.Offer([.. Enumerable.Range(first, Slots).Select(cell => job with { Cell = cell })], DeviceKind.Auto);
-            await Task.WhenAll(Enumerable.Range(0, Slots).Select(slot => scheduler.Take(new("benchmark", slot), DeviceKind.Cpu)));
+            await scheduler.Offer(
+                [.. Enumerable.Range(first, Slots).Select(cell => job with { Cell = cell })],
+                DeviceKind.Auto
+            );
+            await Task.WhenAll(
+                Enumerable.Range(0, Slots).Select(slot => scheduler.Take(new("benchmark", slot), DeviceKind.Cpu))
+            );
         });
         var report = new SiloReport(
-            "benchmark", "benchmark", [.. Enumerable.Repeat(new SlotStatus(DeviceKind.Cuda, "cuda:0", new("benchmark", 1, 1, 100, 25)), 8)]);
-        var heartbeat = await Milliseconds(_ => Task.WhenAll(Enumerable.Range(0, Slots).Select(_ => scheduler.Heartbeat(report))));
+            "benchmark",
+            "benchmark",
+            [.. Enumerable.Repeat(new SlotStatus(DeviceKind.Cuda, "cuda:0", new("benchmark", 1, 1, 100, 25)), 8)]
+        );
+        var heartbeat = await Milliseconds(_ =>
+            Task.WhenAll(Enumerable.Range(0, Slots).Select(_ => scheduler.Heartbeat(report)))
+        );
         Console.WriteLine($"Scheduler: {handover:F3} ms of CPU a job, {heartbeat:F3} ms a heartbeat of 8 slots");
         await scheduler.Leave("benchmark");
     }

@@ -21,8 +21,10 @@ internal static class Growth
         }
 
         const string Tenths = "[0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99]";
-        return files.Write("tiny.yaml",
-            $"images: images\nnoise: 5\nseed: {seed}\nmodel: wavelet\nmethods: {{ method: pgd, max-iterations: 1, alpha: {Tenths}, lambda: {Tenths} }}");
+        return files.Write(
+            "tiny.yaml",
+            $"images: images\nnoise: 5\nseed: {seed}\nmodel: wavelet\nmethods: {{ method: pgd, max-iterations: 1, alpha: {Tenths}, lambda: {Tenths} }}"
+        );
     }
 
     private static async Task<(double Milliseconds, double Megabytes)> Measure(int jobs)
@@ -32,7 +34,9 @@ internal static class Growth
         using var command = Cli.Start("sweep", sweep, "-o", files["out"]);
         var (_, megabytes) = await command.Measure();
         var result = (Milliseconds: clock.Elapsed.TotalMilliseconds / jobs, Megabytes: megabytes);
-        var solved = Csv.Read(files["out/results.csv"]).DistinctBy(row => (row["image"], row["parameters"])).Count(row => row["status"] == "completed");
+        var solved = Csv.Read(files["out/results.csv"])
+            .DistinctBy(row => (row["image"], row["parameters"]))
+            .Count(row => row["status"] == "completed");
         Console.WriteLine($"{solved:N0} jobs: {result.Milliseconds:F2} ms a job, peak {result.Megabytes:F0} MB");
         return result;
     }

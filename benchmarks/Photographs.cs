@@ -17,23 +17,44 @@ internal static class Photographs
         var (folder, isMet) = (output ?? files.Root, true);
         foreach (var noise in new[] { 1, 2.55, 7.65 })
         {
-            var rows = await Task.WhenAll(Directory.GetFiles(Path.Combine(data, "CBSD10")).Order().Index().Chunk(5).Select(half => Task.Run(async () =>
-            {
-                List<Scored> scored = [];
-                foreach (var (index, path) in half)
-                {
-                    scored.Add(await Score(
-                        path, $"{Path.Combine(data, "kernels", "Levin09.mat")}#{(index % 8) + 1}", noise, Path.Combine(folder, $"{noise}-{index}")));
-                }
+            var rows = await Task.WhenAll(
+                Directory
+                    .GetFiles(Path.Combine(data, "CBSD10"))
+                    .Order()
+                    .Index()
+                    .Chunk(5)
+                    .Select(half =>
+                        Task.Run(async () =>
+                        {
+                            List<Scored> scored = [];
+                            foreach (var (index, path) in half)
+                            {
+                                scored.Add(
+                                    await Score(
+                                        path,
+                                        $"{Path.Combine(data, "kernels", "Levin09.mat")}#{(index % 8) + 1}",
+                                        noise,
+                                        Path.Combine(folder, $"{noise}-{index}")
+                                    )
+                                );
+                            }
 
-                return scored;
-            })));
+                            return scored;
+                        })
+                    )
+            );
             var all = rows.SelectMany(row => row).ToList();
             Console.WriteLine(
-                $"σ = {noise}: input {all.Average(row => row.Input):F2}, auto {all.Average(row => row.Auto):F2}, told {all.Average(row => row.Told):F2} dB");
-            isMet &= Target.AtLeast("  Least gain, dB", all.Min(row => row.Auto - row.Input), 0)
+                $"σ = {noise}: input {all.Average(row => row.Input):F2}, auto {all.Average(row => row.Auto):F2}, told {all.Average(row => row.Told):F2} dB"
+            );
+            isMet &=
+                Target.AtLeast("  Least gain, dB", all.Min(row => row.Auto - row.Input), 0)
                 & Target.AtLeast($"  Least gain in the outer {Border} pixels, dB", all.Min(row => row.BorderGain), 0)
-                & Target.AtMost("  Loss against the told noise level, dB", all.Average(row => row.Told - row.Auto), 0.3);
+                & Target.AtMost(
+                    "  Loss against the told noise level, dB",
+                    all.Average(row => row.Told - row.Auto),
+                    0.3
+                );
         }
 
         return isMet;
@@ -44,7 +65,11 @@ internal static class Photographs
     {
         var (small, large) = (await Measure(866, 1155, 3 * iterations), await Measure(3000, 4000, iterations));
         return Target.AtMost("Peak memory at 12 megapixels, GB", large.Megabytes / 1000, 4)
-            & Target.AtMost("Time per pixel and pass, over that at 1 megapixel", large.Nanoseconds / small.Nanoseconds, 1.5);
+            & Target.AtMost(
+                "Time per pixel and pass, over that at 1 megapixel",
+                large.Nanoseconds / small.Nanoseconds,
+                1.5
+            );
     }
 
     /// <summary>The example photograph, mirrored over and over to this size, and blurred.</summary>
@@ -55,38 +80,94 @@ internal static class Photographs
         tile = torch.cat([tile, tile.flip(2)], 2);
         var scene = torch.cat([tile, tile.flip(3)], 3).repeat(1, 1, (height / 512) + 2, (width / 512) + 2);
         var margin = degradation.Boundary == Boundary.Open ? 64 : 0;
-        return Problem.Simulate(
-            scene.narrow(2, 0, height + margin).narrow(3, 0, width + margin).ToRaster(), degradation, noise, new(1)).Observed.Crop(0, 0, height, width);
+        return Problem
+            .Simulate(
+                scene.narrow(2, 0, height + margin).narrow(3, 0, width + margin).ToRaster(),
+                degradation,
+                noise,
+                new(1)
+            )
+            .Observed.Crop(0, 0, height, width);
     }
 
     private static async Task<(double Nanoseconds, double Megabytes)> Measure(int height, int width, int iterations)
     {
         using var files = new Scratch();
-        files.Write("in.jpg", ImageFile.Write(new(Mosaic(height, width, new(SyntheticKernels.Line(15, 30), 1, Boundary.Open), 3)), ImageFormat.Jpeg));
+        files.Write(
+            "in.jpg",
+            ImageFile.Write(
+                new(Mosaic(height, width, new(SyntheticKernels.Line(15, 30), 1, Boundary.Open), 3)),
+                ImageFormat.Jpeg
+            )
+        );
         using var command = Cli.Start(
-            "restore", files["in.jpg"], "--kernel", "line:15,30", "--max-iterations", $"{iterations}", "--json", "-o", files["out.png"]);
+            "restore",
+            files["in.jpg"],
+            "--kernel",
+            "line:15,30",
+            "--max-iterations",
+            $"{iterations}",
+            "--json",
+            "-o",
+            files["out.png"]
+        );
         var (output, megabytes) = await command.Measure();
         var run = JsonNode.Parse(output)!;
         var nanoseconds = 1e9 * (double)run["seconds"]! / (int)run["evaluations"]! / height / width;
-        Console.WriteLine($"{width}×{height}: {run["iterations"]} iterations in {(double)run["seconds"]!:F0} s, {nanoseconds:F0} ns a pixel and pass, " +
-            $"memory {run["parameters"]!["memory"]}, peak {megabytes:F0} MB");
+        Console.WriteLine(
+            $"{width}×{height}: {run["iterations"]} iterations in {(double)run["seconds"]!:F0} s, {nanoseconds:F0} ns a pixel and pass, "
+                + $"memory {run["parameters"]!["memory"]}, peak {megabytes:F0} MB"
+        );
         return (nanoseconds, megabytes);
     }
 
     private static async Task<Scored> Score(string path, string kernel, double noise, string stem)
     {
         var blur = KernelSpec.Resolve(kernel, name => (name, InputFile.Read(name)))[0].Kernel;
-        var problem = Problem.Simulate(InputFile.ReadImage(path), new(blur, 1, Boundary.Open), noise, SeededRandom.From($"{Path.GetFileName(path)}"));
+        var problem = Problem.Simulate(
+            InputFile.ReadImage(path),
+            new(blur, 1, Boundary.Open),
+            noise,
+            SeededRandom.From($"{Path.GetFileName(path)}")
+        );
         AtomicFile.Write($"{stem}.png", ImageFile.Write(new(problem.Observed), ImageFormat.Png));
-        (await Cli.Run("restore", $"{stem}.png", "--kernel", kernel, "--threads", "1", "-o", $"{stem}-auto.png")).Expect(0);
-        (await Cli.Run("restore", $"{stem}.png", "--kernel", kernel, "--threads", "1", "--noise", $"{noise}", "-o", $"{stem}-told.png")).Expect(0);
+        (
+            await Cli.Run("restore", $"{stem}.png", "--kernel", kernel, "--threads", "1", "-o", $"{stem}-auto.png")
+        ).Expect(0);
+        (
+            await Cli.Run(
+                "restore",
+                $"{stem}.png",
+                "--kernel",
+                kernel,
+                "--threads",
+                "1",
+                "--noise",
+                $"{noise}",
+                "-o",
+                $"{stem}-told.png"
+            )
+        ).Expect(0);
 
         var (height, width, channels, truth) = problem.Truth!;
         bool IsOuter(int at) =>
-            Math.DivRem(at / channels, width) is var (row, column) && Math.Min(Math.Min(row, height - 1 - row), Math.Min(column, width - 1 - column)) < Border;
-        double Psnr(string suffix, bool isOuterOnly = false) => -10 * Math.Log10(InputFile.ReadImage($"{stem}{suffix}.png").Pixels.Index()
-            .Where(pixel => !isOuterOnly || IsOuter(pixel.Index)).Average(pixel => Math.Pow(pixel.Item - truth[pixel.Index], 2)));
-        return new(Psnr(""), Psnr("-auto"), Psnr("-told"), Psnr("-auto", isOuterOnly: true) - Psnr("", isOuterOnly: true));
+            Math.DivRem(at / channels, width) is var (row, column)
+            && Math.Min(Math.Min(row, height - 1 - row), Math.Min(column, width - 1 - column)) < Border;
+        double Psnr(string suffix, bool isOuterOnly = false) =>
+            -10
+            * Math.Log10(
+                InputFile
+                    .ReadImage($"{stem}{suffix}.png")
+                    .Pixels.Index()
+                    .Where(pixel => !isOuterOnly || IsOuter(pixel.Index))
+                    .Average(pixel => Math.Pow(pixel.Item - truth[pixel.Index], 2))
+            );
+        return new(
+            Psnr(""),
+            Psnr("-auto"),
+            Psnr("-told"),
+            Psnr("-auto", isOuterOnly: true) - Psnr("", isOuterOnly: true)
+        );
     }
 
     private sealed record Scored(double Input, double Auto, double Told, double BorderGain);

@@ -6,14 +6,25 @@ if (args is [Bare.Verb, .. var rest])
     return Bare.Run(rest);
 }
 
-var (faults, seed) = (Flag.Integer("--faults", "Default: 30.", 1, 10_000), Flag.Integer("--seed", "Default: 1.", 0, 1_000_000));
+var (faults, seed) = (
+    Flag.Integer("--faults", "Default: 30.", 1, 10_000),
+    Flag.Integer("--seed", "Default: 1.", 0, 1_000_000)
+);
 var data = Flag.Required(Flag.Text("--data", "DIR", "The paper's data: CBSD10 and kernels."));
-var (pictures, iterations) = (Flag.OptionalOutput("DIR", "Keep the pictures here."), Flag.Integer("--iterations", "Default: 12.", 1, 1000));
+var (pictures, iterations) = (
+    Flag.OptionalOutput("DIR", "Keep the pictures here."),
+    Flag.Integer("--iterations", "Default: 12.", 1, 1000)
+);
 var python = Flag.Text("--python", "PROGRAM", "A Python with PyTorch and NumPy. Default: python3.");
 return await CommandRunner.Run(
     new("Measures the targets in docs/performance.md. The exit code is 1 if one is missed.")
     {
-        Benchmark("speed", "Against the same algorithm in PyTorch.", parsed => Speed.AgainstPyTorch(parsed.GetValue(python) ?? "python3"), python),
+        Benchmark(
+            "speed",
+            "Against the same algorithm in PyTorch.",
+            parsed => Speed.AgainstPyTorch(parsed.GetValue(python) ?? "python3"),
+            python
+        ),
         Benchmark("sizes", "Time and memory at 256², 1024² and 2048².", _ => Speed.Sizes()),
         Benchmark("overhead", "A sweep through grains against the bare solver.", _ => Throughput.Overhead()),
         Benchmark("scaling", "Two one-slot silos against one.", _ => Throughput.Scaling()),
@@ -21,17 +32,36 @@ return await CommandRunner.Run(
         Benchmark("capacity", "What one job costs the scheduler, the sweep and storage.", _ => Capacity.Run()),
         Benchmark("clients", "50 clients submit and poll while all slots compute.", _ => Tenancy.Load()),
         Benchmark("fairness", "One job against a thousand, and weights of 3 and 1.", _ => Tenancy.Fairness()),
-        Benchmark("photographs", "8-bit files with real borders, given only the kernel.", parsed => Photographs.Quality(
-            parsed.GetRequiredValue(data), parsed.GetValue(pictures)), data, pictures),
-        Benchmark("large", "Memory and time at 12 megapixels.", parsed => Photographs.Large(parsed.GetValue(iterations) ?? 12), iterations),
-        Benchmark("soak", "Seeded random faults on real silos.", parsed => Soak.Run(parsed.GetValue(faults) ?? 30, parsed.GetValue(seed) ?? 1), faults, seed),
+        Benchmark(
+            "photographs",
+            "8-bit files with real borders, given only the kernel.",
+            parsed => Photographs.Quality(parsed.GetRequiredValue(data), parsed.GetValue(pictures)),
+            data,
+            pictures
+        ),
+        Benchmark(
+            "large",
+            "Memory and time at 12 megapixels.",
+            parsed => Photographs.Large(parsed.GetValue(iterations) ?? 12),
+            iterations
+        ),
+        Benchmark(
+            "soak",
+            "Seeded random faults on real silos.",
+            parsed => Soak.Run(parsed.GetValue(faults) ?? 30, parsed.GetValue(seed) ?? 1),
+            faults,
+            seed
+        ),
     },
-    args);
+    args
+);
 
 static Command Benchmark(string name, string description, Func<ParseResult, Task<bool>> run, params Option[] options)
 {
     var command = new Command(name, description);
     command.AddAll(options);
-    command.SetAction(async (parsed, cancellation) => await run(parsed).WaitAsync(cancellation) ? ExitCode.Done : ExitCode.Failed);
+    command.SetAction(
+        async (parsed, cancellation) => await run(parsed).WaitAsync(cancellation) ? ExitCode.Done : ExitCode.Failed
+    );
     return command;
 }

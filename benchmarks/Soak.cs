@@ -6,17 +6,33 @@ internal static class Soak
     {
         var (random, kinds) = (SeededRandom.From($"soak {seed}"), Enum.GetValues<Fault>());
         // Shuffled decks, so that every kind occurs.
-        var faults = Enumerable.Range(0, count).SelectMany(_ => kinds.OrderBy(_ => random.Uniform())).Take(count).ToList();
+        var faults = Enumerable
+            .Range(0, count)
+            .SelectMany(_ => kinds.OrderBy(_ => random.Uniform()))
+            .Take(count)
+            .ToList();
         using var drill = new FaultDrill(Console.WriteLine);
 
         var result = await drill.Run(faults, seed);
 
-        foreach (var kind in result.Incidents.GroupBy(incident => incident.Fault, incident => incident.Recovery.TotalSeconds).OrderBy(kind => kind.Key))
+        foreach (
+            var kind in result
+                .Incidents.GroupBy(incident => incident.Fault, incident => incident.Recovery.TotalSeconds)
+                .OrderBy(kind => kind.Key)
+        )
         {
-            Console.WriteLine($"{kind.Key,-14} {kind.Count()} times, median {kind.Median():F0} s, longest {kind.Max():F0} s");
+            Console.WriteLine(
+                $"{kind.Key, -14} {kind.Count()} times, median {kind.Median():F0} s, longest {kind.Max():F0} s"
+            );
         }
 
-        Console.WriteLine($"All {result.Rows} rows equal an undisturbed run's. {result.ResumedRows} resumed from a checkpoint.");
-        return Target.AtMost("Longest recovery (s)", result.Incidents.Max(incident => incident.Recovery.TotalSeconds), 60);
+        Console.WriteLine(
+            $"All {result.Rows} rows equal an undisturbed run's. {result.ResumedRows} resumed from a checkpoint."
+        );
+        return Target.AtMost(
+            "Longest recovery (s)",
+            result.Incidents.Max(incident => incident.Recovery.TotalSeconds),
+            60
+        );
     }
 }

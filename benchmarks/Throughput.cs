@@ -20,7 +20,9 @@ internal static class Throughput
         using var storage = new LocalStorage(files["state"]);
         using var slots = DeviceSlots.Find(new(new(DeviceKind.Cpu), Slots: 1, Threads: 1), storage.Blobs);
         // Far more often than the default, so that every solve pays for checkpoints.
-        await using var silo = await EmbeddedSilo.Start(storage, slots, options => options.CheckpointInterval = TimeSpan.FromSeconds(1));
+        await using var silo = await EmbeddedSilo.Start(storage, slots, options =>
+            options.CheckpointInterval = TimeSpan.FromSeconds(1)
+        );
         List<double> shares = [];
         for (var round = 0; round < Rounds; round++)
         {
@@ -28,10 +30,17 @@ internal static class Throughput
             var sweep = SweepFile.Read("sweep.yaml", InputFile.Read(WriteSweep(files, round, kernels: 1)), inputs);
             await inputs.Upload(silo.Service, CancellationToken.None);
             var bare = SolveBare(
-                await Task.WhenAll(Enumerable.Range(0, sweep.Count).Select(cell => ProblemInputs.Fetch(sweep.SpecOf(sweep.CellAt(cell))!, storage.Blobs))));
+                await Task.WhenAll(
+                    Enumerable
+                        .Range(0, sweep.Count)
+                        .Select(cell => ProblemInputs.Fetch(sweep.SpecOf(sweep.CellAt(cell))!, storage.Blobs))
+                )
+            );
             var clock = Stopwatch.StartNew();
             var id = await silo.Service.Start(sweep, DeviceKind.Auto);
-            await Eventually.True("the sweep ends", async () => (await silo.Service.Status(id)).Totals.Completed == sweep.Count);
+            await Eventually.True("the sweep ends", async () =>
+                (await silo.Service.Status(id)).Totals.Completed == sweep.Count
+            );
             Console.WriteLine($"bare {bare.TotalSeconds:F1} s, through grains {clock.Elapsed.TotalSeconds:F1} s");
             shares.Add(bare / clock.Elapsed);
         }
@@ -52,7 +61,10 @@ internal static class Throughput
             var end = await cluster.Until("the sweep ends", entry => entry.Says($"Sweep {id} is Finished"));
             (await cluster.Run("jobs", "fetch", id, "-o", files[id])).Expect(0);
             var start = cluster.Log.First(entry => entry.Says($"Sweep {id} is Running"));
-            return ((end.Timestamp - start.Timestamp).TotalSeconds, Csv.Read(files[$"{id}/results.csv"]).Sum(row => double.Parse(row["seconds"])));
+            return (
+                (end.Timestamp - start.Timestamp).TotalSeconds,
+                Csv.Read(files[$"{id}/results.csv"]).Sum(row => double.Parse(row["seconds"]))
+            );
         }
 
         List<double> ratios = [];
@@ -68,21 +80,26 @@ internal static class Throughput
             var one = await Seconds(kernels: 3);
             // Solver time is the same work on both sides, so its growth is the machine's cores slowing each other, not the cluster.
             Console.WriteLine(
-                $"one silo {one.Wall:F1} s, slot {one.Solver / one.Wall:P0} busy; two silos {two.Wall:F1} s, slots {two.Solver / two.Wall / 2:P0} busy; " +
-                $"solver time {two.Solver / one.Solver:F2}×");
+                $"one silo {one.Wall:F1} s, slot {one.Solver / one.Wall:P0} busy; two silos {two.Wall:F1} s, slots {two.Solver / two.Wall / 2:P0} busy; "
+                    + $"solver time {two.Solver / one.Solver:F2}×"
+            );
             ratios.Add(one.Wall / two.Wall);
         }
 
         return Target.AtLeast("Throughput of two silos over one, median", ratios.Median(), 1.7);
     }
 
-    private static string WriteSweep(Scratch files, int seed, int kernels) => files.Write("sweep.yaml", $$"""
-        images: '{{Repository.File("examples/photos")}}'
-        kernels: [{{string.Join(", ", Enumerable.Range(1, kernels).Select(number => $"shake:{number}"))}}]
-        noise: 7.65
-        seed: {{seed}}
-        methods: { method: lbfgs, max-iterations: 25, stop: none }
-        """);
+    private static string WriteSweep(Scratch files, int seed, int kernels) =>
+        files.Write(
+            "sweep.yaml",
+            $$"""
+            images: '{{Repository.File("examples/photos")}}'
+            kernels: [{{string.Join(", ", Enumerable.Range(1, kernels).Select(number => $"shake:{number}"))}}]
+            noise: 7.65
+            seed: {{seed}}
+            methods: { method: lbfgs, max-iterations: 25, stop: none }
+            """
+        );
 
     /// <summary>Times the solver alone: the problems and the model are ready before the clock starts.</summary>
     private static TimeSpan SolveBare(ProblemInputs[] jobs)

@@ -30,7 +30,10 @@ public sealed class KeepArgumentsAlive : Task
         }
         else if (pieces.Length > 2 || !image.Contains(Unoptimised))
         {
-            Log.LogError("{0} has changed, and its Debuggable attribute cannot be found. See whether it still needs this step.", Assembly);
+            Log.LogError(
+                "{0} has changed, and its Debuggable attribute cannot be found. See whether it still needs this step.",
+                Assembly
+            );
         }
 
         return !Log.HasLoggedErrors;

@@ -56,9 +56,17 @@ public sealed class WeakenVersionNeed : Task
             }
 
             var strings = Word(Section(Word(section + 0x28)) + 0x18);
-            for (int need = Word(section + 0x18), needs = Word(section + 0x2C); needs > 0; needs--, need += Word(need + 12))
+            for (
+                int need = Word(section + 0x18), needs = Word(section + 0x2C);
+                needs > 0;
+                needs--, need += Word(need + 12)
+            )
             {
-                for (int entry = need + Word(need + 8), entries = Half(need + 2); entries > 0; entries--, entry += Word(entry + 12))
+                for (
+                    int entry = need + Word(need + 8), entries = Half(need + 2);
+                    entries > 0;
+                    entries--, entry += Word(entry + 12)
+                )
                 {
                     if (Encoding.ASCII.GetString(elf, strings + Word(entry + 8), wanted.Length) == wanted)
                     {

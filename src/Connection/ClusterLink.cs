@@ -19,8 +19,11 @@ internal sealed class ClusterLink : IAsyncDisposable
 
     public SweepService Service => Services.GetRequiredService<SweepService>();
 
-    public static AzureAccount Account(string connection) => AzureAccount.TryParse(AzureAccount.Expand(connection))
-        ?? throw new InputException("This is not an Azure Storage connection string. Give the one that the silos have in --storage.");
+    public static AzureAccount Account(string connection) =>
+        AzureAccount.TryParse(AzureAccount.Expand(connection))
+        ?? throw new InputException(
+            "This is not an Azure Storage connection string. Give the one that the silos have in --storage."
+        );
 
     public static async Task<ClusterLink> Open(AzureAccount account, ClusterTls? tls, CancellationToken cancellation)
     {
@@ -32,11 +35,13 @@ internal sealed class ClusterLink : IAsyncDisposable
         {
             storage.AddTo(client);
             client.Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = Messaging.ClusterName);
-            client.UseConnectionRetryFilter(async (_, token) =>
-            {
-                await Task.Delay(TimeSpan.FromSeconds(1), token);
-                return ++attempts < ConnectionAttempts;
-            });
+            client.UseConnectionRetryFilter(
+                async (_, token) =>
+                {
+                    await Task.Delay(TimeSpan.FromSeconds(1), token);
+                    return ++attempts < ConnectionAttempts;
+                }
+            );
             if (tls is not null)
             {
                 client.UseTls(tls.Configure);
@@ -53,7 +58,8 @@ internal sealed class ClusterLink : IAsyncDisposable
             host.Dispose();
             throw new InputException(
                 "No silo of this cluster answers. Start one with 'pnp serve --storage CONNECTION', run this inside its network, and give --tls if the silos have it.",
-                error);
+                error
+            );
         }
     }
 

@@ -17,8 +17,18 @@ public sealed class RestorationCluster : IAsyncDisposable
     /// <param name="tlsFolder">The folder of <c>--tls</c>, if the silos have it.</param>
     /// <param name="cancellation">Stops trying.</param>
     /// <exception cref="InputException">Storage or the silos do not answer.</exception>
-    public static async Task<RestorationCluster> Connect(string connection, string? tlsFolder = null, CancellationToken cancellation = default) =>
-        new(await ClusterLink.Open(ClusterLink.Account(connection), tlsFolder is null ? null : ClusterTls.Load(tlsFolder), cancellation));
+    public static async Task<RestorationCluster> Connect(
+        string connection,
+        string? tlsFolder = null,
+        CancellationToken cancellation = default
+    ) =>
+        new(
+            await ClusterLink.Open(
+                ClusterLink.Account(connection),
+                tlsFolder is null ? null : ClusterTls.Load(tlsFolder),
+                cancellation
+            )
+        );
 
     /// <summary>Stores and starts a restoration. Equal work is done once, so it is safe to repeat.</summary>
     /// <param name="imageFile">The content of an image file, in any format that <c>pnp restore</c> reads.</param>
@@ -27,7 +37,12 @@ public sealed class RestorationCluster : IAsyncDisposable
     /// <param name="cancellation">Stops waiting, and not the job.</param>
     /// <returns>The job's id, as <c>pnp jobs</c> shows it.</returns>
     /// <exception cref="InputException">The file or the settings cannot be used.</exception>
-    public async Task<string> Submit(byte[] imageFile, RestoreSettings settings, Stream? model = null, CancellationToken cancellation = default)
+    public async Task<string> Submit(
+        byte[] imageFile,
+        RestoreSettings settings,
+        Stream? model = null,
+        CancellationToken cancellation = default
+    )
     {
         async Task<string> Upload(byte[] content)
         {
@@ -36,17 +51,37 @@ public sealed class RestorationCluster : IAsyncDisposable
             return hash;
         }
 
-        var (kernel, name) = (settings.Check(), $"image{ImageFile.ExtensionOf(ImageFile.Identify(imageFile) ?? ImageFormat.Png)}");
+        var (kernel, name) = (
+            settings.Check(),
+            $"image{ImageFile.ExtensionOf(ImageFile.Identify(imageFile) ?? ImageFormat.Png)}"
+        );
         _ = ImageFile.Size(imageFile);
         var weights = model is null
             ? new SweepModel(BuiltInModel.Name, await Upload(BuiltInModel.File))
             : new SweepModel("model", await Upload(ModelWeights.Read(model).ToSafetensors()));
         var variant = new Variant(
-            Json.Name(settings.Solver.Method), string.Join(' ', SolverOption.Describe(settings.Solver)), weights, settings.Boundary, settings.Solver);
+            Json.Name(settings.Solver.Method),
+            string.Join(' ', SolverOption.Describe(settings.Solver)),
+            weights,
+            settings.Boundary,
+            settings.Solver
+        );
         SweepImage image = new(name, await Upload(imageFile));
         SweepKernel blur = new("kernel", await Upload(Json.Bytes(kernel)));
-        var mask = settings.Mask is null ? null : new SweepMask("mask", await Upload(Npy.Write(settings.Mask.AsMask())));
-        var definition = new SweepDefinition(name, [image], [blur], Pairing.All, [settings.Scale], [settings.Noise], [variant], null, SaveImages: true)
+        var mask = settings.Mask is null
+            ? null
+            : new SweepMask("mask", await Upload(Npy.Write(settings.Mask.AsMask())));
+        var definition = new SweepDefinition(
+            name,
+            [image],
+            [blur],
+            Pairing.All,
+            [settings.Scale],
+            [settings.Noise],
+            [variant],
+            null,
+            SaveImages: true
+        )
         {
             Mask = mask,
         };
@@ -69,8 +104,15 @@ public sealed class RestorationCluster : IAsyncDisposable
 
         var (definition, outcomes, _) = await link.Service.Results(id, cancellation);
         Task<byte[]> Fetch(string hash) => link.Service.Input(hash, cancellation);
-        return outcomes[0] is { Report: { } report } outcome && await link.Service.Output(id, outcome, cancellation) is { Result: { } pixels }
-            ? new((await ImageFile.ReadInput(await Fetch(definition.Images[0].Hash!), definition.Mask?.Hash, Fetch)).With(pixels), report)
+        return
+            outcomes[0] is { Report: { } report } outcome
+            && await link.Service.Output(id, outcome, cancellation) is { Result: { } pixels }
+            ? new(
+                (await ImageFile.ReadInput(await Fetch(definition.Images[0].Hash!), definition.Mask?.Hash, Fetch)).With(
+                    pixels
+                ),
+                report
+            )
             : throw new InputException(outcomes[0]?.Error ?? $"Job {id} was cancelled. Submit it again.");
     }
 

@@ -3,7 +3,8 @@ namespace Pnp;
 /// <summary>Writes a file so that a crash leaves either the old content or the whole new one.</summary>
 internal static class AtomicFile
 {
-    public static void Write(string path, ReadOnlyMemory<byte> content) => Write(path, stream => stream.Write(content.Span));
+    public static void Write(string path, ReadOnlyMemory<byte> content) =>
+        Write(path, stream => stream.Write(content.Span));
 
     public static void Write(string path, Action<Stream> write)
     {

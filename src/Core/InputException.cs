@@ -4,9 +4,7 @@ namespace Pnp;
 public sealed class InputException : Exception
 {
     internal InputException(string message, Exception? cause = null)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 
     /// <summary>Runs <paramref name="read"/> and puts the place (a file, a line, a flag) before any complaint.</summary>
     internal static T At<T>(string place, Func<T> read)
@@ -22,8 +20,8 @@ public sealed class InputException : Exception
     }
 
     internal static void At(string place, Action read) => At(place, () =>
-    {
-        read();
-        return true;
-    });
+        {
+            read();
+            return true;
+        });
 }

@@ -33,7 +33,8 @@ internal static class Limits
         if (height > Pixels / width)
         {
             throw new InputException(
-                $"{width}×{height} pixels is over the limit of {Pixels / 1_000_000} megapixels. Crop the image or split it.");
+                $"{width}×{height} pixels is over the limit of {Pixels / 1_000_000} megapixels. Crop the image or split it."
+            );
         }
     }
 
@@ -41,7 +42,9 @@ internal static class Limits
     {
         if (height is < 1 or > KernelSide || width is < 1 or > KernelSide)
         {
-            throw new InputException($"The kernel is {width}×{height}, and its sides must be 1 to {KernelSide}. Crop it to the blur.");
+            throw new InputException(
+                $"The kernel is {width}×{height}, and its sides must be 1 to {KernelSide}. Crop it to the blur."
+            );
         }
     }
 }

@@ -3,22 +3,39 @@ using System.Runtime.InteropServices;
 
 namespace Pnp;
 
-internal enum NumberType { UInt8, Int8, UInt16, Int16, UInt32, Int32, UInt64, Int64, Float16, BFloat16, Float32, Float64 }
+internal enum NumberType
+{
+    UInt8,
+    Int8,
+    UInt16,
+    Int16,
+    UInt32,
+    Int32,
+    UInt64,
+    Int64,
+    Float16,
+    BFloat16,
+    Float32,
+    Float64,
+}
 
 /// <summary>Arrays of numbers as binary files hold them.</summary>
 internal static class Numbers
 {
-    public static int Size(this NumberType type) => type switch
-    {
-        NumberType.UInt8 or NumberType.Int8 => 1,
-        NumberType.UInt16 or NumberType.Int16 or NumberType.Float16 or NumberType.BFloat16 => 2,
-        NumberType.UInt32 or NumberType.Int32 or NumberType.Float32 => 4,
-        _ => 8,
-    };
+    public static int Size(this NumberType type) =>
+        type switch
+        {
+            NumberType.UInt8 or NumberType.Int8 => 1,
+            NumberType.UInt16 or NumberType.Int16 or NumberType.Float16 or NumberType.BFloat16 => 2,
+            NumberType.UInt32 or NumberType.Int32 or NumberType.Float32 => 4,
+            _ => 8,
+        };
 
     /// <summary>The number of elements in a shape from a file. A double cannot overflow, and a negative side gives infinity.</summary>
     public static double Count(IEnumerable<long> shape) =>
-        shape.Aggregate(1.0, (count, side) => side is < 0 or > int.MaxValue || double.IsInfinity(count) ? double.PositiveInfinity : count * side);
+        shape.Aggregate(1.0, (count, side) =>
+            side is < 0 or > int.MaxValue || double.IsInfinity(count) ? double.PositiveInfinity : count * side
+        );
 
     public static T[] Decode<T>(ReadOnlySpan<byte> bytes, NumberType type, bool bigEndian = false)
         where T : INumberBase<T>
@@ -45,27 +62,32 @@ internal static class Numbers
             NumberType.UInt64 => Convert<ulong, T>(bytes),
             NumberType.Int64 => Convert<long, T>(bytes),
             NumberType.Float16 => Convert<Half, T>(bytes),
-            NumberType.BFloat16 => Array.ConvertAll(Convert<ushort, int>(bytes), bits => T.CreateTruncating(BitConverter.Int32BitsToSingle(bits << 16))),
+            NumberType.BFloat16 => Array.ConvertAll(Convert<ushort, int>(bytes), bits =>
+                T.CreateTruncating(BitConverter.Int32BitsToSingle(bits << 16))
+            ),
             NumberType.Float32 => Convert<float, T>(bytes),
             _ => Convert<double, T>(bytes),
         };
     }
 
     /// <summary>In the machine's byte order. Integers are rounded, and saturate.</summary>
-    public static byte[] Encode(float[] values, NumberType type) => type switch
-    {
-        NumberType.UInt8 => Round<byte>(values),
-        NumberType.Int8 => Round<sbyte>(values),
-        NumberType.UInt16 => Round<ushort>(values),
-        NumberType.Int16 => Round<short>(values),
-        NumberType.UInt32 => Round<uint>(values),
-        NumberType.Int32 => Round<int>(values),
-        NumberType.UInt64 => Round<ulong>(values),
-        NumberType.Int64 => Round<long>(values),
-        NumberType.Float32 => MemoryMarshal.AsBytes(values.AsSpan()).ToArray(),
-        NumberType.Float64 => MemoryMarshal.AsBytes(Array.ConvertAll(values, value => (double)value).AsSpan()).ToArray(),
-        _ => throw new ArgumentOutOfRangeException(nameof(type)),
-    };
+    public static byte[] Encode(float[] values, NumberType type) =>
+        type switch
+        {
+            NumberType.UInt8 => Round<byte>(values),
+            NumberType.Int8 => Round<sbyte>(values),
+            NumberType.UInt16 => Round<ushort>(values),
+            NumberType.Int16 => Round<short>(values),
+            NumberType.UInt32 => Round<uint>(values),
+            NumberType.Int32 => Round<int>(values),
+            NumberType.UInt64 => Round<ulong>(values),
+            NumberType.Int64 => Round<long>(values),
+            NumberType.Float32 => MemoryMarshal.AsBytes(values.AsSpan()).ToArray(),
+            NumberType.Float64 => MemoryMarshal
+                .AsBytes(Array.ConvertAll(values, value => (double)value).AsSpan())
+                .ToArray(),
+            _ => throw new ArgumentOutOfRangeException(nameof(type)),
+        };
 
     /// <summary>Reads a strided view, such as a column-major array, in row-major order.</summary>
     public static T[] Gather<T>(T[] source, long offset, IReadOnlyList<long> shape, IReadOnlyList<long> strides)
@@ -96,7 +118,9 @@ internal static class Numbers
 
     private static byte[] Round<T>(float[] values)
         where T : unmanaged, INumberBase<T> =>
-            MemoryMarshal.AsBytes(Array.ConvertAll(values, value => T.CreateSaturating(MathF.Round(value))).AsSpan()).ToArray();
+        MemoryMarshal
+            .AsBytes(Array.ConvertAll(values, value => T.CreateSaturating(MathF.Round(value))).AsSpan())
+            .ToArray();
 
     private static TTo[] Convert<TFrom, TTo>(ReadOnlySpan<byte> bytes)
         where TFrom : unmanaged, INumberBase<TFrom>

@@ -11,7 +11,11 @@ internal sealed class SeededRandom(ulong seed)
 
     /// <summary>An independent stream for each distinct text.</summary>
     public static SeededRandom From(FormattableString purpose) =>
-        new(BinaryPrimitives.ReadUInt64LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes(FormattableString.Invariant(purpose)))));
+        new(
+            BinaryPrimitives.ReadUInt64LittleEndian(
+                SHA256.HashData(Encoding.UTF8.GetBytes(FormattableString.Invariant(purpose)))
+            )
+        );
 
     /// <summary>Uniform in [0, 1).</summary>
     public double Uniform()

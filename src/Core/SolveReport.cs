@@ -1,11 +1,24 @@
 namespace Pnp;
 
-internal enum StopReason { Envelope, Objective, MaxIterations, Diverged }
+internal enum StopReason
+{
+    Envelope,
+    Objective,
+    MaxIterations,
+    Diverged,
+}
 
 /// <summary>
 /// Iteration k: φ_γ(xᵏ), φ(xᵏ⁺¹), ‖xᵏ⁺¹ − xᵏ‖²/‖x⁰‖² and the PSNR of xᵏ⁺¹, with the passes and solver time spent so far.
 /// </summary>
-internal sealed record TracePoint(double? Envelope, double? Objective, double Residual, double? Psnr, int Evaluations, double Seconds);
+internal sealed record TracePoint(
+    double? Envelope,
+    double? Objective,
+    double Residual,
+    double? Psnr,
+    int Evaluations,
+    double Seconds
+);
 
 internal sealed record Scores(double InputPsnr, double Psnr, double PsnrY, double Ssim);
 
@@ -21,10 +34,12 @@ internal sealed record SolveReport(
     bool? StepCondition,
     bool? Monotone,
     Scores? Scores,
-    IReadOnlyList<string> Warnings)
+    IReadOnlyList<string> Warnings
+)
 {
     /// <summary>Why there is no result, if there is none.</summary>
-    public string? Failure => StopReason == StopReason.Diverged
-        ? $"The run diverged at iteration {Iterations}: its values grew without bound. Check that the kernel is the right one, raise the noise level, or lower lambda."
-        : null;
+    public string? Failure =>
+        StopReason == StopReason.Diverged
+            ? $"The run diverged at iteration {Iterations}: its values grew without bound. Check that the kernel is the right one, raise the noise level, or lower lambda."
+            : null;
 }

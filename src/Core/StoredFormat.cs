@@ -18,7 +18,8 @@ internal sealed record StoredFormat(string Name, int Version)
         if (storedVersion > Version)
         {
             throw new InputException(
-                $"This {Name} has format version {storedVersion}, and this pnp reads up to {Version}. Upgrade pnp; nothing was changed.");
+                $"This {Name} has format version {storedVersion}, and this pnp reads up to {Version}. Upgrade pnp; nothing was changed."
+            );
         }
     }
 }

@@ -9,12 +9,18 @@ internal static class InputFile
         {
             var file = new FileInfo(path);
             return !file.Exists ? throw Missing(path)
-                : file.Length > limit ? throw new InputException($"{path}: The file is over the limit of {limit / 1_000_000} MB. Check that it is the right one.")
+                : file.Length > limit
+                    ? throw new InputException(
+                        $"{path}: The file is over the limit of {limit / 1_000_000} MB. Check that it is the right one."
+                    )
                 : File.ReadAllBytes(path);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException($"{path}: The file cannot be read ({error.Message}). Check the path and its permissions.", error);
+            throw new InputException(
+                $"{path}: The file cannot be read ({error.Message}). Check the path and its permissions.",
+                error
+            );
         }
     }
 
@@ -24,7 +30,10 @@ internal static class InputFile
 
     public static Picture Decode(string path, byte[] file) => InputException.At(path, () => ImageFile.Read(file));
 
-    public static InputException Missing(string path) => new(Directory.Exists(path)
-        ? $"{path}: This is a folder. Name a file in it."
-        : $"{path}: There is no such file or folder. Check the path{(Path.IsPathRooted(path) ? "" : $", which starts at {Environment.CurrentDirectory}")}.");
+    public static InputException Missing(string path) =>
+        new(
+            Directory.Exists(path)
+                ? $"{path}: This is a folder. Name a file in it."
+                : $"{path}: There is no such file or folder. Check the path{(Path.IsPathRooted(path) ? "" : $", which starts at {Environment.CurrentDirectory}")}."
+        );
 }

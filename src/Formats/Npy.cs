@@ -6,7 +6,13 @@ using System.Text.RegularExpressions;
 namespace Pnp.Formats;
 
 /// <summary>A NumPy <c>.npy</c> file whose header has been checked against its length.</summary>
-internal sealed partial record Npy(long[] Shape, NumberType Type, bool BigEndian, bool ColumnMajor, ReadOnlyMemory<byte> Data)
+internal sealed partial record Npy(
+    long[] Shape,
+    NumberType Type,
+    bool BigEndian,
+    bool ColumnMajor,
+    ReadOnlyMemory<byte> Data
+)
 {
     private const int HeaderLimit = 65_536;
 
@@ -16,7 +22,8 @@ internal sealed partial record Npy(long[] Shape, NumberType Type, bool BigEndian
 
     public static Npy Open(ReadOnlyMemory<byte> file)
     {
-        var (start, length) = file.Length < 12 ? (0, uint.MaxValue)
+        var (start, length) =
+            file.Length < 12 ? (0, uint.MaxValue)
             : file.Span[6] == 1 ? (10, BinaryPrimitives.ReadUInt16LittleEndian(file.Span[8..]))
             : (12, BinaryPrimitives.ReadUInt32LittleEndian(file.Span[8..]));
         if (length > Math.Min(HeaderLimit, file.Length - start))
@@ -36,18 +43,38 @@ internal sealed partial record Npy(long[] Shape, NumberType Type, bool BigEndian
         var data = file[(start + (int)length)..];
         var size = Numbers.Count(shape) * type.Size();
         return size <= data.Length
-            ? new(shape, type, descriptor.Groups[1].Value == ">", ColumnMajorPattern().IsMatch(header), data[..(int)size])
+            ? new(
+                shape,
+                type,
+                descriptor.Groups[1].Value == ">",
+                ColumnMajorPattern().IsMatch(header),
+                data[..(int)size]
+            )
             : throw Damaged($"it holds less data than its shape, ({string.Join(", ", shape)}), needs");
     }
 
     public static byte[] Write(Raster image) =>
-        Write(image.Channels == 1 ? [image.Height, image.Width] : [image.Height, image.Width, image.Channels], image.Pixels, NumberType.Float32);
+        Write(
+            image.Channels == 1 ? [image.Height, image.Width] : [image.Height, image.Width, image.Channels],
+            image.Pixels,
+            NumberType.Float32
+        );
 
     public static byte[] Write(long[] shape, float[] values, NumberType floatType)
     {
-        var text = $"{{'descr': '<f{floatType.Size()}', 'fortran_order': False, 'shape': ({string.Join(", ", shape)}), }}";
+        var text =
+            $"{{'descr': '<f{floatType.Size()}', 'fortran_order': False, 'shape': ({string.Join(", ", shape)}), }}";
         var header = text.PadRight((Math.Max(2, (text.Length + 74) / 64) * 64) - 11) + "\n";
-        return [.. Magic, 1, 0, (byte)header.Length, (byte)(header.Length >> 8), .. Encoding.ASCII.GetBytes(header), .. Numbers.Encode(values, floatType)];
+        return
+        [
+            .. Magic,
+            1,
+            0,
+            (byte)header.Length,
+            (byte)(header.Length >> 8),
+            .. Encoding.ASCII.GetBytes(header),
+            .. Numbers.Encode(values, floatType),
+        ];
     }
 
     /// <summary>In row-major order.</summary>
@@ -58,23 +85,27 @@ internal sealed partial record Npy(long[] Shape, NumberType Type, bool BigEndian
         return ColumnMajor ? Numbers.FromColumnMajor(values, Shape) : values;
     }
 
-    private static NumberType TypeOf(string code) => code switch
-    {
-        "u1" or "b1" => NumberType.UInt8,
-        "i1" => NumberType.Int8,
-        "u2" => NumberType.UInt16,
-        "i2" => NumberType.Int16,
-        "u4" => NumberType.UInt32,
-        "i4" => NumberType.Int32,
-        "u8" => NumberType.UInt64,
-        "i8" => NumberType.Int64,
-        "f2" => NumberType.Float16,
-        "f4" => NumberType.Float32,
-        "f8" => NumberType.Float64,
-        _ => throw new InputException("The .npy file does not hold plain real numbers. Save it with np.save(path, array.astype('float32'))."),
-    };
+    private static NumberType TypeOf(string code) =>
+        code switch
+        {
+            "u1" or "b1" => NumberType.UInt8,
+            "i1" => NumberType.Int8,
+            "u2" => NumberType.UInt16,
+            "i2" => NumberType.Int16,
+            "u4" => NumberType.UInt32,
+            "i4" => NumberType.Int32,
+            "u8" => NumberType.UInt64,
+            "i8" => NumberType.Int64,
+            "f2" => NumberType.Float16,
+            "f4" => NumberType.Float32,
+            "f8" => NumberType.Float64,
+            _ => throw new InputException(
+                "The .npy file does not hold plain real numbers. Save it with np.save(path, array.astype('float32'))."
+            ),
+        };
 
-    private static InputException Damaged(string why) => new($"The .npy file is truncated or damaged: {why}. Save or copy it again.");
+    private static InputException Damaged(string why) =>
+        new($"The .npy file is truncated or damaged: {why}. Save or copy it again.");
 
     [GeneratedRegex("""['"]descr['"]\s*:\s*['"]([<>|=]?)(\w+)['"]""")]
     private static partial Regex DescriptorPattern();

@@ -9,10 +9,20 @@ public static class PictureFiles
 
     /// <summary>Writes atomically, in the format that the extension names.</summary>
     /// <exception cref="InputException">The extension names no format.</exception>
-    public static void Save(Picture picture, string path) => AtomicFile.Write(path, ImageFile.Write(
-        picture, ImageFile.FormatOf(path) ?? throw new InputException($"{path}: The extension names no image format. Use {ImageFile.Extensions}.")));
+    public static void Save(Picture picture, string path) =>
+        AtomicFile.Write(
+            path,
+            ImageFile.Write(
+                picture,
+                ImageFile.FormatOf(path)
+                    ?? throw new InputException(
+                        $"{path}: The extension names no image format. Use {ImageFile.Extensions}."
+                    )
+            )
+        );
 
     /// <summary>Reads a kernel from a file, such as <c>psf.png</c> or <c>Levin09.mat#1</c>, or from a formula, such as <c>gaussian:1.6</c>.</summary>
     /// <exception cref="InputException">It is not one usable kernel.</exception>
-    public static Kernel LoadKernel(string spec) => KernelSpec.Only(KernelSpec.Resolve(spec, path => (path, InputFile.Read(path)))).Kernel;
+    public static Kernel LoadKernel(string spec) =>
+        KernelSpec.Only(KernelSpec.Resolve(spec, path => (path, InputFile.Read(path)))).Kernel;
 }

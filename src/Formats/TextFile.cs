@@ -15,7 +15,9 @@ internal static class TextFile
     {
         if (file.Length > Limits.TextBytes)
         {
-            throw new InputException($"The text is over the limit of {Limits.TextBytes / 1_000_000} MB. Check that it is the right file.");
+            throw new InputException(
+                $"The text is over the limit of {Limits.TextBytes / 1_000_000} MB. Check that it is the right file."
+            );
         }
 
         var unmarked = file switch
@@ -25,9 +27,15 @@ internal static class TextFile
             _ => Encoding.UTF8,
         };
         using var reader = new StreamReader(new MemoryStream(file), unmarked, detectEncodingFromByteOrderMarks: true);
-        var text = reader.ReadToEnd().TrimStart('\uFEFF').TrimEnd(EndOfFileMark, '\0').Replace("\r\r\n", "\n", StringComparison.Ordinal);
+        var text = reader
+            .ReadToEnd()
+            .TrimStart('\uFEFF')
+            .TrimEnd(EndOfFileMark, '\0')
+            .Replace("\r\r\n", "\n", StringComparison.Ordinal);
         return text.Contains('\0', StringComparison.Ordinal)
-            ? throw new InputException("The file is binary, in a format that pnp does not read here. Save it as plain text.")
+            ? throw new InputException(
+                "The file is binary, in a format that pnp does not read here. Save it as plain text."
+            )
             : text.ReplaceLineEndings("\n");
     }
 }

@@ -19,12 +19,20 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
         }
     }
 
-    public Task<byte[]> Input(string hash, CancellationToken cancellation = default) => blobs.Get(BlobRef.Input(hash)).WaitAsync(cancellation);
+    public Task<byte[]> Input(string hash, CancellationToken cancellation = default) =>
+        blobs.Get(BlobRef.Input(hash)).WaitAsync(cancellation);
 
-    public async Task<string> Start(SweepDefinition definition, DeviceKind device, CancellationToken cancellation = default)
+    public async Task<string> Start(
+        SweepDefinition definition,
+        DeviceKind device,
+        CancellationToken cancellation = default
+    )
     {
         var blob = await blobs.Put(DefinitionFolder, Json.Bytes(definition));
-        await Patiently(() => grains.Sweep(blob.Hash[..IdLength]).Start(new(blob, device, Guid.NewGuid())), cancellation);
+        await Patiently(
+            () => grains.Sweep(blob.Hash[..IdLength]).Start(new(blob, device, Guid.NewGuid())),
+            cancellation
+        );
         return blob.Hash[..IdLength];
     }
 
@@ -37,7 +45,12 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
         await foreach (var names in blobs.List(DefinitionFolder).Chunk(32))
         {
             sweeps.AddRange(
-                await Task.WhenAll(names.Select(name => Patiently(grains.Sweep(name.Substring(DefinitionFolder.Length, IdLength)).Status, cancellation))));
+                await Task.WhenAll(
+                    names.Select(name =>
+                        Patiently(grains.Sweep(name.Substring(DefinitionFolder.Length, IdLength)).Status, cancellation)
+                    )
+                )
+            );
         }
 
         return [.. sweeps.OfType<SweepStatus>().OrderByDescending(sweep => sweep.Submitted)];
@@ -45,7 +58,8 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
 
     public Task Cancel(string id, CancellationToken cancellation = default) => Patiently(Find(id).Cancel, cancellation);
 
-    public Task<ClusterStatus> Cluster(CancellationToken cancellation = default) => Patiently(grains.Scheduler().Status, cancellation);
+    public Task<ClusterStatus> Cluster(CancellationToken cancellation = default) =>
+        Patiently(grains.Scheduler().Status, cancellation);
 
     public async Task<SweepDefinition> Definition(string id, CancellationToken cancellation = default) =>
         await blobs.GetJson<SweepDefinition>((await Contents(id, cancellation)).Definition);
@@ -54,11 +68,17 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
     {
         var contents = await Contents(id, cancellation);
         var definition = await blobs.GetJson<SweepDefinition>(contents.Definition);
-        return new(definition, await new StoredResults(grains, blobs, id).Outcomes(contents.Newest, definition.Count), contents.Phase != SweepPhase.Running);
+        return new(
+            definition,
+            await new StoredResults(grains, blobs, id).Outcomes(contents.Newest, definition.Count),
+            contents.Phase != SweepPhase.Running
+        );
     }
 
     public async Task<SolveOutput?> Output(string id, Outcome outcome, CancellationToken cancellation = default) =>
-        outcome.Output is { } blob ? SolveOutput.Decode(await new StoredResults(grains, blobs, id).Read(blob).WaitAsync(cancellation)) : null;
+        outcome.Output is { } blob
+            ? SolveOutput.Decode(await new StoredResults(grains, blobs, id).Read(blob).WaitAsync(cancellation))
+            : null;
 
     public static InputException Unknown(string id) => new($"There is no job '{id}'. See the ids with: pnp jobs list");
 
@@ -71,21 +91,30 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
             {
                 return await call().WaitAsync(cancellation);
             }
-            catch (Exception error) when (clock.Elapsed < Patience && !cancellation.IsCancellationRequested && error.GetBaseException() is not InputException)
+            catch (Exception error)
+                when (clock.Elapsed < Patience
+                    && !cancellation.IsCancellationRequested
+                    && error.GetBaseException() is not InputException
+                )
             {
                 // Tried again after the pause.
             }
         }
     }
 
-    private static async Task Patiently(Func<Task> call, CancellationToken cancellation) => await Patiently(async () =>
-    {
-        await call();
-        return true;
-    }, cancellation);
+    private static async Task Patiently(Func<Task> call, CancellationToken cancellation) =>
+        await Patiently(
+            async () =>
+            {
+                await call();
+                return true;
+            },
+            cancellation
+        );
 
     private async Task<SweepContents> Contents(string id, CancellationToken cancellation) =>
         await Patiently(Find(id).Contents, cancellation) ?? throw Unknown(id);
 
-    private ISweepGrain Find(string id) => id.Length == IdLength && id.All(char.IsAsciiHexDigitLower) ? grains.Sweep(id) : throw Unknown(id);
+    private ISweepGrain Find(string id) =>
+        id.Length == IdLength && id.All(char.IsAsciiHexDigitLower) ? grains.Sweep(id) : throw Unknown(id);
 }

@@ -22,12 +22,24 @@ internal static class GrainRegistration
     /// <summary>The silo must also have an <see cref="IBlobStore"/>, default grain storage, reminders and <see cref="IDeviceSlots"/>.</summary>
     public static IServiceCollection AddPnpGrains(this IServiceCollection services, Action<GrainOptions> configure)
     {
-        services.AddOptions<GrainOptions>().Configure(configure)
-            .Validate(options => options.CheckpointInterval > TimeSpan.Zero && options.MaxCrashes > 0, "The checkpoint interval and crash limit must be positive.")
+        services
+            .AddOptions<GrainOptions>()
+            .Configure(configure)
+            .Validate(
+                options => options.CheckpointInterval > TimeSpan.Zero && options.MaxCrashes > 0,
+                "The checkpoint interval and crash limit must be positive."
+            )
             .ValidateOnStart();
         // A cached address would call a reconstruction back to life on the silo that it has just left.
-        services.Configure<GrainDirectoryOptions>(options => options.CachingStrategy = GrainDirectoryOptions.CachingStrategyType.None);
+        services.Configure<GrainDirectoryOptions>(options =>
+            options.CachingStrategy = GrainDirectoryOptions.CachingStrategyType.None
+        );
         services.AddPlacementDirector<SlotPlacement, SlotPlacementDirector>();
-        return services.AddPnpMessaging().AddMetrics().AddSingleton<Telemetry>().AddSingleton<Reservations>().AddHostedService<SlotWorkers>();
+        return services
+            .AddPnpMessaging()
+            .AddMetrics()
+            .AddSingleton<Telemetry>()
+            .AddSingleton<Reservations>()
+            .AddHostedService<SlotWorkers>();
     }
 }

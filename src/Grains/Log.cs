@@ -13,7 +13,10 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Information, "Job {Job} ended: {Status} {Error}")]
     public static partial void JobEnded(this ILogger logger, string job, JobStatus status, string? error);
 
-    [LoggerMessage(LogLevel.Warning, "The checkpoint of job {Job} at iteration {Iteration} is damaged, so the solve goes on from an earlier point")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "The checkpoint of job {Job} at iteration {Iteration} is damaged, so the solve goes on from an earlier point"
+    )]
     public static partial void CheckpointDamaged(this ILogger logger, string job, int iteration);
 
     [LoggerMessage(LogLevel.Warning, "{Work} failed and will be tried again: {Reason}")]
@@ -26,5 +29,11 @@ internal static partial class Log
     public static partial void SweepHere(this ILogger logger, string sweep);
 
     [LoggerMessage(LogLevel.Information, "Sweep {Sweep} is {Phase}: {Completed} completed, {Failed} failed")]
-    public static partial void SweepChanged(this ILogger logger, string sweep, SweepPhase phase, int completed, int failed);
+    public static partial void SweepChanged(
+        this ILogger logger,
+        string sweep,
+        SweepPhase phase,
+        int completed,
+        int failed
+    );
 }

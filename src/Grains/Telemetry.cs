@@ -25,24 +25,58 @@ internal sealed class Telemetry
     {
         var meter = meters.Create(MeterName);
         Histogram<double> Histogram(string name, string? unit, string description, double[] buckets) =>
-            meter.CreateHistogram<double>(name, unit, description, advice: new() { HistogramBucketBoundaries = buckets });
+            meter.CreateHistogram<double>(
+                name,
+                unit,
+                description,
+                advice: new() { HistogramBucketBoundaries = buckets }
+            );
 
-        finished = meter.CreateCounter<long>("pnp.jobs.finished", description: "Reconstructions that ended on this silo.");
+        finished = meter.CreateCounter<long>(
+            "pnp.jobs.finished",
+            description: "Reconstructions that ended on this silo."
+        );
         iterations = meter.CreateCounter<long>("pnp.iterations", description: "Iterations of finished solves.");
-        passes = meter.CreateCounter<long>("pnp.network.passes", description: "Denoiser evaluations of finished solves.");
-        backtracks = meter.CreateCounter<long>("pnp.backtracks", description: "Line-search halvings of finished solves.");
+        passes = meter.CreateCounter<long>(
+            "pnp.network.passes",
+            description: "Denoiser evaluations of finished solves."
+        );
+        backtracks = meter.CreateCounter<long>(
+            "pnp.backtracks",
+            description: "Line-search halvings of finished solves."
+        );
         resumes = meter.CreateCounter<long>("pnp.resumes", description: "Solves that went on from a checkpoint.");
         checkpointBytes = meter.CreateCounter<long>("pnp.checkpoint", "By", "Checkpoint data written.");
-        damagedCheckpoints = meter.CreateCounter<long>("pnp.checkpoints.damaged", description: "Checkpoints that failed their checksum.");
+        damagedCheckpoints = meter.CreateCounter<long>(
+            "pnp.checkpoints.damaged",
+            description: "Checkpoints that failed their checksum."
+        );
         solveTime = Histogram("pnp.solve", "s", "Solver time of finished solves.", Durations);
-        psnr = Histogram("pnp.psnr.decibels", null, "PSNR of results that have a ground truth.", [10, 15, 20, 22, 24, 26, 28, 30, 32, 35, 40, 50]);
+        psnr = Histogram(
+            "pnp.psnr.decibels",
+            null,
+            "PSNR of results that have a ground truth.",
+            [10, 15, 20, 22, 24, 26, 28, 30, 32, 35, 40, 50]
+        );
         checkpointTime = Histogram("pnp.checkpoint.duration", "s", "Time to write and commit a checkpoint.", Durations);
-        queueWait = Histogram("pnp.queue.wait", "s", "Time from entering the scheduler's queue to getting a slot.", Durations);
+        queueWait = Histogram(
+            "pnp.queue.wait",
+            "s",
+            "Time from entering the scheduler's queue to getting a slot.",
+            Durations
+        );
 
         meter.CreateObservableGauge("pnp.slots", () => SlotUse(slots), description: "This silo's device slots.");
-        meter.CreateObservableGauge("pnp.jobs", JobsByState, description: "Unfinished jobs in the cluster. Only the scheduler's silo reports it.");
         meter.CreateObservableGauge(
-            "pnp.queue.depth", QueueDepth, description: "Waiting jobs by the device they ask for. Only the scheduler's silo reports it.");
+            "pnp.jobs",
+            JobsByState,
+            description: "Unfinished jobs in the cluster. Only the scheduler's silo reports it."
+        );
+        meter.CreateObservableGauge(
+            "pnp.queue.depth",
+            QueueDepth,
+            description: "Waiting jobs by the device they ask for. Only the scheduler's silo reports it."
+        );
     }
 
     /// <summary>The latest view of the scheduler, while it lives on this silo.</summary>
@@ -94,18 +128,35 @@ internal sealed class Telemetry
     private static KeyValuePair<string, object?> Label<T>(string name, T value)
         where T : struct, Enum => new(name, Json.Name(value));
 
-    private static IEnumerable<Measurement<int>> SlotUse(IDeviceSlots slots) => slots.All.GroupBy(slot => slot.Kind).SelectMany(kind => new Measurement<int>[]
-    {
-        new(kind.Count(slot => slot.Progress is not null), Label("device", kind.Key), new("state", "busy")),
-        new(kind.Count(slot => slot.Progress is null), Label("device", kind.Key), new("state", "free")),
-    });
+    private static IEnumerable<Measurement<int>> SlotUse(IDeviceSlots slots) =>
+        slots
+            .All.GroupBy(slot => slot.Kind)
+            .SelectMany(kind =>
+                new Measurement<int>[]
+                {
+                    new(kind.Count(slot => slot.Progress is not null), Label("device", kind.Key), new("state", "busy")),
+                    new(kind.Count(slot => slot.Progress is null), Label("device", kind.Key), new("state", "free")),
+                }
+            );
 
-    private IEnumerable<Measurement<int>> JobsByState() => Cluster is not { } cluster ? [] :
-    [
-        new(cluster.Queue.Sum(sweep => sweep.Waiting), new KeyValuePair<string, object?>("state", "queued")),
-        new(cluster.Silos.Sum(silo => silo.Slots.Count(slot => slot.Work is not null)), new KeyValuePair<string, object?>("state", "running")),
-    ];
+    private IEnumerable<Measurement<int>> JobsByState() =>
+        Cluster is not { } cluster
+            ? []
+            :
+            [
+                new(cluster.Queue.Sum(sweep => sweep.Waiting), new KeyValuePair<string, object?>("state", "queued")),
+                new(
+                    cluster.Silos.Sum(silo => silo.Slots.Count(slot => slot.Work is not null)),
+                    new KeyValuePair<string, object?>("state", "running")
+                ),
+            ];
 
-    private IEnumerable<Measurement<int>> QueueDepth() => Cluster is not { } cluster ? [] : Enum.GetValues<DeviceKind>()
-        .Select(kind => new Measurement<int>(cluster.Queue.Where(sweep => sweep.Device == kind).Sum(sweep => sweep.Waiting), Label("device", kind)));
+    private IEnumerable<Measurement<int>> QueueDepth() =>
+        Cluster is not { } cluster
+            ? []
+            : Enum.GetValues<DeviceKind>()
+                .Select(kind => new Measurement<int>(
+                    cluster.Queue.Where(sweep => sweep.Device == kind).Sum(sweep => sweep.Waiting),
+                    Label("device", kind)
+                ));
 }

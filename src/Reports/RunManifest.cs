@@ -9,15 +9,34 @@ internal sealed record Versions(string Pnp, string Torch, string Dotnet, IReadOn
 
 /// <summary><c>run.json</c>: what was run, on which inputs, by which build.</summary>
 internal sealed record RunManifest(
-    int Format, string Id, SweepPhase Status, DateTimeOffset Submitted, Versions Versions, SweepTotals Totals, SweepDefinition Sweep)
+    int Format,
+    string Id,
+    SweepPhase Status,
+    DateTimeOffset Submitted,
+    Versions Versions,
+    SweepTotals Totals,
+    SweepDefinition Sweep
+)
 {
     private static readonly JsonSerializerOptions Indented = new(Json.Options) { WriteIndented = true };
 
     public static RunManifest Of(SweepStatus status, SweepResults results, string torch)
     {
         var versions = new Versions(
-            Product.Version, torch, RuntimeInformation.FrameworkDescription, [.. results.Outcomes.Select(outcome => outcome?.Build).OfType<string>().Distinct()]);
-        return new(StoredFormat.Run.Version, status.Id, status.Phase, status.Submitted, versions, status.Totals, results.Definition);
+            Product.Version,
+            torch,
+            RuntimeInformation.FrameworkDescription,
+            [.. results.Outcomes.Select(outcome => outcome?.Build).OfType<string>().Distinct()]
+        );
+        return new(
+            StoredFormat.Run.Version,
+            status.Id,
+            status.Phase,
+            status.Submitted,
+            versions,
+            status.Totals,
+            results.Definition
+        );
     }
 
     public void Write(Stream stream) => JsonSerializer.Serialize(stream, this, Indented);

@@ -8,7 +8,13 @@ namespace Pnp.Reports;
 /// <summary>Writes a sweep's output folder.</summary>
 internal static partial class SweepFolder
 {
-    public static async Task Write(string folder, RunManifest run, IReadOnlyList<Row> rows, Func<Row, Task<SolveOutput?>> readOutput, bool withImages = true)
+    public static async Task Write(
+        string folder,
+        RunManifest run,
+        IReadOnlyList<Row> rows,
+        Func<Row, Task<SolveOutput?>> readOutput,
+        bool withImages = true
+    )
     {
         var summaries = Summary.Of(rows);
         AtomicFile.Write(Path.Combine(folder, "results.csv"), stream => CsvTables.WriteResults(stream, rows));
@@ -21,7 +27,10 @@ internal static partial class SweepFolder
         WriteText(Path.Combine(folder, "table.tex"), string.Join('\n', tables.Select(table => table.ToLatex())));
 
         var convergences = await Convergence.Read(run.Sweep, lineup, rows, readOutput);
-        WriteFigures(Path.Combine(folder, "figures"), [.. Convergence.Overview(convergences), .. convergences.SelectMany(method => method.Curves())]);
+        WriteFigures(
+            Path.Combine(folder, "figures"),
+            [.. Convergence.Overview(convergences), .. convergences.SelectMany(method => method.Curves())]
+        );
         var page = new ReportPage(run, rows, summaries, lineup, convergences, await Gallery.Strips(rows, readOutput));
         WriteText(Path.Combine(folder, "report.html"), page.Render().ToString());
 
@@ -59,11 +68,14 @@ internal static partial class SweepFolder
     }
 
     /// <summary>Readable, and ending in the job's key so that it never stands for another result.</summary>
-    private static string ImageName(SweepDefinition sweep, Cell cell) => string.Join('_',
-        FileNames.Slug(Path.ChangeExtension(cell.Image.Name, null), 90),
-        FileNames.Slug(Path.GetFileName(cell.Kernel.Name), 30),
-        $"x{cell.Scale}",
-        $"noise{cell.Noise}",
-        FileNames.Slug(Lineup.FullName(cell.Variant), 75),
-        $"{sweep.SpecOf(cell)!.Key[..8]}.png");
+    private static string ImageName(SweepDefinition sweep, Cell cell) =>
+        string.Join(
+            '_',
+            FileNames.Slug(Path.ChangeExtension(cell.Image.Name, null), 90),
+            FileNames.Slug(Path.GetFileName(cell.Kernel.Name), 30),
+            $"x{cell.Scale}",
+            $"noise{cell.Noise}",
+            FileNames.Slug(Lineup.FullName(cell.Variant), 75),
+            $"{sweep.SpecOf(cell)!.Key[..8]}.png"
+        );
 }

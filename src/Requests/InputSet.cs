@@ -27,9 +27,12 @@ internal sealed class InputSet(IInputFiles files)
     public string AddFile(string reference)
     {
         var hash = ContentHash.Of(files.Read(reference));
-        contents[hash] = () => files.Read(reference) is var content && ContentHash.Of(content) == hash
-            ? content
-            : throw new InputException($"{files.NameOf(reference)} changed while it was being read. Run the command again.");
+        contents[hash] = () =>
+            files.Read(reference) is var content && ContentHash.Of(content) == hash
+                ? content
+                : throw new InputException(
+                    $"{files.NameOf(reference)} changed while it was being read. Run the command again."
+                );
         return hash;
     }
 
@@ -52,30 +55,44 @@ internal sealed class InputSet(IInputFiles files)
         kernelWeights += kernels.Sum(named => (long)named.Kernel.Weights.Length);
         return kernelWeights <= Limits.SweepKernelWeights
             ? kernels
-            : throw new InputException($"The kernels hold over {Limits.SweepKernelWeights:N0} weights together, which is the limit. Split the sweep.");
+            : throw new InputException(
+                $"The kernels hold over {Limits.SweepKernelWeights:N0} weights together, which is the limit. Split the sweep."
+            );
     }
 
     public NamedKernel ReadKernel(string spec) => KernelSpec.Only(ReadKernels(spec));
 
     public SweepKernel AddKernel(NamedKernel kernel) => new(kernel.Name, Add(Json.Bytes(kernel.Kernel)));
 
-    public (SweepModel Stored, Model Model) AddModel(ModelChoice choice) => models.TryGetValue(choice, out var known)
-        ? known
-        : models[choice] = LoadModel(choice);
+    public (SweepModel Stored, Model Model) AddModel(ModelChoice choice) =>
+        models.TryGetValue(choice, out var known) ? known : models[choice] = LoadModel(choice);
 
     /// <summary>Checks that the method can run with the model, and names the parameters that set this variant apart.</summary>
-    public Variant AddVariant(string? name, SolverOptions options, ModelChoice choice, Boundary boundary, IEnumerable<string> otherParameters)
+    public Variant AddVariant(
+        string? name,
+        SolverOptions options,
+        ModelChoice choice,
+        Boundary boundary,
+        IEnumerable<string> otherParameters
+    )
     {
         var loaded = AddModel(choice);
         MethodCatalog.Check(options, loaded.Model);
         return new(
-            name ?? Json.Name(options.Method), string.Join(' ', SolverOption.Describe(options).Concat(otherParameters)), loaded.Stored, boundary, options);
+            name ?? Json.Name(options.Method),
+            string.Join(' ', SolverOption.Describe(options).Concat(otherParameters)),
+            loaded.Stored,
+            boundary,
+            options
+        );
     }
 
-    public Task Upload(ISweepService service, CancellationToken cancellation) => Parallel.ForEachAsync(
-        contents,
-        new ParallelOptions { MaxDegreeOfParallelism = 4, CancellationToken = cancellation },
-        async (input, token) => await service.Upload(input.Key, input.Value, token));
+    public Task Upload(ISweepService service, CancellationToken cancellation) =>
+        Parallel.ForEachAsync(
+            contents,
+            new ParallelOptions { MaxDegreeOfParallelism = 4, CancellationToken = cancellation },
+            async (input, token) => await service.Upload(input.Key, input.Value, token)
+        );
 
     private (SweepModel, Model) LoadModel(ModelChoice choice)
     {
@@ -86,6 +103,9 @@ internal sealed class InputSet(IInputFiles files)
 
         var model = choice.Load(files.Read, files.NameOf);
         contents[model.Hash] = () => model.Safetensors;
-        return (new(choice.IsBuiltIn ? ModelChoice.BuiltIn : files.NameOf(choice.Name), model.Hash, model.FileHash), Model.From(model.Weights));
+        return (
+            new(choice.IsBuiltIn ? ModelChoice.BuiltIn : files.NameOf(choice.Name), model.Hash, model.FileHash),
+            Model.From(model.Weights)
+        );
     }
 }

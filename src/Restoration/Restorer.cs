@@ -21,7 +21,9 @@ public sealed class Restorer : IDisposable
     /// <exception cref="InputException">The model or device cannot be used, or libtorch does not load.</exception>
     public Restorer(Stream? model = null, string device = "auto", int? threads = null)
     {
-        this.threads = InputException.At(nameof(threads), () => UserText.Integer(UserText.Text(threads ?? Environment.ProcessorCount), 1, 1024));
+        this.threads = InputException.At(nameof(threads), () =>
+            UserText.Integer(UserText.Text(threads ?? Environment.ProcessorCount), 1, 1024)
+        );
         TorchRuntime.UseThreads(this.threads);
         this.device = TorchRuntime.Devices(InputException.At(nameof(device), () => DeviceChoice.From(device)))[0];
         prior = Load(model, this.device);
@@ -37,7 +39,11 @@ public sealed class Restorer : IDisposable
         TorchRuntime.UseThreads(threads);
         var mask = settings.Mask?.AsMask();
         picture = picture.Under(mask);
-        var problem = new Problem(picture.Raster, new(settings.Check(), settings.Scale, settings.Boundary), settings.Noise)
+        var problem = new Problem(
+            picture.Raster,
+            new(settings.Check(), settings.Scale, settings.Boundary),
+            settings.Noise
+        )
         {
             Mask = mask,
             CompressionNoise = picture.CompressionNoise,
@@ -46,7 +52,9 @@ public sealed class Restorer : IDisposable
         solver.Run(cancellation: cancellation);
         cancellation.ThrowIfCancellationRequested();
         var report = solver.Report();
-        return report.Failure is { } failure ? throw new InputException(failure) : new(picture.With(solver.Estimate()), report);
+        return report.Failure is { } failure
+            ? throw new InputException(failure)
+            : new(picture.With(solver.Estimate()), report);
     }
 
     /// <summary>Frees the denoiser. No solve may be running.</summary>
@@ -58,5 +66,6 @@ public sealed class Restorer : IDisposable
 
     /// <summary>On its own, so that nothing holds the file's bytes once it returns.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static LoadedPrior Load(Stream? model, Device device) => (model is null ? Model.BuiltIn : Model.From(ModelWeights.Read(model))).LoadOnto(device);
+    private static LoadedPrior Load(Stream? model, Device device) =>
+        (model is null ? Model.BuiltIn : Model.From(ModelWeights.Read(model))).LoadOnto(device);
 }

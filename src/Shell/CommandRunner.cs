@@ -24,7 +24,10 @@ internal static class CommandRunner
         using var interruption = new Interruption();
         try
         {
-            return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }, interruption.Token);
+            return await parsed.InvokeAsync(
+                new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null },
+                interruption.Token
+            );
         }
         catch (OperationCanceledException) when (interruption.Token.IsCancellationRequested)
         {
@@ -38,18 +41,23 @@ internal static class CommandRunner
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            Messages.Error($"{error.Message} Check the path, its permissions and the free space, then run the same command again.");
+            Messages.Error(
+                $"{error.Message} Check the path, its permissions and the free space, then run the same command again."
+            );
             return ExitCode.Failed;
         }
         catch (Exception error)
         {
-            Messages.Error($"{error.GetBaseException().Message.Split('\n')[0]} Finished work is kept, so run the same command again. The details follow.");
+            Messages.Error(
+                $"{error.GetBaseException().Message.Split('\n')[0]} Finished work is kept, so run the same command again. The details follow."
+            );
             await Console.Error.WriteLineAsync(error.ToString());
             return ExitCode.Failed;
         }
     }
 
-    private static string Path(Command command) => command.Parents.OfType<Command>().FirstOrDefault() is { } parent
-        ? $"{Path(parent)} {command.Name}"
-        : command.Name;
+    private static string Path(Command command) =>
+        command.Parents.OfType<Command>().FirstOrDefault() is { } parent
+            ? $"{Path(parent)} {command.Name}"
+            : command.Name;
 }

@@ -18,7 +18,8 @@ internal static class Messages
     public static void Note(string text) => Console.Error.WriteLine(Printable(text));
 
     /// <summary>A file name may hold escape sequences, which a terminal would obey.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
+    public static string Printable(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
 
     public static string Duration(TimeSpan span) =>
         span.TotalHours >= 1 ? $"{(int)span.TotalHours} h {span.Minutes} min"

@@ -32,7 +32,9 @@ public abstract class CommandTest : IDisposable
     {
         try
         {
-            return Directory.GetFiles(Files[$"{stateFolder}/blobs/checkpoints"], "*", SearchOption.AllDirectories).Length;
+            return Directory
+                .GetFiles(Files[$"{stateFolder}/blobs/checkpoints"], "*", SearchOption.AllDirectories)
+                .Length;
         }
         catch (DirectoryNotFoundException)
         {

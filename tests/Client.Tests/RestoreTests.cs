@@ -9,21 +9,44 @@ public sealed class RestoreTests : CommandTest
     public async Task A_photograph_is_sharpened_with_only_its_kernel_and_leaves_no_state()
     {
         TorchRuntime.UseThreads(1);
-        var problem = Problem.Simulate(Samples.Photo(101, 93), new(SyntheticKernels.Line(9, 30), 1, Boundary.Open), 3, new(1));
+        var problem = Problem.Simulate(
+            Samples.Photo(101, 93),
+            new(SyntheticKernels.Line(9, 30), 1, Boundary.Open),
+            3,
+            new(1)
+        );
         Files.Write("blurred.png", ImageFile.Write(new(problem.Observed), ImageFormat.Png));
         Files.Write("truth.npy", Npy.Write(problem.Truth!));
 
-        var run = (await Run("restore", "blurred.png", "--kernel", "line:9,30", "--truth", "truth.npy", "--json", "-o", "out/sharp.png")).Expect(0);
+        var run = (
+            await Run(
+                "restore",
+                "blurred.png",
+                "--kernel",
+                "line:9,30",
+                "--truth",
+                "truth.npy",
+                "--json",
+                "-o",
+                "out/sharp.png"
+            )
+        ).Expect(0);
 
         var json = JsonDocument.Parse(run.Output).RootElement;
-        double Psnr(Raster image) => -10 * Math.Log10(image.Pixels.Zip(problem.Truth!.Pixels, (a, b) => Math.Pow(a - b, 2)).Average());
+        double Psnr(Raster image) =>
+            -10 * Math.Log10(image.Pixels.Zip(problem.Truth!.Pixels, (a, b) => Math.Pow(a - b, 2)).Average());
         var written = Psnr(InputFile.ReadImage(Files["out/sharp.png"]));
         Assert.InRange(written - Psnr(problem.Observed), 3, 20);
         Assert.Equal(written, json.GetProperty("psnr").GetDouble(), 0.2);
         Assert.Equal(3, json.GetProperty("noise").GetDouble(), 0.4);
-        Assert.Equal(("completed", "lbfgs"), (json.GetProperty("status").GetString(), json.GetProperty("method").GetString()));
+        Assert.Equal(
+            ("completed", "lbfgs"),
+            (json.GetProperty("status").GetString(), json.GetProperty("method").GetString())
+        );
         Assert.Equal(json.GetProperty("iterations").GetInt32(), json.GetProperty("trace").GetArrayLength());
-        Assert.All(["envelope", "objective", "residual", "psnr"], name => Assert.True(json.GetProperty("trace")[0].GetProperty(name).GetDouble() > 0));
+        Assert.All(["envelope", "objective", "residual", "psnr"], name =>
+            Assert.True(json.GetProperty("trace")[0].GetProperty(name).GetDouble() > 0)
+        );
         Assert.Equal([Files["out/sharp.png"]], Directory.GetFileSystemEntries(Files["out"]));
     }
 
@@ -39,7 +62,10 @@ public sealed class RestoreTests : CommandTest
         (await Run("restore", "in", "--scale", "2", "-o", "in/restored")).Expect(0);
 
         var picture = ImageFile.Read(File.ReadAllBytes(Files["in/restored/a/é x.png"]));
-        Assert.Equal(("34×30 grey", "34×30 grey", NumberType.UInt16), (picture.Raster.Describe(), picture.Alpha?.Describe(), picture.Levels.Type));
+        Assert.Equal(
+            ("34×30 grey", "34×30 grey", NumberType.UInt16),
+            (picture.Raster.Describe(), picture.Alpha?.Describe(), picture.Levels.Type)
+        );
         Assert.Equal(2, Directory.GetFiles(Files["in/restored"], "*.png", SearchOption.AllDirectories).Length);
     }
 
@@ -48,14 +74,23 @@ public sealed class RestoreTests : CommandTest
     {
         var photo = Samples.Photo(12, 13);
         Files.Write("in/IMG 10.JPG", Samples.Png(12, 13));
-        Files.Write("in/IMG 9.TIF", ImageFile.Write(new(photo) { Levels = new(NumberType.UInt16, 4095) }, ImageFormat.Tiff));
+        Files.Write(
+            "in/IMG 9.TIF",
+            ImageFile.Write(new(photo) { Levels = new(NumberType.UInt16, 4095) }, ImageFormat.Tiff)
+        );
         Files.Write("in/bytes.npy", Npy.Write(photo with { Pixels = [.. photo.Pixels.Select(value => value * 255)] }));
-        Array.ForEach(["Thumbs.db", "._IMG 10.JPG", ".DS_Store", "notes.txt"], stray => Files.Write($"in/{stray}", "stray"));
+        Array.ForEach(["Thumbs.db", "._IMG 10.JPG", ".DS_Store", "notes.txt"], stray =>
+            Files.Write($"in/{stray}", "stray")
+        );
 
         var run = (await Run("restore", "in", "--json", "-o", "out")).Expect(0);
 
-        Assert.Equal(["bytes.npy", "IMG 9.TIF", "IMG 10.JPG"], run.Output.Trim().Split('\n').Select(
-            line => JsonDocument.Parse(line).RootElement.GetProperty("image").GetString()));
+        Assert.Equal(
+            ["bytes.npy", "IMG 9.TIF", "IMG 10.JPG"],
+            run.Output.Trim()
+                .Split('\n')
+                .Select(line => JsonDocument.Parse(line).RootElement.GetProperty("image").GetString())
+        );
         Assert.All([("bytes.npy", 255), ("IMG 9.TIF", 4095), ("IMG 10.JPG", 255)], expected =>
         {
             var picture = ImageFile.Read(File.ReadAllBytes(Files[$"out/{expected.Item1}"]));
@@ -84,7 +119,10 @@ public sealed class RestoreTests : CommandTest
         var run = (await Run(["restore", .. arguments.Split(' ')])).Expect(2);
 
         Assert.Contains(words, run.Errors);
-        Assert.Equal([Files["photos"], Files["photos/1.png"]], Directory.GetFileSystemEntries(Files.Root, "*", SearchOption.AllDirectories).Order());
+        Assert.Equal(
+            [Files["photos"], Files["photos/1.png"]],
+            Directory.GetFileSystemEntries(Files.Root, "*", SearchOption.AllDirectories).Order()
+        );
         Assert.Equal(Samples.Png(16, 16, 1), File.ReadAllBytes(Files["photos/1.png"]));
     }
 }

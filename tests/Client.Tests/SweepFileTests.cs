@@ -35,10 +35,20 @@ public sealed class SweepFileTests : CommandTest
         var sweep = Read(Encoding.UTF8.GetBytes(Clean));
 
         Assert.Equal(
-            ["", "alpha=0.5 max-iterations=5", "alpha=0.5 max-iterations=9", "alpha=0.7 max-iterations=5", "alpha=0.7 max-iterations=9"],
-            sweep.Variants.Select(variant => variant.Parameters));
+            [
+                "",
+                "alpha=0.5 max-iterations=5",
+                "alpha=0.5 max-iterations=9",
+                "alpha=0.7 max-iterations=5",
+                "alpha=0.7 max-iterations=9",
+            ],
+            sweep.Variants.Select(variant => variant.Parameters)
+        );
         Assert.Equal(40, sweep.Count);
-        Assert.Equal(("2.png", "line:5,30", 7.65, "Müller"), sweep.CellAt(26) is var cell ? (cell.Image.Name, cell.Kernel.Name, cell.Noise, cell.Variant.Name) : default);
+        Assert.Equal(
+            ("2.png", "line:5,30", 7.65, "Müller"),
+            sweep.CellAt(26) is var cell ? (cell.Image.Name, cell.Kernel.Name, cell.Noise, cell.Variant.Name) : default
+        );
         Assert.Equal("box:3", (sweep with { Pairing = Pairing.Cycle }).CellAt(10).Kernel.Name);
     }
 
@@ -48,9 +58,16 @@ public sealed class SweepFileTests : CommandTest
         var expected = Json.Text(Read(Encoding.UTF8.GetBytes(Clean)));
 
         Assert.All([Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode], encoding =>
-            Assert.Equal(expected, Json.Text(Read([.. encoding.GetPreamble(), .. encoding.GetBytes(Untidy.ReplaceLineEndings("\r\n"))]))));
+            Assert.Equal(
+                expected,
+                Json.Text(Read([.. encoding.GetPreamble(), .. encoding.GetBytes(Untidy.ReplaceLineEndings("\r\n"))]))
+            )
+        );
         Assert.Equal(2, Read(Encoding.Latin1.GetBytes("# by Müller\nimages: photos\nnoise:\t5")).Count);
-        Assert.Contains("line 6 (name): ", Assert.Throws<InputException>(() => Read(Encoding.Latin1.GetBytes(Clean))).Message);
+        Assert.Contains(
+            "line 6 (name): ",
+            Assert.Throws<InputException>(() => Read(Encoding.Latin1.GetBytes(Clean))).Message
+        );
     }
 
     [Fact]
@@ -79,9 +96,17 @@ public sealed class SweepFileTests : CommandTest
     [InlineData("scale: 1.5", "not a whole number")]
     [InlineData("seed:", "line 3 (seed): The value is missing")]
     [InlineData("seed: [[[[[[[[[[[[[[[[[[[[1]]]]]]]]]]]]]]]]]]]]", "nested too deeply")]
-    [InlineData("methods: { alpha: &a [1,1,1,1,1,1,1,1,1,1,1], lambda: *a, gamma: *a, memory: *a }", "more than 10,000 parameter sets")]
+    [InlineData(
+        "methods: { alpha: &a [1,1,1,1,1,1,1,1,1,1,1], lambda: *a, gamma: *a, memory: *a }",
+        "more than 10,000 parameter sets"
+    )]
     public void A_mistake_is_named_with_its_line(string lines, string words) =>
-        Assert.Contains(words, Assert.Throws<InputException>(() => Read(Encoding.UTF8.GetBytes($"images: photos\nnoise: 5\n{lines}"))).Message);
+        Assert.Contains(
+            words,
+            Assert
+                .Throws<InputException>(() => Read(Encoding.UTF8.GetBytes($"images: photos\nnoise: 5\n{lines}")))
+                .Message
+        );
 
     [Theory]
     [InlineData("comparison", 90)]
@@ -94,7 +119,10 @@ public sealed class SweepFileTests : CommandTest
     [InlineData("convergence-deblurring", 110)]
     [InlineData("convergence-super-resolution", 110)]
     public void The_papers_experiments_resolve_against_its_data(string name, int cells) =>
-        Assert.Equal(cells, Read(File.ReadAllBytes(Repository.File($"experiments/{name}.yaml")), Repository.Shared("data")).Count);
+        Assert.Equal(
+            cells,
+            Read(File.ReadAllBytes(Repository.File($"experiments/{name}.yaml")), Repository.Shared("data")).Count
+        );
 
     private SweepDefinition Read(byte[] file, string? data = null, string output = "out") =>
         SweepFile.Read("s.yaml", file, new(new LocalFiles(data ?? Files.Root, Files[output])));

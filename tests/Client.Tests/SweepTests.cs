@@ -13,14 +13,23 @@ public sealed class SweepTests : CommandTest
 
         var rows = Csv.Read(Files["out/results.csv"]).FindAll(row => row["method"] == "lbfgs");
         Assert.InRange(rows.Average(row => double.Parse(row["psnr"]) - double.Parse(row["input_psnr"])), 3, 20);
-        Assert.Equal(rows.Average(row => double.Parse(row["psnr"])), double.Parse(Csv.Read(Files["out/summary.csv"])[0]["psnr_mean"]), 1e-5);
+        Assert.Equal(
+            rows.Average(row => double.Parse(row["psnr"])),
+            double.Parse(Csv.Read(Files["out/summary.csv"])[0]["psnr_mean"]),
+            1e-5
+        );
         Assert.Contains("PSNR dB", run.Output);
         Assert.Contains("8/8 done", run.Errors);
         Assert.Equal(8, Directory.GetFiles(Files["out/images"]).Length);
         var sweep = JsonDocument.Parse(File.ReadAllText(Files["out/run.json"])).RootElement.GetProperty("sweep");
-        Assert.Equal(ContentHash.Of(
-            File.ReadAllBytes(Repository.File("examples/photos/astronaut.png"))), sweep.GetProperty("images")[0].GetProperty("hash").GetString());
-        Assert.Equal(ContentHash.Of(BuiltInModel.File), sweep.GetProperty("variants")[0].GetProperty("model").GetProperty("fileHash").GetString());
+        Assert.Equal(
+            ContentHash.Of(File.ReadAllBytes(Repository.File("examples/photos/astronaut.png"))),
+            sweep.GetProperty("images")[0].GetProperty("hash").GetString()
+        );
+        Assert.Equal(
+            ContentHash.Of(BuiltInModel.File),
+            sweep.GetProperty("variants")[0].GetProperty("model").GetProperty("fileHash").GetString()
+        );
     }
 
     [Theory]
@@ -29,8 +38,12 @@ public sealed class SweepTests : CommandTest
     public async Task A_sweep_stopped_in_a_solve_resumes_from_its_checkpoint_bit_for_bit(int signal, int exitCode)
     {
         WritePhotos(1, 96);
-        Files.Write("s.yaml", "images: photos\nkernels: shake:1\nnoise: 3%\nmethods: { method: lbfgs, max-iterations: 150, stop: none }");
-        string[] Command(string output) => ["sweep", "s.yaml", "-o", output, "--threads", "1", "--checkpoint-interval", "0.02"];
+        Files.Write(
+            "s.yaml",
+            "images: photos\nkernels: shake:1\nnoise: 3%\nmethods: { method: lbfgs, max-iterations: 150, stop: none }"
+        );
+        string[] Command(string output) =>
+            ["sweep", "s.yaml", "-o", output, "--threads", "1", "--checkpoint-interval", "0.02"];
         using (var first = Start(Command("stopped")))
         {
             // More blobs than one checkpoint of this age has, so that one has been committed.
@@ -47,7 +60,10 @@ public sealed class SweepTests : CommandTest
         Assert.InRange(int.Parse(row["resumed_at"]), 1, 149);
         var (expected, actual) = (StoredOutput("undisturbed"), StoredOutput("stopped"));
         Assert.Equal(Npy.Write(expected.Result!), Npy.Write(actual.Result!));
-        Assert.Equal(expected.Trace.Select(point => point with { Seconds = 0 }), actual.Trace.Select(point => point with { Seconds = 0 }));
+        Assert.Equal(
+            expected.Trace.Select(point => point with { Seconds = 0 }),
+            actual.Trace.Select(point => point with { Seconds = 0 })
+        );
         Assert.Equal(0, CheckpointBlobs("stopped/.pnp"));
     }
 
@@ -91,7 +107,10 @@ public sealed class SweepTests : CommandTest
 
         var rows = Csv.Read(Files["out/results.csv"]);
         Assert.Equal(["1.png", "2.PNG", "10.png"], rows.Select(row => row["image"]).Distinct());
-        Assert.Equal(["completed", "failed", "failed", "failed", "failed", "failed"], rows.Select(row => row["status"]));
+        Assert.Equal(
+            ["completed", "failed", "failed", "failed", "failed", "failed"],
+            rows.Select(row => row["status"])
+        );
         Assert.Equal(("diverged", "false"), (rows[1]["stop_reason"], rows[1]["step_condition"]));
         Assert.Contains("larger than the image", rows[2]["error"]);
         Assert.Contains("10.png: The file is not an image", run.Errors);
@@ -128,7 +147,9 @@ public sealed class SweepTests : CommandTest
     {
         try
         {
-            using var database = new SqliteConnection($"Data Source={Files["out/.pnp/state.db"]};Mode=ReadOnly;Pooling=false");
+            using var database = new SqliteConnection(
+                $"Data Source={Files["out/.pnp/state.db"]};Mode=ReadOnly;Pooling=false"
+            );
             database.Open();
             using var query = database.CreateCommand();
             query.CommandText = "SELECT json ->> '$.state.attempts' FROM state WHERE grain LIKE 'reconstruction/%'";
@@ -141,5 +162,11 @@ public sealed class SweepTests : CommandTest
     }
 
     private SolveOutput StoredOutput(string folder) =>
-        SolveOutput.Decode(File.ReadAllBytes(Assert.Single(Directory.GetFiles(Files[$"{folder}/.pnp/blobs/results"], "*", SearchOption.AllDirectories))));
+        SolveOutput.Decode(
+            File.ReadAllBytes(
+                Assert.Single(
+                    Directory.GetFiles(Files[$"{folder}/.pnp/blobs/results"], "*", SearchOption.AllDirectories)
+                )
+            )
+        );
 }

@@ -4,7 +4,9 @@ internal static class Fixture
 {
     /// <summary>A file of our own or, where the name has a folder, one from <c>../shared</c>.</summary>
     public static byte[] Bytes(string name) =>
-        name.Contains('/') ? Repository.SharedBytes(name) : File.ReadAllBytes(Repository.File($"tests/Formats.Tests/Fixtures/{name}"));
+        name.Contains('/')
+            ? Repository.SharedBytes(name)
+            : File.ReadAllBytes(Repository.File($"tests/Formats.Tests/Fixtures/{name}"));
 
     public static void AssertKernel(Kernel kernel, int height, params double[] proportions)
     {
@@ -12,5 +14,6 @@ internal static class Fixture
         Assert.All(proportions, (value, at) => Assert.Equal(value / proportions.Sum(), kernel.Weights[at], 1e-7));
     }
 
-    public static void AssertRefused(string words, Func<object> read) => Assert.Contains(words, Assert.Throws<InputException>(read).Message);
+    public static void AssertRefused(string words, Func<object> read) =>
+        Assert.Contains(words, Assert.Throws<InputException>(read).Message);
 }

@@ -22,7 +22,12 @@ public sealed class ForeignImageTests
     [InlineData("cmyk.jpg", 4, "UInt8", 4)]
     [InlineData("alpha.webp", 3, "UInt8", 0)]
     [InlineData("counts.npy", 3, "Float64", 0)]
-    public void It_is_read_right_and_written_back_as_the_same_kind(string name, int channels, string type, double levels)
+    public void It_is_read_right_and_written_back_as_the_same_kind(
+        string name,
+        int channels,
+        string type,
+        double levels
+    )
     {
         var picture = ImageFile.Read(Bytes(name));
         var again = ImageFile.Read(ImageFile.Write(picture.With(picture.Raster), ImageFile.FormatOf(name)!.Value));
@@ -31,8 +36,16 @@ public sealed class ForeignImageTests
         {
             Assert.InRange(Samples.LargestDifference(Ramp(0, channels), read.Raster) * 255, 0, levels + 1e-4);
             Assert.Equal(type, $"{read.Levels.Type}");
-            Assert.Equal(name.Contains("alpha", StringComparison.Ordinal) ? Ramp(3, 1).Pixels : null, read.Alpha?.Pixels);
-            Assert.Equal(name is "alpha-lzw.tif" or "palette.png" or "progressive.jpg" or "alpha.webp" ? Bytes("profile.icc") : null, read.Profile);
+            Assert.Equal(
+                name.Contains("alpha", StringComparison.Ordinal) ? Ramp(3, 1).Pixels : null,
+                read.Alpha?.Pixels
+            );
+            Assert.Equal(
+                name is "alpha-lzw.tif" or "palette.png" or "progressive.jpg" or "alpha.webp"
+                    ? Bytes("profile.icc")
+                    : null,
+                read.Profile
+            );
         });
         Assert.Equal(picture.Levels.White, again.Levels.White);
     }
@@ -50,17 +63,30 @@ public sealed class ForeignImageTests
         var picture = ImageFile.Read(Npy.Write(ramp with { Pixels = values }));
 
         Assert.Equal(1, picture.Levels.White / white, 1e-6);
-        Assert.All(Npy.Open(ImageFile.Write(picture, ImageFormat.Npy)).Values<float>(), (value, at) => Assert.Equal(1, value / values[at], 1e-6));
+        Assert.All(Npy.Open(ImageFile.Write(picture, ImageFormat.Npy)).Values<float>(), (value, at) =>
+            Assert.Equal(1, value / values[at], 1e-6)
+        );
     }
 
     [Fact]
     public void A_stack_and_a_cut_file_are_named()
     {
         AssertRefused("a stack of images", () => ImageFile.Read(Bytes("stack.tif")));
-        Assert.All(["big-endian-tiled.tif", "twelve-bit.tif", "cmyk.jpg", "progressive.jpg"], name => AssertRefused(
-            "truncated or damaged", () => ImageFile.Read(Bytes(name)[..^20])));
+        Assert.All(["big-endian-tiled.tif", "twelve-bit.tif", "cmyk.jpg", "progressive.jpg"], name =>
+            AssertRefused("truncated or damaged", () => ImageFile.Read(Bytes(name)[..^20]))
+        );
     }
 
-    private static Raster Ramp(int first, int channels) => new(18, 21, channels,
-        [.. from row in Enumerable.Range(0, 18) from column in Enumerable.Range(0, 21) from channel in Enumerable.Range(first, channels) select ((4 * row) + (3 * column) + (40 * channel)) / 255f]);
+    private static Raster Ramp(int first, int channels) =>
+        new(
+            18,
+            21,
+            channels,
+            [
+                .. from row in Enumerable.Range(0, 18)
+                from column in Enumerable.Range(0, 21)
+                from channel in Enumerable.Range(first, channels)
+                select ((4 * row) + (3 * column) + (40 * channel)) / 255f,
+            ]
+        );
 }

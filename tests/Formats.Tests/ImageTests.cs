@@ -12,7 +12,10 @@ public sealed class ImageTests
     {
         var photo = Samples.Photo(9, 14);
         photo = photo with { Pixels = [.. photo.Pixels.Select(value => value * 0.93f)] };
-        var picture = new Picture(grey ? Samples.Grey(photo) : photo, alpha ? Samples.Grey(Samples.Photo(9, 14, 3)) : null)
+        var picture = new Picture(
+            grey ? Samples.Grey(photo) : photo,
+            alpha ? Samples.Grey(Samples.Photo(9, 14, 3)) : null
+        )
         {
             Levels = sixteenBit ? Levels.SixteenBit : Levels.EightBit,
         };
@@ -40,7 +43,9 @@ public sealed class ImageTests
     [InlineData("UInt16", 65535, 4095, 4095)]
     public void Masked_pixels_do_not_set_the_range(string type, float noData, float value, double white)
     {
-        var picture = Picture.FromSamples(1, 2, 1, hasAlpha: false, [noData, value], Enum.Parse<NumberType>(type)).Under(new(1, 2, 1, [0, 1]));
+        var picture = Picture
+            .FromSamples(1, 2, 1, hasAlpha: false, [noData, value], Enum.Parse<NumberType>(type))
+            .Under(new(1, 2, 1, [0, 1]));
 
         Assert.Equal(white, picture.Levels.White);
         Assert.Equal(value / white, picture.Raster.Pixels[1], 1e-6);
@@ -49,9 +54,15 @@ public sealed class ImageTests
     [Fact]
     public void A_mask_saved_as_JPEG_keeps_its_hole()
     {
-        float[] mask = [.. Enumerable.Range(0, 16 * 16).Select(at => at / 16 is >= 3 and < 8 && at % 16 is >= 5 and < 11 ? 0f : 1)];
+        float[] mask =
+        [
+            .. Enumerable.Range(0, 16 * 16).Select(at => at / 16 is >= 3 and < 8 && at % 16 is >= 5 and < 11 ? 0f : 1),
+        ];
 
-        Assert.Equal(mask, ImageFile.Read(ImageFile.Write(new(new(16, 16, 1, mask)), ImageFormat.Jpeg)).AsMask().Pixels);
+        Assert.Equal(
+            mask,
+            ImageFile.Read(ImageFile.Write(new(new(16, 16, 1, mask)), ImageFormat.Jpeg)).AsMask().Pixels
+        );
     }
 
     [Theory]

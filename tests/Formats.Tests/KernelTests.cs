@@ -31,7 +31,16 @@ public sealed class KernelTests
         foreach (var encoding in encodings)
         {
             AssertKernel(KernelFile.Read(encoding.GetBytes(text))[0], 2, 1, 2, 3, 4, 5, 6);
-            AssertKernel(KernelFile.Read([.. encoding.GetPreamble(), .. encoding.GetBytes(text)])[0], 2, 1, 2, 3, 4, 5, 6);
+            AssertKernel(
+                KernelFile.Read([.. encoding.GetPreamble(), .. encoding.GetBytes(text)])[0],
+                2,
+                1,
+                2,
+                3,
+                4,
+                5,
+                6
+            );
         }
     }
 
@@ -47,7 +56,8 @@ public sealed class KernelTests
     [InlineData("0 0\n0 0", "sum to zero")]
     [InlineData("nan 1\n1 1", "NaN")]
     [InlineData("", "no table of numbers")]
-    public void Bad_text_is_refused_with_its_cause(string text, string words) => AssertRefused(words, () => KernelFile.Read(Encoding.UTF8.GetBytes(text)));
+    public void Bad_text_is_refused_with_its_cause(string text, string words) =>
+        AssertRefused(words, () => KernelFile.Read(Encoding.UTF8.GetBytes(text)));
 
     [Theory]
     [InlineData("cells-v5.mat")]
@@ -99,7 +109,13 @@ public sealed class KernelTests
         var (gaussian, disk, diagonal) = (Of("Gaussian: 1.6"), Of("disk:3"), Of("line:9,45"));
 
         AssertKernel(Of("box:2"), 2, 1, 1, 1, 1);
-        Assert.Equal(1.6 * 1.6, gaussian.Weights.Select((weight, at) => weight * Math.Pow((at % gaussian.Width) - (gaussian.Width / 2), 2)).Sum(), 1e-3);
+        Assert.Equal(
+            1.6 * 1.6,
+            gaussian
+                .Weights.Select((weight, at) => weight * Math.Pow((at % gaussian.Width) - (gaussian.Width / 2), 2))
+                .Sum(),
+            1e-3
+        );
         Assert.Equal(1 / (9 * Math.PI), disk.Weights.Max(), 1e-3);
         Assert.True(diagonal.Weights[diagonal.Width - 1] > 0 && diagonal.Weights[0] == 0, "45° rises to the right");
         Assert.Equal(Of("shake:3").Weights, Of("shake:3").Weights);
@@ -112,7 +128,8 @@ public sealed class KernelTests
     [InlineData("box:99999", "out of range")]
     [InlineData("line:15", "line:15,30")]
     [InlineData("cells-v5.mat#0", "Use #1 to #2")]
-    public void A_bad_spec_is_refused_with_a_remedy(string spec, string words) => AssertRefused(words, () => KernelSpec.Resolve(spec, Named));
+    public void A_bad_spec_is_refused_with_a_remedy(string spec, string words) =>
+        AssertRefused(words, () => KernelSpec.Resolve(spec, Named));
 
     private static (string Name, byte[] Content) Named(string name) => (name, Bytes(name));
 }

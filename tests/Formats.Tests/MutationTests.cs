@@ -5,7 +5,12 @@ public sealed class MutationTests
 {
     private const long AllocationBound = 200_000_000;
 
-    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("PNP_MUTATIONS"), out var rounds) ? rounds : 1000;
+    private static readonly int Rounds = int.TryParse(
+        Environment.GetEnvironmentVariable("PNP_MUTATIONS"),
+        out var rounds
+    )
+        ? rounds
+        : 1000;
 
     [Theory(Timeout = 600_000)]
     [InlineData("views.ckpt")]
@@ -14,7 +19,10 @@ public sealed class MutationTests
     [InlineData("reference/models/narrow-prox-drunet.ckpt")]
     [InlineData("reference/models/narrow-drunet-legacy.pth")]
     [InlineData("reference/models/narrow-drunet.safetensors")]
-    public Task Weights(string name) => Mutate(name, file => name.Contains('/') || !TorchFile.Matches(file) ? WeightsFile.Read(file) : TorchFile.Read(file));
+    public Task Weights(string name) =>
+        Mutate(name, file =>
+            name.Contains('/') || !TorchFile.Matches(file) ? WeightsFile.Read(file) : TorchFile.Read(file)
+        );
 
     [Theory(Timeout = 600_000)]
     [InlineData("cells-v5.mat")]
@@ -37,7 +45,8 @@ public sealed class MutationTests
     [InlineData("progressive.jpg")]
     [InlineData("cmyk.jpg")]
     [InlineData("alpha.webp")]
-    public Task Images(string name) => Mutate(name, file => ImageFile.Read(file, (height, width) => Limits.CheckKernel(height, width)));
+    public Task Images(string name) =>
+        Mutate(name, file => ImageFile.Read(file, (height, width) => Limits.CheckKernel(height, width)));
 
     private static Task Mutate(string name, Func<byte[], object> read)
     {
@@ -68,7 +77,12 @@ public sealed class MutationTests
         {
             // Structure sits near the ends of a file, and the middle is mostly numbers.
             var offset = random.Below(Math.Min(file.Length - 4, 9000));
-            var at = random.Below(4) switch { 0 => file.Length - 4 - offset, 1 => random.Below(file.Length - 4), _ => offset };
+            var at = random.Below(4) switch
+            {
+                0 => file.Length - 4 - offset,
+                1 => random.Below(file.Length - 4),
+                _ => offset,
+            };
             byte[] patch = random.Below(4) switch
             {
                 0 => [0xFF, 0xFF, 0xFF, 0x7F],

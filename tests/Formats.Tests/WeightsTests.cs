@@ -24,11 +24,17 @@ public sealed class WeightsTests
     [InlineData("narrow-prox-drunet.ckpt", "narrow-prox-drunet.safetensors")]
     [InlineData("narrow-drunet.pth", "narrow-drunet.safetensors")]
     [InlineData("narrow-drunet-legacy.pth", "narrow-drunet.safetensors")]
-    public void A_checkpoint_is_the_same_model_as_its_safetensors_and_is_refused_when_cut_short(string checkpoint, string safetensors)
+    public void A_checkpoint_is_the_same_model_as_its_safetensors_and_is_refused_when_cut_short(
+        string checkpoint,
+        string safetensors
+    )
     {
         var file = Bytes($"reference/models/{checkpoint}");
 
-        Assert.Equal(WeightsFile.Read(Bytes($"reference/models/{safetensors}")).ToSafetensors(), WeightsFile.Read(file).ToSafetensors());
+        Assert.Equal(
+            WeightsFile.Read(Bytes($"reference/models/{safetensors}")).ToSafetensors(),
+            WeightsFile.Read(file).ToSafetensors()
+        );
         AssertRefused("truncated or damaged", () => WeightsFile.Read(file[..^100]));
     }
 
@@ -40,9 +46,14 @@ public sealed class WeightsTests
 
         var told = WeightsFile.Read(bare, Activation.Elu);
 
-        Assert.Equal((Activation.Elu, DenoiserKind.GradientStep, "m_head.weight"), (told.Activation, told.Kind, told.Tensors.Keys.Single()));
+        Assert.Equal(
+            (Activation.Elu, DenoiserKind.GradientStep, "m_head.weight"),
+            (told.Activation, told.Kind, told.Tensors.Keys.Single())
+        );
         AssertRefused("--activation", () => WeightsFile.Read(bare));
-        AssertRefused("records its activation as elu", () => WeightsFile.Read(told.ToSafetensors(), Activation.Softplus));
+        AssertRefused("records its activation as elu", () =>
+            WeightsFile.Read(told.ToSafetensors(), Activation.Softplus)
+        );
     }
 
     [Fact]
@@ -50,10 +61,14 @@ public sealed class WeightsTests
     {
         var newer = new Dictionary<string, string> { ["architecture"] = "compact", ["format"] = "2" };
 
-        AssertRefused("Git LFS pointer", () => WeightsFile.Read("version https://git-lfs.github.com/spec/v1"u8.ToArray()));
+        AssertRefused("Git LFS pointer", () =>
+            WeightsFile.Read("version https://git-lfs.github.com/spec/v1"u8.ToArray())
+        );
         AssertRefused("web page", () => WeightsFile.Read("<!doctype html>"u8.ToArray()));
         AssertRefused("neither a safetensors file nor", () => WeightsFile.Read(Samples.Png(4, 4)));
         AssertRefused("holds no DRUNet", () => WeightsFile.Read(Bytes("views.ckpt")));
-        AssertRefused("Upgrade pnp", () => WeightsFile.Read(Safetensors.Write(new(new Dictionary<string, TensorData>(), newer))));
+        AssertRefused("Upgrade pnp", () =>
+            WeightsFile.Read(Safetensors.Write(new(new Dictionary<string, TensorData>(), newer)))
+        );
     }
 }

@@ -45,7 +45,13 @@ public sealed class FairSharesTests
     }
 
     private static Job JobOf(string tenant) =>
-        new(tenant, Guid.Empty, 0, new ReconstructionSpec("", "", 1, 0, Boundary.Open, "", new()) { Tenant = tenant }, Keep.Trace);
+        new(
+            tenant,
+            Guid.Empty,
+            0,
+            new ReconstructionSpec("", "", 1, 0, Boundary.Open, "", new()) { Tenant = tenant },
+            Keep.Trace
+        );
 
     private Dictionary<string, double> Compete(FairShares shares, int slots, params string[] tenants)
     {

@@ -11,15 +11,26 @@ public sealed class PlacementTests
         await azurite.Start();
         async Task<TestSilo> Join(string name, DeviceKind[] devices, int slots) =>
             await TestSilo.Start(
-                await AzureStorage.Open(AzureAccount.TryParse(azurite.Connection)!, patient: true, CancellationToken.None), name, devices, slots);
+                await AzureStorage.Open(
+                    AzureAccount.TryParse(azurite.Connection)!,
+                    patient: true,
+                    CancellationToken.None
+                ),
+                name,
+                devices,
+                slots
+            );
         await using var coordinator = await Join("coordinator", [], 0);
         await using var cpu = await Join("cpu", [DeviceKind.Cpu], 1);
         var definition = await coordinator.Define(12, 32, new SolverOptions { MaxIterations = 10 });
-        async Task<List<string?>> SilosOf(string id) => [.. (await coordinator.Finish(id)).Outcomes.Select(outcome => outcome.Silo).Distinct().Order()];
+        async Task<List<string?>> SilosOf(string id) =>
+            [.. (await coordinator.Finish(id)).Outcomes.Select(outcome => outcome.Silo).Distinct().Order()];
 
         var forGpus = await coordinator.Start(definition, DeviceKind.Cuda);
 
-        await Eventually.True("it says why it waits", async () => (await coordinator.Status(forGpus)).WaitingFor?.Contains("no silo has a cuda slot") == true);
+        await Eventually.True("it says why it waits", async () =>
+            (await coordinator.Status(forGpus)).WaitingFor?.Contains("no silo has a cuda slot") == true
+        );
         Assert.Equal(["cpu"], await SilosOf(await coordinator.Start(definition with { Noises = [5] })));
         Assert.Equal(0, (await coordinator.Status(forGpus)).Totals.Done);
 
@@ -36,13 +47,21 @@ public sealed class PlacementTests
     {
         var queue = new JobQueue();
         void Add(string sweep, DeviceKind device, params int[] cells) =>
-            Array.ForEach(cells, cell => queue.Add(new(sweep, Guid.Empty, cell, new("", "", 1, 0, Boundary.Open, "", new()), Keep.Trace), device));
+            Array.ForEach(cells, cell =>
+                queue.Add(new(sweep, Guid.Empty, cell, new("", "", 1, 0, Boundary.Open, "", new()), Keep.Trace), device)
+            );
         Add("large", DeviceKind.Auto, 2, 1, 0, 1);
         Assert.Equal(0, queue.Take("", DeviceKind.Cpu).Job.Cell);
         Add("gpu", DeviceKind.Cuda, 0);
         Add("small", DeviceKind.Cpu, 0, 1);
 
-        var order = Enumerable.Range(0, 5).Select(_ => queue.Tenants([DeviceKind.Cpu]).FirstOrDefault() is { } tenant ? queue.Take(tenant, DeviceKind.Cpu).Job : null)
+        var order = Enumerable
+            .Range(0, 5)
+            .Select(_ =>
+                queue.Tenants([DeviceKind.Cpu]).FirstOrDefault() is { } tenant
+                    ? queue.Take(tenant, DeviceKind.Cpu).Job
+                    : null
+            )
             .Select(job => $"{job?.Sweep}{job?.Cell}");
 
         Assert.Equal(["small0", "large1", "small1", "large2", ""], order);

@@ -6,7 +6,12 @@ namespace Pnp.Grains.Tests;
 
 public sealed class RecoveryTests : IDisposable
 {
-    private static readonly SolverOptions Long = new() { MaxIterations = 30, Stop = StopRule.None, Memory = 5 };
+    private static readonly SolverOptions Long = new()
+    {
+        MaxIterations = 30,
+        Stop = StopRule.None,
+        Memory = 5,
+    };
 
     private readonly Scratch folder = new();
 
@@ -44,7 +49,9 @@ public sealed class RecoveryTests : IDisposable
         {
             var definition = await first.Define(1, 32, Long with { MaxIterations = 100_000 });
             (spec, id) = (definition.SpecOf(definition.CellAt(0))!, await first.Start(definition));
-            await Eventually.True("it has a checkpoint", () => Task.FromResult(first.Slots.All[0].Progress?.Iteration > 2));
+            await Eventually.True("it has a checkpoint", () =>
+                Task.FromResult(first.Slots.All[0].Progress?.Iteration > 2)
+            );
         }
 
         await using var silo = await TestSilo.Start(folder, slots: 0);
@@ -84,8 +91,9 @@ public sealed class RecoveryTests : IDisposable
         await StopHalfway();
         async Task<int> BlobsAfterCollecting(TimeSpan retention)
         {
-            await using var silo = await TestSilo.Start(
-                folder, slots: 0, options => (options.CheckpointRetention, options.ResumesStoredSweeps) = (retention, false));
+            await using var silo = await TestSilo.Start(folder, slots: 0, options =>
+                (options.CheckpointRetention, options.ResumesStoredSweeps) = (retention, false)
+            );
             await silo.Grains.GetGrain<ICheckpointCollectorGrain>(0).Collect();
             return (await silo.CheckpointBlobs()).Count;
         }
@@ -125,9 +133,11 @@ public sealed class RecoveryTests : IDisposable
         await using var silo = await TestSilo.Start(folder, configure: EveryStep);
         var definition = await silo.Define(1, 32, Long);
         var writes = 0;
-        silo.Blobs.BeforeWrite = name => name.StartsWith(Checkpoints.Root, StringComparison.Ordinal) && Interlocked.Increment(ref writes) is <= 10 or 40
-            ? throw new IOException("The disk is away.")
-            : Task.CompletedTask;
+        silo.Blobs.BeforeWrite = name =>
+            name.StartsWith(Checkpoints.Root, StringComparison.Ordinal)
+            && Interlocked.Increment(ref writes) is <= 10 or 40
+                ? throw new IOException("The disk is away.")
+                : Task.CompletedTask;
 
         var outcome = (await silo.Run(definition)).Outcomes[0];
 
@@ -165,7 +175,9 @@ public sealed class RecoveryTests : IDisposable
     private static async Task<GrainState<ReconstructionState>> ReadState(TestSilo silo, SweepDefinition definition)
     {
         var state = new GrainState<ReconstructionState>();
-        await silo.Services.GetRequiredService<IGrainStorage>().ReadStateAsync("reconstruction", GrainOf(silo, definition), state);
+        await silo
+            .Services.GetRequiredService<IGrainStorage>()
+            .ReadStateAsync("reconstruction", GrainOf(silo, definition), state);
         return state;
     }
 
@@ -179,7 +191,10 @@ public sealed class RecoveryTests : IDisposable
     private async Task<(string Id, IReadOnlyList<Checkpoint> Checkpoints)> StopHalfway()
     {
         await using var first = await TestSilo.Start(folder, configure: EveryStep);
-        var (definition, reached) = (await first.Define(1, 32, Long), new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
+        var (definition, reached) = (
+            await first.Define(1, 32, Long),
+            new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+        );
         var lifetime = first.Services.GetRequiredService<IHostApplicationLifetime>();
         first.Blobs.BeforeWrite = _ =>
         {

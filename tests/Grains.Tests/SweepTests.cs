@@ -15,18 +15,26 @@ public sealed class SweepTests : IDisposable
     {
         await using var silo = await TestSilo.Start(folder, slots: 2);
         var definition = await silo.Define(100, 12, Steps(1), Steps(2), Steps(3));
-        definition = definition with { Images = [.. definition.Images, definition.Images[0] with { Name = "twin.png" }] };
+        definition = definition with
+        {
+            Images = [.. definition.Images, definition.Images[0] with { Name = "twin.png" }],
+        };
 
         var (status, outcomes) = await silo.Run(definition);
 
         Assert.All(outcomes, outcome => Assert.Equal((JobStatus.Completed, null), (outcome.Status, outcome.Error)));
-        Assert.Equal(Enumerable.Range(0, 303).Select(cell => 1 + (cell % 3)), outcomes.Select(outcome => outcome.Report!.Iterations));
+        Assert.Equal(
+            Enumerable.Range(0, 303).Select(cell => 1 + (cell % 3)),
+            outcomes.Select(outcome => outcome.Report!.Iterations)
+        );
         Assert.All(outcomes, outcome => Assert.Equal(1, outcome.Attempts));
         Assert.Equal((303, 0), (status.Totals.Completed, status.Totals.Failed));
         Assert.Equal(outcomes.Average(outcome => outcome.Report!.Scores!.Psnr), status.Totals.PsnrMean!.Value, 1e-9);
         Assert.Equal(outcomes.Sum(outcome => outcome.Report!.Seconds), status.Totals.Seconds, 1e-9);
         var stored = new GrainState<SweepState>();
-        await silo.Services.GetRequiredService<IGrainStorage>().ReadStateAsync("sweep", silo.Grains.Sweep(status.Id).GetGrainId(), stored);
+        await silo
+            .Services.GetRequiredService<IGrainStorage>()
+            .ReadStateAsync("sweep", silo.Grains.Sweep(status.Id).GetGrainId(), stored);
         Assert.InRange(stored.State!.Progress!.Newest.Results.Count, 0, 127);
         Assert.Equal(1, silo.Slots.Models[0].Loads);
     }
@@ -34,14 +42,22 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public async Task Live_tensors_and_resident_memory_stay_flat_over_200_reconstructions()
     {
-        await using var silo = await TestSilo.Start(folder, configure: options => options.CheckpointInterval = TimeSpan.FromMilliseconds(30));
+        await using var silo = await TestSilo.Start(folder, configure: options =>
+            options.CheckpointInterval = TimeSpan.FromMilliseconds(30)
+        );
         var definition = await silo.Define(20, 48, new SolverOptions { MaxIterations = 3 }, Steps(3));
         var round = 0;
         async Task<(long Tensors, long Memory)> After(int rounds)
         {
             for (var last = round + rounds; round < last; round++)
             {
-                Assert.Equal(40, (await silo.Run(definition with { Protocol = new(null, round, Boundary.Circular) })).Status.Totals.Completed);
+                Assert.Equal(
+                    40,
+                    (await silo.Run(definition with { Protocol = new(null, round, Boundary.Circular) }))
+                        .Status
+                        .Totals
+                        .Completed
+                );
             }
 
             GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
@@ -59,18 +75,26 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public async Task Cancelling_stops_the_running_solve_and_submitting_again_finishes_the_rest()
     {
-        await using var silo = await TestSilo.Start(folder, configure: options => options.CheckpointInterval = TimeSpan.FromMilliseconds(10));
+        await using var silo = await TestSilo.Start(folder, configure: options =>
+            options.CheckpointInterval = TimeSpan.FromMilliseconds(10)
+        );
         var definition = await silo.Define(1, 32, Steps(1), Steps(400), Steps(2));
         var id = await silo.Start(definition);
-        await Eventually.True(
-            "the long solve has a checkpoint", async () => (await silo.CheckpointBlobs()).Count > 0 && silo.Slots.All[0].Progress?.MaxIterations == 400);
+        await Eventually.True("the long solve has a checkpoint", async () =>
+            (await silo.CheckpointBlobs()).Count > 0 && silo.Slots.All[0].Progress?.MaxIterations == 400
+        );
 
         await silo.Cancel(id);
 
-        await Eventually.True("the slot is free and clean", async () => silo.Slots.All[0].Progress is null && await silo.CheckpointBlobs() is []);
+        await Eventually.True("the slot is free and clean", async () =>
+            silo.Slots.All[0].Progress is null && await silo.CheckpointBlobs() is []
+        );
         var (cancelled, outcomes) = await silo.Finish(id);
         Assert.Equal(SweepPhase.Cancelled, cancelled.Phase);
-        Assert.Equal([JobStatus.Completed, JobStatus.Cancelled, JobStatus.Cancelled], outcomes.Select(outcome => outcome.Status));
+        Assert.Equal(
+            [JobStatus.Completed, JobStatus.Cancelled, JobStatus.Cancelled],
+            outcomes.Select(outcome => outcome.Status)
+        );
         var totals = (await silo.Run(definition)).Status.Totals;
         Assert.Equal((3, 1), (totals.Completed, totals.Reused));
     }
@@ -108,7 +132,9 @@ public sealed class SweepTests : IDisposable
         var expected = await silo.Pixels(outcomes[0]);
         await silo.Blobs.Write(outcomes[0].Output!.Name, new byte[9]);
 
-        var error = await Assert.ThrowsAsync<InputException>(() => silo.Service.Output(status.Id, outcomes[0], TestContext.Current.CancellationToken));
+        var error = await Assert.ThrowsAsync<InputException>(() =>
+            silo.Service.Output(status.Id, outcomes[0], TestContext.Current.CancellationToken)
+        );
 
         Assert.Contains("Submit the work again", error.Message);
         (status, outcomes) = await silo.Run(definition);
@@ -118,8 +144,25 @@ public sealed class SweepTests : IDisposable
 
     [Fact]
     public void A_jobs_key_is_fixed_so_that_stored_results_stay_found() =>
-        Assert.Equal("1cb03698abe478438e45ac87256108c8", new ReconstructionSpec(
-            "a", "b", 2, 7.65, Boundary.Circular, "c", new() { Alpha = 0.5 }, new(256, 1, 7.65, Boundary.Circular)).Key);
+        Assert.Equal(
+            "1cb03698abe478438e45ac87256108c8",
+            new ReconstructionSpec(
+                "a",
+                "b",
+                2,
+                7.65,
+                Boundary.Circular,
+                "c",
+                new() { Alpha = 0.5 },
+                new(256, 1, 7.65, Boundary.Circular)
+            ).Key
+        );
 
-    private static SolverOptions Steps(int count) => new() { Method = Method.Pgd, MaxIterations = count, Stop = StopRule.None };
+    private static SolverOptions Steps(int count) =>
+        new()
+        {
+            Method = Method.Pgd,
+            MaxIterations = count,
+            Stop = StopRule.None,
+        };
 }

@@ -19,14 +19,17 @@ public sealed class TenantTests
         var (storage, state) = (silo.Services.GetRequiredService<IGrainStorage>(), new GrainState<TenantState>(new()));
         await silo.Blobs.Write($"{BlobRef.Space("lab-0")}files/{missed.Hash}", Json.Bytes(missed));
         await Eventually.True("its write wins", async () => await Record.ExceptionAsync(async () =>
-        {
-            await storage.ReadStateAsync("tenant", tenant.GetGrainId(), state);
-            await storage.WriteStateAsync("tenant", tenant.GetGrainId(), state);
-        }) is null);
+            {
+                await storage.ReadStateAsync("tenant", tenant.GetGrainId(), state);
+                await storage.WriteStateAsync("tenant", tenant.GetGrainId(), state);
+            })
+                is null);
 
         Refusal? refusal = null;
         var error = await Record.ExceptionAsync(async () => refusal = await tenant.AddFile(lease.Id, FileOf(2)));
         Assert.True(error is not null || refusal is not null);
-        await Eventually.True("the tenant knows the missed file", async () => await tenant.File(missed.Hash) is not null);
+        await Eventually.True("the tenant knows the missed file", async () =>
+            await tenant.File(missed.Hash) is not null
+        );
     }
 }

@@ -10,7 +10,8 @@ using TorchSharp;
 namespace Pnp.Grains.Tests;
 
 /// <summary>A real silo in this process. Its devices are all the CPU, whatever kind they advertise.</summary>
-internal sealed class TestSilo(IStorage storage, DeviceSlots slots, EmbeddedSilo silo, WatchedBlobs blobs) : IAsyncDisposable
+internal sealed class TestSilo(IStorage storage, DeviceSlots slots, EmbeddedSilo silo, WatchedBlobs blobs)
+    : IAsyncDisposable
 {
     private bool isStopped;
 
@@ -27,12 +28,23 @@ internal sealed class TestSilo(IStorage storage, DeviceSlots slots, EmbeddedSilo
     public static Task<TestSilo> Start(Scratch folder, int slots = 1, Action<GrainOptions>? configure = null) =>
         Start(new LocalStorage(folder.Root), "embedded", [DeviceKind.Cpu], slots, configure);
 
-    public static async Task<TestSilo> Start(IStorage storage, string name, DeviceKind[] devices, int count, Action<GrainOptions>? configure = null)
+    public static async Task<TestSilo> Start(
+        IStorage storage,
+        string name,
+        DeviceKind[] devices,
+        int count,
+        Action<GrainOptions>? configure = null
+    )
     {
         TorchRuntime.UseThreads(1);
         var blobs = new WatchedBlobs(storage);
         var slots = new DeviceSlots([.. devices.Select(kind => (kind, torch.CPU))], count, threads: 1, blobs);
-        return new(storage, slots, await EmbeddedSilo.Start(blobs, slots, configure ?? (_ => { }), new TestLog(name), name), blobs);
+        return new(
+            storage,
+            slots,
+            await EmbeddedSilo.Start(blobs, slots, configure ?? (_ => { }), new TestLog(name), name),
+            blobs
+        );
     }
 
     /// <summary>Small crops of a photograph, each blurred and restored with every set of options.</summary>
@@ -40,7 +52,10 @@ internal sealed class TestSilo(IStorage storage, DeviceSlots slots, EmbeddedSilo
     {
         var model = new SweepModel("builtin", await Upload(BuiltInModel.File));
         var files = await Task.WhenAll(
-            Enumerable.Range(0, images).Select(async place => new SweepImage($"{place}.png", await Upload(Samples.Png(side, side, place)))));
+            Enumerable
+                .Range(0, images)
+                .Select(async place => new SweepImage($"{place}.png", await Upload(Samples.Png(side, side, place))))
+        );
         return new(
             "test",
             files,
@@ -50,13 +65,17 @@ internal sealed class TestSilo(IStorage storage, DeviceSlots slots, EmbeddedSilo
             [7.65],
             [.. variants.Select((options, index) => new Variant($"{index}", "", model, Boundary.Circular, options))],
             new(null, 0, Boundary.Circular),
-            SaveImages: true);
+            SaveImages: true
+        );
     }
 
-    public async Task<(SweepStatus Status, IReadOnlyList<Outcome> Outcomes)> Run(SweepDefinition definition, DeviceKind device = DeviceKind.Auto) =>
-        await Finish(await Start(definition, device));
+    public async Task<(SweepStatus Status, IReadOnlyList<Outcome> Outcomes)> Run(
+        SweepDefinition definition,
+        DeviceKind device = DeviceKind.Auto
+    ) => await Finish(await Start(definition, device));
 
-    public Task<string> Start(SweepDefinition definition, DeviceKind device = DeviceKind.Auto) => Service.Start(definition, device);
+    public Task<string> Start(SweepDefinition definition, DeviceKind device = DeviceKind.Auto) =>
+        Service.Start(definition, device);
 
     public Task<SweepStatus> Status(string id) => Service.Status(id);
 
@@ -65,7 +84,10 @@ internal sealed class TestSilo(IStorage storage, DeviceSlots slots, EmbeddedSilo
     public async Task<(SweepStatus Status, IReadOnlyList<Outcome> Outcomes)> Finish(string id)
     {
         await Eventually.True("the sweep ends", async () => (await Status(id)).Phase != SweepPhase.Running);
-        return (await Status(id), [.. (await Service.Results(id)).Outcomes.Select(outcome => outcome ?? new(JobStatus.Cancelled))]);
+        return (
+            await Status(id),
+            [.. (await Service.Results(id)).Outcomes.Select(outcome => outcome ?? new(JobStatus.Cancelled))]
+        );
     }
 
     public async Task<float[]> Pixels(Outcome outcome) => (await Service.Output("", outcome))!.Result!.Pixels;

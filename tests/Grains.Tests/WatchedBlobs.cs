@@ -38,7 +38,5 @@ internal sealed class WatchedBlobs(IStorage storage) : IStorage, IBlobStore
 
     public IAsyncEnumerable<string> List(string folder) => storage.Blobs.List(folder);
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

@@ -5,7 +5,20 @@ namespace Pnp.Reports.Tests;
 
 public sealed class SweepFolderTests : IDisposable
 {
-    private static readonly SolverParameters Parameters = new(Method.Lbfgs, 1, 1, 1, 0, 5, 1, 20, 100, 100, 49, StopRule.None);
+    private static readonly SolverParameters Parameters = new(
+        Method.Lbfgs,
+        1,
+        1,
+        1,
+        0,
+        5,
+        1,
+        20,
+        100,
+        100,
+        49,
+        StopRule.None
+    );
 
     private readonly Scratch folder = new();
 
@@ -14,17 +27,21 @@ public sealed class SweepFolderTests : IDisposable
     [Fact]
     public async Task The_columns_are_the_contracts_and_the_statistics_are_right()
     {
-        await Write(Sweep(images: 5, "a"), cell => cell.Index == 4 ? new(JobStatus.Failed) { Error = "no" } : Completed(20 + cell.Index, 1 << cell.Index));
+        await Write(Sweep(images: 5, "a"), cell =>
+            cell.Index == 4 ? new(JobStatus.Failed) { Error = "no" } : Completed(20 + cell.Index, 1 << cell.Index)
+        );
 
         Assert.StartsWith(
             "image,kernel,scale,noise,method,name,parameters,status,input_psnr,psnr,psnr_y,ssim,iterations,evaluations,seconds,stop_reason,attempts,silo,error,",
-            File.ReadAllText(folder["results.csv"]));
+            File.ReadAllText(folder["results.csv"])
+        );
         Assert.Equal(
             [
                 "name,parameters,scale,noise,count,failed,psnr_mean,psnr_std,ssim_mean,iterations_mean,seconds_mean,seconds_median,seconds_p95",
                 "a,,1,7.65,5,1,21.5,1.290994,0.5,10,3.75,3,7.4",
             ],
-            File.ReadAllLines(folder["summary.csv"]));
+            File.ReadAllLines(folder["summary.csv"])
+        );
         Assert.Contains("| a | 21.50† | 3.75 |", File.ReadAllText(folder["table.md"]));
     }
 
@@ -36,10 +53,18 @@ public sealed class SweepFolderTests : IDisposable
 
         await Write(sweep with { Images = [new("../=up.png", "hash")] }, _ => Completed(25, 1));
 
-        Assert.Equal(["<b>.png", "'=1+1.png", "a;=cmd|x"], Csv.Read(folder["results.csv"]).Take(3).Select(row => row["name"]));
+        Assert.Equal(
+            ["<b>.png", "'=1+1.png", "a;=cmd|x"],
+            Csv.Read(folder["results.csv"]).Take(3).Select(row => row["name"])
+        );
         Assert.Contains("\"a;=cmd|x\"", File.ReadAllText(folder["summary.csv"]));
-        Assert.All([@"\textless{}b\textgreater{}.png &", "=1+1.png &", @"{[}x{]}\_\%\textbackslash{}input\{y\} &"], text => Assert.Contains(text, File.ReadAllText(folder["table.tex"])));
-        Assert.All([@"| \<b\>.png |", @"| a;=cmd\|x |"], text => Assert.Contains(text, File.ReadAllText(folder["table.md"])));
+        Assert.All(
+            [@"\textless{}b\textgreater{}.png &", "=1+1.png &", @"{[}x{]}\_\%\textbackslash{}input\{y\} &"],
+            text => Assert.Contains(text, File.ReadAllText(folder["table.tex"]))
+        );
+        Assert.All([@"| \<b\>.png |", @"| a;=cmd\|x |"], text =>
+            Assert.Contains(text, File.ReadAllText(folder["table.md"]))
+        );
         Assert.Contains("<h1>&lt;/title&gt;&amp;</h1>", File.ReadAllText(folder["report.html"]));
         Assert.DoesNotContain("<b>", File.ReadAllText(folder["report.html"]));
         Assert.Contains(XDocument.Load(folder["figures/psnr-time.svg"]).Descendants(), node => node.Value == "<b>.png");
@@ -50,10 +75,16 @@ public sealed class SweepFolderTests : IDisposable
     public async Task A_huge_sweep_has_a_small_report_that_names_the_best_parameters()
     {
         var sweep = Sweep(images: 50, [.. Enumerable.Range(0, 1000).Select(index => $"name{index % 20}")]);
-        sweep = sweep with { Variants = [.. sweep.Variants.Select((variant, index) => variant with { Parameters = $"alpha={index}" })] };
+        sweep = sweep with
+        {
+            Variants = [.. sweep.Variants.Select((variant, index) => variant with { Parameters = $"alpha={index}" })],
+        };
 
-        await Write(sweep, cell => cell.Index / 1000 == 49 ? new(JobStatus.Failed) { Error = $"{cell.Index}" } : Completed(
-            cell.Variant.Parameters == "alpha=640" ? 31 : 25, 1));
+        await Write(sweep, cell =>
+            cell.Index / 1000 == 49
+                ? new(JobStatus.Failed) { Error = $"{cell.Index}" }
+                : Completed(cell.Variant.Parameters == "alpha=640" ? 31 : 25, 1)
+        );
 
         Assert.InRange(new FileInfo(folder["report.html"]).Length, 0, 4_000_000);
         Assert.Contains("| name0 | **31.00†** |", File.ReadAllText(folder["table.md"]));
@@ -78,35 +109,73 @@ public sealed class SweepFolderTests : IDisposable
     {
         double[] psnr = [20, 29.99, 30.2, 30.04, 30];
 
-        Assert.Equal(3, Convergence.Settled([.. psnr.Select((value, k) => new TracePoint(null, null, 0, value, k, k))]).Evaluations);
+        Assert.Equal(
+            3,
+            Convergence.Settled([.. psnr.Select((value, k) => new TracePoint(null, null, 0, value, k, k))]).Evaluations
+        );
     }
 
-    private static SweepDefinition Sweep(int images, params string[] names) => new(
-        "test",
-        [.. Enumerable.Range(0, images).Select(index => new SweepImage($"{index}.png", "hash"))],
-        [new("box:3", "hash")],
-        Pairing.All,
-        [1],
-        [7.65],
-        [.. names.Select(name => new Variant(name, "", new("builtin", "hash"), Boundary.Circular, new()))],
-        new(null, 0, Boundary.Circular),
-        SaveImages: false);
+    private static SweepDefinition Sweep(int images, params string[] names) =>
+        new(
+            "test",
+            [.. Enumerable.Range(0, images).Select(index => new SweepImage($"{index}.png", "hash"))],
+            [new("box:3", "hash")],
+            Pairing.All,
+            [1],
+            [7.65],
+            [.. names.Select(name => new Variant(name, "", new("builtin", "hash"), Boundary.Circular, new()))],
+            new(null, 0, Boundary.Circular),
+            SaveImages: false
+        );
 
     private static Outcome Completed(double psnr, double seconds) =>
         new(JobStatus.Completed, 1, "silo")
         {
             Kept = Keep.Comparison,
             Report = new(
-            Parameters, 7.65, StopReason.Envelope, 10, 20, 0, seconds, true, true, new(15, psnr, psnr, 0.5), [])
+                Parameters,
+                7.65,
+                StopReason.Envelope,
+                10,
+                20,
+                0,
+                seconds,
+                true,
+                true,
+                new(15, psnr, psnr, 0.5),
+                []
+            ),
         };
 
     private Task Write(SweepDefinition sweep, Func<Cell, Outcome> outcome)
     {
-        var rows = Row.From(new(sweep, [.. Enumerable.Range(0, sweep.Count).Select(index => outcome(sweep.CellAt(index)))], HasEnded: true));
-        var run = new RunManifest(1, "id", SweepPhase.Finished, DateTimeOffset.UnixEpoch, new("1", "2", "3", ["1"]), new(), sweep);
+        var rows = Row.From(
+            new(
+                sweep,
+                [.. Enumerable.Range(0, sweep.Count).Select(index => outcome(sweep.CellAt(index)))],
+                HasEnded: true
+            )
+        );
+        var run = new RunManifest(
+            1,
+            "id",
+            SweepPhase.Finished,
+            DateTimeOffset.UnixEpoch,
+            new("1", "2", "3", ["1"]),
+            new(),
+            sweep
+        );
         var photo = Samples.Photo(256, 256);
         var output = new SolveOutput(
-            [.. Enumerable.Range(1, 1000).Select(k => new TracePoint(1 + (1.0 / k), 1 + (1.0 / k), 1.0 / k, 30 - (9.0 / k), k, k))], photo, photo, photo);
+            [
+                .. Enumerable
+                    .Range(1, 1000)
+                    .Select(k => new TracePoint(1 + (1.0 / k), 1 + (1.0 / k), 1.0 / k, 30 - (9.0 / k), k, k)),
+            ],
+            photo,
+            photo,
+            photo
+        );
         return SweepFolder.Write(folder.Root, run, rows, _ => Task.FromResult<SolveOutput?>(output));
     }
 }

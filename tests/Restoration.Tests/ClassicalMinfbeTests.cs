@@ -13,7 +13,10 @@ public sealed class ClassicalMinfbeTests : TorchTest
     public void The_wavelet_transform_is_orthonormal_at_any_size(int height, int width, int channels)
     {
         var random = new SeededRandom(1);
-        var (a, b) = (random.Normal([1, channels, height, width], CPU).to(float64), random.Normal([1, channels, height, width], CPU).to(float64));
+        var (a, b) = (
+            random.Normal([1, channels, height, width], CPU).to(float64),
+            random.Normal([1, channels, height, width], CPU).to(float64)
+        );
 
         Assert.Equal(a.Dot(b).Value(), WaveletShrinkage.Analyse(a).Dot(WaveletShrinkage.Analyse(b)).Value(), 1e-9);
     }
@@ -26,11 +29,18 @@ public sealed class ClassicalMinfbeTests : TorchTest
         var (objective, a, y, iterates) = Run(side: 16, Weight, gamma: 50, memory, iterations: memory == 0 ? 600 : 150);
 
         var x = iterates[^1];
-        var (coefficients, gradient) = (WaveletShrinkage.Analyse(x), WaveletShrinkage.Analyse(a.Adjoint(a.Forward(x) - y)));
+        var (coefficients, gradient) = (
+            WaveletShrinkage.Analyse(x),
+            WaveletShrinkage.Analyse(a.Adjoint(a.Forward(x) - y))
+        );
         var weights = full_like(x, Weight);
         WaveletShrinkage.Approximation(weights).zero_();
         var isActive = coefficients.abs() > 1e-7;
-        var violation = where(isActive, (gradient + (weights * coefficients.sign())).abs(), (gradient.abs() - weights).clamp_min(0));
+        var violation = where(
+            isActive,
+            (gradient + (weights * coefficients.sign())).abs(),
+            (gradient.abs() - weights).clamp_min(0)
+        );
 
         Assert.InRange(violation.max().Value(), 0, 1e-6);
         Assert.InRange(isActive.sum().Value() / x.numel(), 0.05, 0.95);
@@ -43,8 +53,10 @@ public sealed class ClassicalMinfbeTests : TorchTest
         static List<double> Rates(int memory)
         {
             var limit = Run(side: 2, weight: 1e-4, gamma: 0.5, memory: 100, iterations: 200).Iterates[^1];
-            var errors = Run(side: 2, weight: 1e-4, gamma: 0.5, memory, iterations: 40).Iterates
-                .Select(x => Math.Sqrt((x - limit).SquaredNorm().Value())).TakeWhile(error => error > 1e-9).ToList();
+            var errors = Run(side: 2, weight: 1e-4, gamma: 0.5, memory, iterations: 40)
+                .Iterates.Select(x => Math.Sqrt((x - limit).SquaredNorm().Value()))
+                .TakeWhile(error => error > 1e-9)
+                .ToList();
             return [.. errors.Zip(errors.Skip(1), (before, after) => after / before)];
         }
 
@@ -56,12 +68,27 @@ public sealed class ClassicalMinfbeTests : TorchTest
     }
 
     private static (Objective Objective, LinearOperator A, Tensor Y, List<Tensor> Iterates) Run(
-        int side, double weight, double gamma, int memory, int iterations)
+        int side,
+        double weight,
+        double gamma,
+        int memory,
+        int iterations
+    )
     {
         // On a 2×2 image its singular values are 1, 0.3, 0.2 and 0.1, so that problem is strongly convex.
         var a = new Degradation(new(2, 2, [0.4, 0.25, 0.2, 0.15])).Operator(side, side, CPU);
-        var y = Samples.Grey(Samples.Photo(side, side, 4)).ToTensor(CPU).to(float64).add(new SeededRandom(4).Normal([1, 1, side, side], CPU), 0.05);
-        var options = new SolverOptions { Lambda = 1, Gamma = gamma, Memory = memory, DenoiserNoise = weight * 255 };
+        var y = Samples
+            .Grey(Samples.Photo(side, side, 4))
+            .ToTensor(CPU)
+            .to(float64)
+            .add(new SeededRandom(4).Normal([1, 1, side, side], CPU), 0.05);
+        var options = new SolverOptions
+        {
+            Lambda = 1,
+            Gamma = gamma,
+            Memory = memory,
+            DenoiserNoise = weight * 255,
+        };
         var parameters = Model.Wavelet.Defaults.Resolve(options, new(10, 1, 1));
         using var objective = new Objective(a, y, new WaveletShrinkage(), parameters);
         using var method = new Minfbe(new(objective, parameters, zeros_like(y), HasExactProx: true));

@@ -12,9 +12,14 @@ public sealed class CpuLayerTests : TorchTest
         var weights = ModelWeights.FromSafetensors(BuiltInModel.File);
         using var fast = NetworkDenoiser.LoadNetwork(weights, CPU);
         using var exact = Network.Create(
-            weights.Architecture, weights.Activation, weights.Tensors.ToDictionary(pair => pair.Key, pair => pair.Value.ToTensor(CPU).to(float64)));
+            weights.Architecture,
+            weights.Activation,
+            weights.Tensors.ToDictionary(pair => pair.Key, pair => pair.Value.ToTensor(CPU).to(float64))
+        );
         var noise = arange(1, images + 1, dtype: float32).view(-1, 1, 1, 1) * (6.0 / 255);
-        var image = Samples.Photo(height, width).ToTensor(CPU) + (noise * new SeededRandom(1).Normal([images, 3, height, width], CPU));
+        var image =
+            Samples.Photo(height, width).ToTensor(CPU)
+            + (noise * new SeededRandom(1).Normal([images, 3, height, width], CPU));
 
         var (actual, expected) = (fast.Gradient(image, noise), exact.Gradient(image.to(float64), noise.to(float64)));
 
@@ -31,8 +36,12 @@ public sealed class CpuLayerTests : TorchTest
         var weights = RandomDrunet.Weights(3, [32, 128, 20, 160], 2);
         Network Create(ScalarType type) =>
             Network.Create(
-                Architecture.Drunet, Enum.Parse<Activation>(activation), weights.ToDictionary(pair => pair.Key, pair => pair.Value.ToTensor(CPU).to(type)));
-        using Network fast = Create(float32), exact = Create(float64);
+                Architecture.Drunet,
+                Enum.Parse<Activation>(activation),
+                weights.ToDictionary(pair => pair.Key, pair => pair.Value.ToTensor(CPU).to(type))
+            );
+        using Network fast = Create(float32),
+            exact = Create(float64);
         // Far outside 0–1, so that the activations see their whole range.
         var (image, noise) = (new SeededRandom(1).Normal([1, 3, 67, 78], CPU) * 20, full([1, 1, 1, 1], 0.03f));
 
@@ -47,7 +56,12 @@ public sealed class CpuLayerTests : TorchTest
     {
         var random = new SeededRandom(2);
         Tensor Filters(long inputs, long side) => random.Normal([32, inputs, side, side], CPU) / 17;
-        var (head, first, second, bias) = (Filters(3, 4), Filters(32, 3), Filters(32, 3), new NoiseBias(random.Normal([32], CPU), random.Normal([32], CPU)));
+        var (head, first, second, bias) = (
+            Filters(3, 4),
+            Filters(32, 3),
+            Filters(32, 3),
+            new NoiseBias(random.Normal([32], CPU), random.Normal([32], CPU))
+        );
         var image = random.Normal([2, 3, 60, 46], CPU).ChannelsLast();
         float[] ThereAndBack<T>(int threads)
             where T : unmanaged, ILanes<T>
@@ -55,7 +69,10 @@ public sealed class CpuLayerTests : TorchTest
             TorchRuntime.UseThreads(threads);
             using var downsampling = new CpuDownsampling<T>(head);
             using var block = new CpuBlock<T>(first, second, Activation.Silu, bias);
-            var (chain, pass) = (new Chain([downsampling, block]), new Pass(full([1, 1, 1, 1], 0.03f), withAdjoint: true));
+            var (chain, pass) = (
+                new Chain([downsampling, block]),
+                new Pass(full([1, 1, 1, 1], 0.03f), withAdjoint: true)
+            );
             return chain.Backward(chain.Forward(image, pass), pass).ToData().Values;
         }
 

@@ -15,9 +15,19 @@ public sealed class DefaultsTests
     [InlineData("alpha-pgd", 3, 7.65, 1, 8, 15.3)]
     [InlineData("fista", 2, 7.65, 0.5, 1.485, 7.65)]
     [InlineData("lbfgs", 1, 10.2, 0.6, 1, 7.65)]
-    public void Prox_DRUNet_gets_the_papers_tables(string method, int scale, double noise, double alpha, double lambda, double denoiserNoise)
+    public void Prox_DRUNet_gets_the_papers_tables(
+        string method,
+        int scale,
+        double noise,
+        double alpha,
+        double lambda,
+        double denoiserNoise
+    )
     {
-        var parameters = new PaperDefaults().Resolve(new() { Method = UserText.Choice<Method>(method) }, new(noise, scale, 1.0 / scale / scale));
+        var parameters = new PaperDefaults().Resolve(
+            new() { Method = UserText.Choice<Method>(method) },
+            new(noise, scale, 1.0 / scale / scale)
+        );
 
         Assert.Equal(alpha, parameters.Alpha, 1e-9);
         Assert.Equal(lambda, parameters.Lambda, 1e-9);
@@ -28,7 +38,11 @@ public sealed class DefaultsTests
     [InlineData(1.0, null, null)]
     [InlineData(0.27, 0.8, 0.1)]
     [InlineData(1.7, null, 0.0)]
-    public void The_built_in_defaults_meet_the_step_condition_for_the_true_norm(double squaredNorm, double? gamma, double? beta)
+    public void The_built_in_defaults_meet_the_step_condition_for_the_true_norm(
+        double squaredNorm,
+        double? gamma,
+        double? beta
+    )
     {
         var parameters = Model.BuiltIn.Defaults.Resolve(new() { Gamma = gamma, Beta = beta }, new(3, 2, squaredNorm));
 
@@ -42,7 +56,13 @@ public sealed class DefaultsTests
     [InlineData(2.0, 16, 1, 1, true, 0.99)]
     [InlineData(null, 16, 0.25, 0.1, false, 3.96)]
     public void The_data_weigh_less_where_a_step_would_let_in_too_much_noise(
-        double? inflow, double noise, double squaredNorm, double noiseGain, bool isDenoising, double lambda)
+        double? inflow,
+        double noise,
+        double squaredNorm,
+        double noiseGain,
+        bool isDenoising,
+        double lambda
+    )
     {
         var defaults = new TrainedDefaults(TrainingPlan.Defaults with { Inflow = inflow });
 
@@ -54,9 +74,23 @@ public sealed class DefaultsTests
     [InlineData(2, null, null, 24, 24)]
     [InlineData(1, 1000, null, 1000, 1000)]
     [InlineData(1, 1000, 8, 1000, 8)]
-    public void DPIRs_schedule_spans_its_iterations_unless_told_otherwise(int scale, int? maxIterations, int? schedule, int iterations, int span)
+    public void DPIRs_schedule_spans_its_iterations_unless_told_otherwise(
+        int scale,
+        int? maxIterations,
+        int? schedule,
+        int iterations,
+        int span
+    )
     {
-        var parameters = new PaperDefaults().Resolve(new() { Method = Method.Dpir, MaxIterations = maxIterations, Schedule = schedule }, new(7.65, scale, 1));
+        var parameters = new PaperDefaults().Resolve(
+            new()
+            {
+                Method = Method.Dpir,
+                MaxIterations = maxIterations,
+                Schedule = schedule,
+            },
+            new(7.65, scale, 1)
+        );
 
         Assert.Equal((iterations, span), (parameters.MaxIterations, parameters.Schedule));
     }

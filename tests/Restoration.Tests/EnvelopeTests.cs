@@ -12,26 +12,53 @@ public sealed class EnvelopeTests : TorchTest
     [InlineData("drunet", "elu", 1, 1, 1)]
     [InlineData("wavelet", "", 3, 3, 1)]
     [InlineData("wavelet", "", 1, 1, 2)]
-    public void The_gradient_agrees_with_finite_differences(string prior, string activation, int networkChannels, int imageChannels, int scale)
+    public void The_gradient_agrees_with_finite_differences(
+        string prior,
+        string activation,
+        int networkChannels,
+        int imageChannels,
+        int scale
+    )
     {
-        using IDenoiser denoiser = prior == "wavelet"
-            ? new WaveletShrinkage()
-            : RandomNetworks.Denoiser(UserText.Choice<Architecture>(prior), UserText.Choice<Activation>(activation), networkChannels);
+        using IDenoiser denoiser =
+            prior == "wavelet"
+                ? new WaveletShrinkage()
+                : RandomNetworks.Denoiser(
+                    UserText.Choice<Architecture>(prior),
+                    UserText.Choice<Activation>(activation),
+                    networkChannels
+                );
         for (var seed = 0; seed < 4; seed++)
         {
             var random = new SeededRandom((ulong)seed);
             var (height, width) = (5 + random.Below(9), 5 + random.Below(9));
             var boundary = seed % 2 == 0 ? Boundary.Circular : Boundary.Open;
-            using var a = new Degradation(Samples.RandomKernel(random, 4, 3), scale, boundary).Operator(height, width, CPU);
+            using var a = new Degradation(Samples.RandomKernel(random, 4, 3), scale, boundary).Operator(
+                height,
+                width,
+                CPU
+            );
             var y = random.Normal([1, imageChannels, height, width], CPU).to(float64);
-            var options = new SolverOptions { Alpha = 0.7, Gamma = 0.8, Lambda = 1.1, DenoiserNoise = 40 };
-            using var objective = new Objective(a, y, denoiser, new PaperDefaults().Resolve(options, new(10, scale, a.SquaredNorm)));
+            var options = new SolverOptions
+            {
+                Alpha = 0.7,
+                Gamma = 0.8,
+                Lambda = 1.1,
+                DenoiserNoise = 40,
+            };
+            using var objective = new Objective(
+                a,
+                y,
+                denoiser,
+                new PaperDefaults().Resolve(options, new(10, scale, a.SquaredNorm))
+            );
             var (x, direction) = (a.Adjoint(y) + 0.3, random.Normal(a.Adjoint(y).shape, CPU).to(float64));
             const double Step = 1e-6;
 
             var slope = objective.EnvelopeGradient(objective.Step(x)).Dot(direction).Value();
 
-            var difference = objective.Step(x.add(direction, Step)).Envelope - objective.Step(x.add(direction, -Step)).Envelope;
+            var difference =
+                objective.Step(x.add(direction, Step)).Envelope - objective.Step(x.add(direction, -Step)).Envelope;
             AssertClose(difference!.Value / (2 * Step), slope, 1e-5);
         }
     }

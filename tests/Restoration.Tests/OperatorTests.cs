@@ -82,12 +82,22 @@ public sealed class OperatorTests : TorchTest
     {
         var degradation = new Degradation(Samples.RandomKernel(new(2), 4, 7), 1, Boundary.Open);
         var margins = degradation.Margins(10, 13);
-        var canvas = new SeededRandom(3).Normal([1, 1, 10 + margins.Top + margins.Bottom, 13 + margins.Left + margins.Right], CPU);
+        var canvas = new SeededRandom(3).Normal(
+            [1, 1, 10 + margins.Top + margins.Bottom, 13 + margins.Left + margins.Right],
+            CPU
+        );
         using var blur = degradation.Operator(10, 13, CPU);
 
-        var valid = nn.functional.conv2d(canvas, tensor(degradation.Kernel.Weights).to(float32).view(1, 1, 4, 7).flip(2, 3));
+        var valid = nn.functional.conv2d(
+            canvas,
+            tensor(degradation.Kernel.Weights).to(float32).view(1, 1, 4, 7).flip(2, 3)
+        );
 
-        Assert.InRange((blur.Forward(canvas) - valid.Window(margins.Top - 1, margins.Left - 3, 10, 13)).abs().max().Value(), 0, 1e-5);
+        Assert.InRange(
+            (blur.Forward(canvas) - valid.Window(margins.Top - 1, margins.Left - 3, 10, 13)).abs().max().Value(),
+            0,
+            1e-5
+        );
     }
 
     [Theory]
@@ -97,7 +107,9 @@ public sealed class OperatorTests : TorchTest
     {
         var enlarged = Bicubic.Enlarge(arange(8, float32).square().expand(1, 1, 2, 8), scale).ToData().Values;
 
-        Assert.All(Enumerable.Range(scale, 5 * scale), at => Assert.Equal(Math.Pow((double)at / scale, 2), enlarged[at], 1e-4));
+        Assert.All(Enumerable.Range(scale, 5 * scale), at =>
+            Assert.Equal(Math.Pow((double)at / scale, 2), enlarged[at], 1e-4)
+        );
     }
 
     private static (LinearOperator A, Tensor X, Tensor Y, SeededRandom Random) Draw(int scale, bool open, int seed)
@@ -106,7 +118,13 @@ public sealed class OperatorTests : TorchTest
         var (height, width) = (7 + (seed % 2), 7 + random.Below(3));
         // Signed weights put the largest singular value away from frequency zero.
         var kernel = Samples.RandomKernel(random, 2 + seed, 1 + random.Below(6));
-        kernel = seed == 4 && !open ? kernel with { Weights = [.. kernel.Weights.Select(_ => 0.3 * random.Normal())] } : kernel;
+        kernel =
+            seed == 4 && !open
+                ? kernel with
+                {
+                    Weights = [.. kernel.Weights.Select(_ => 0.3 * random.Normal())],
+                }
+                : kernel;
         var a = new Degradation(kernel, scale, open ? Boundary.Open : Boundary.Circular).Operator(height, width, CPU);
         var y = random.Normal([1, 3, height, width], CPU);
         return (a, random.Normal(a.Adjoint(y).shape, CPU), y, random);

@@ -14,7 +14,10 @@ public sealed class RealPhotographTests : TorchTest
     {
         // Convolved by hand, with the centre at side / 2, as SciPy's ndimage has it.
         var (scene, before) = (Samples.Photo(56, 56), side - 1 - (side / 2));
-        var windows = from down in Enumerable.Range(4 - before, side) from across in Enumerable.Range(4 - before, side) select scene.Crop(down, across, 48, 48).ToTensor(CPU);
+        var windows =
+            from down in Enumerable.Range(4 - before, side)
+            from across in Enumerable.Range(4 - before, side)
+            select scene.Crop(down, across, 48, 48).ToTensor(CPU);
         var blurred = (windows.Aggregate((sum, window) => sum + window) / (side * side)).ToRaster();
 
         var result = Solve(new(blurred, new(SyntheticKernels.Box(side), 1, Boundary.Open), null), Short).Image;
@@ -31,7 +34,10 @@ public sealed class RealPhotographTests : TorchTest
         var scene = Samples.Photo(72, 72);
         var small = nn.functional.avg_pool2d(scene.ToTensor(CPU), scale).ToRaster();
 
-        AssertAligned(scene, Solve(new(small, new(KernelSpec.Assumed(scale).Kernel, scale, Boundary.Open), null), Short).Image);
+        AssertAligned(
+            scene,
+            Solve(new(small, new(KernelSpec.Assumed(scale).Kernel, scale, Boundary.Open), null), Short).Image
+        );
     }
 
     [Theory]
@@ -58,11 +64,21 @@ public sealed class RealPhotographTests : TorchTest
     public void A_constant_image_stays_constant_with_every_method(float level)
     {
         var flat = new Raster(20, 23, 3, [.. Enumerable.Repeat(level, 20 * 23 * 3)]);
-        foreach (var (method, kernel) in from method in Enum.GetValues<Method>() from kernel in new[] { SyntheticKernels.Box(3), Kernel.Identity } select (method, kernel))
+        foreach (
+            var (method, kernel) in from method in Enum.GetValues<Method>()
+            from kernel in new[] { SyntheticKernels.Box(3), Kernel.Identity }
+            select (method, kernel)
+        )
         {
-            var (report, result, _) = Solve(new(flat, new(kernel, 1, Boundary.Open), null), new() { Method = method, MaxIterations = 8 });
+            var (report, result, _) = Solve(
+                new(flat, new(kernel, 1, Boundary.Open), null),
+                new() { Method = method, MaxIterations = 8 }
+            );
 
-            Assert.True(Samples.LargestDifference(flat, result) < 2.0 / 255 && report.StopReason != StopReason.Diverged, $"{method}: {Samples.LargestDifference(flat, result)}");
+            Assert.True(
+                Samples.LargestDifference(flat, result) < 2.0 / 255 && report.StopReason != StopReason.Diverged,
+                $"{method}: {Samples.LargestDifference(flat, result)}"
+            );
         }
     }
 
@@ -76,9 +92,19 @@ public sealed class RealPhotographTests : TorchTest
 
         var (report, result, _) = Solve(grey, Short);
 
-        Assert.Equal(result.Pixels.SelectMany(value => new[] { value, value, value }), Solve(inColourFile, Short).Image.Pixels);
+        Assert.Equal(
+            result.Pixels.SelectMany(value => new[] { value, value, value }),
+            Solve(inColourFile, Short).Image.Pixels
+        );
         // Three channels of independent noise hold more information than one, so equal noise in their mean is the fair match.
-        Assert.InRange(Gain(report) - Gain(Solve(Problem.Simulate(Samples.Photo(80, 80), degradation, 4 * Math.Sqrt(3), new(1)), Short).Report), -0.7, 3);
+        Assert.InRange(
+            Gain(report)
+                - Gain(
+                    Solve(Problem.Simulate(Samples.Photo(80, 80), degradation, 4 * Math.Sqrt(3), new(1)), Short).Report
+                ),
+            -0.7,
+            3
+        );
     }
 
     [Theory]
@@ -92,7 +118,8 @@ public sealed class RealPhotographTests : TorchTest
         var network = NetworkDenoiser.LoadNetwork(weights, CPU);
         var side = (2 * network.Reach) + 64;
         var image = nn.functional.interpolate(Samples.Photo(128, 128).ToTensor(CPU), [side + 13, side + 91]);
-        using NetworkDenoiser whole = new(NetworkDenoiser.LoadNetwork(weights, CPU), weights.Kind, 4096), tiled = new(network, weights.Kind, side);
+        using NetworkDenoiser whole = new(NetworkDenoiser.LoadNetwork(weights, CPU), weights.Kind, 4096),
+            tiled = new(network, weights.Kind, side);
 
         var (expected, actual) = (whole.Denoise(image, new(1, 8)), tiled.Denoise(image, new(1, 8)));
 
@@ -104,8 +131,18 @@ public sealed class RealPhotographTests : TorchTest
     [Fact]
     public void Noise_that_has_lost_its_finest_grain_is_still_found()
     {
-        var white = Problem.Simulate(Samples.Photo(160, 160), new(SyntheticKernels.Line(11, 30), 1, Boundary.Open), 8, new(1));
-        var smoothed = white with { Observed = Problem.Simulate(white.Observed, new(SyntheticKernels.Gaussian(0.7), 1, Boundary.Open), 0, new(1)).Observed };
+        var white = Problem.Simulate(
+            Samples.Photo(160, 160),
+            new(SyntheticKernels.Line(11, 30), 1, Boundary.Open),
+            8,
+            new(1)
+        );
+        var smoothed = white with
+        {
+            Observed = Problem
+                .Simulate(white.Observed, new(SyntheticKernels.Gaussian(0.7), 1, Boundary.Open), 0, new(1))
+                .Observed,
+        };
 
         AssertClose(8, StopbandNoise.Of(white.Observed, white.Degradation.Kernel), 0.15);
         AssertClose(8, NoiseEstimate.Of(white), 0.1);
@@ -128,17 +165,34 @@ public sealed class RealPhotographTests : TorchTest
     [InlineData(1)]
     [InlineData(2)]
     public void Every_method_gains_on_a_real_border(int scale) => Assert.All(Enum.GetValues<Method>(), method =>
-    {
-        var scores = Solve(Blurred(44, 46, scale: scale, boundary: Boundary.Open), new() { Method = method, MaxIterations = method == Method.Dpir ? null : 30 }).Report.Scores!;
-        Assert.True(scores.Psnr > scores.InputPsnr + 1, $"{method}: {scores}");
-    });
+        {
+            var scores = Solve(
+                Blurred(44, 46, scale: scale, boundary: Boundary.Open),
+                new() { Method = method, MaxIterations = method == Method.Dpir ? null : 30 }
+            ).Report.Scores!;
+            Assert.True(scores.Psnr > scores.InputPsnr + 1, $"{method}: {scores}");
+        });
 
     [Fact]
     public void Denoising_and_inpainting_gain_with_no_noise_level_given()
     {
-        var noisy = Problem.Simulate(Samples.Photo(64, 64), new(Kernel.Identity, 1, Boundary.Open), 20, new(1)) with { Noise = null };
-        var holes = (Problem.Simulate(Samples.Photo(64, 64), new(Kernel.Identity, 1, Boundary.Open), 0, new(1)) with { Noise = null }).Dropping(0.5, new(2));
-        var scribbled = holes with { Observed = holes.Observed with { Pixels = [.. holes.Observed.Pixels.Select((value, at) => holes.Mask!.Pixels[at / 3] == 0 ? 1 : value)] } };
+        var noisy = Problem.Simulate(Samples.Photo(64, 64), new(Kernel.Identity, 1, Boundary.Open), 20, new(1)) with
+        {
+            Noise = null,
+        };
+        var holes = (
+            Problem.Simulate(Samples.Photo(64, 64), new(Kernel.Identity, 1, Boundary.Open), 0, new(1)) with
+            {
+                Noise = null,
+            }
+        ).Dropping(0.5, new(2));
+        var scribbled = holes with
+        {
+            Observed = holes.Observed with
+            {
+                Pixels = [.. holes.Observed.Pixels.Select((value, at) => holes.Mask!.Pixels[at / 3] == 0 ? 1 : value)],
+            },
+        };
 
         var (filled, image, _) = Solve(holes, Short);
 
@@ -151,16 +205,24 @@ public sealed class RealPhotographTests : TorchTest
     public void The_history_shrinks_to_its_budget()
     {
         // A pair is two images of 32 × 32 × 3 floats.
-        var parameters = Solve(Blurred(32, 32), new() { MaxIterations = 1, MemoryBudget = 5 * 2 * 32 * 32 * 3 * sizeof(float) }).Report.Parameters;
+        var parameters = Solve(
+            Blurred(32, 32),
+            new() { MaxIterations = 1, MemoryBudget = 5 * 2 * 32 * 32 * 3 * sizeof(float) }
+        ).Report.Parameters;
 
         Assert.Equal(5, parameters.Memory);
     }
 
     /// <summary>The shift that best explains the error, by least squares on the truth's slopes, is under a tenth of a pixel.</summary>
     private static void AssertAligned(Raster truth, Raster result) => Assert.All([2, 3], axis =>
-    {
-        var (exact, length) = (truth.ToTensor(CPU), truth.Height - 2);
-        var slope = (exact.narrow(axis, 2, length) - exact.narrow(axis, 0, length)) / 2;
-        Assert.InRange(((result.ToTensor(CPU) - exact).narrow(axis, 1, length) * slope).sum().Value() / slope.square().sum().Value(), -0.1, 0.1);
-    });
+        {
+            var (exact, length) = (truth.ToTensor(CPU), truth.Height - 2);
+            var slope = (exact.narrow(axis, 2, length) - exact.narrow(axis, 0, length)) / 2;
+            Assert.InRange(
+                ((result.ToTensor(CPU) - exact).narrow(axis, 1, length) * slope).sum().Value()
+                    / slope.square().sum().Value(),
+                -0.1,
+                0.1
+            );
+        });
 }

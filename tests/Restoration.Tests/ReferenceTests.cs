@@ -19,7 +19,12 @@ public sealed class ReferenceTests : TorchTest
         Raster Image(string path) => ImageFile.Read(Repository.SharedBytes($"reference/{path}")).Raster;
         var kernel = KernelFile.Read(Repository.SharedBytes($"reference/{run.Problem}/kernel.npy"))[0];
         var problem = new Problem(
-            Image($"{run.Problem}/observed.npy"), new(kernel, run.Scale), run.Noise, Image($"{run.Problem}/initial.npy"), Image($"{run.Problem}/truth.npy"));
+            Image($"{run.Problem}/observed.npy"),
+            new(kernel, run.Scale),
+            run.Noise,
+            Image($"{run.Problem}/initial.npy"),
+            Image($"{run.Problem}/truth.npy")
+        );
         var options = new SolverOptions
         {
             Method = run.Method,
@@ -32,13 +37,18 @@ public sealed class ReferenceTests : TorchTest
             Stop = StopRule.None,
         };
         var converges = run.Result.EndsWith("lbfgs-100.npy", StringComparison.Ordinal);
-        string[] files = run.Method == Method.Dpir ? [run.Model, "narrow-drunet-legacy.pth", "narrow-drunet.safetensors"]
+        string[] files =
+            run.Method == Method.Dpir ? [run.Model, "narrow-drunet-legacy.pth", "narrow-drunet.safetensors"]
             : converges ? [run.Model]
             : [run.Model, "narrow-prox-drunet.safetensors"];
 
         foreach (var file in files)
         {
-            var (report, image, trace) = Solve(problem, options, Model.From(WeightsFile.Read(Repository.SharedBytes($"reference/models/{file}"))));
+            var (report, image, trace) = Solve(
+                problem,
+                options,
+                Model.From(WeightsFile.Read(Repository.SharedBytes($"reference/models/{file}")))
+            );
 
             Assert.Equal(run.Iterations, report.Iterations);
             Assert.Equal(run.Psnr, report.Scores!.Psnr, converges ? 0.02 : 0.001);
@@ -58,17 +68,34 @@ public sealed class ReferenceTests : TorchTest
     public void The_built_in_model_reaches_the_papers_mean_on_CBSD10(string kernels, int index, int scale, double paper)
     {
         var kernel = KernelFile.Read(Repository.SharedBytes($"data/kernels/{kernels}"))[index];
-        var scores = Directory.GetFiles(Repository.Shared("data/CBSD10")).Select(path =>
-        {
-            var clean = ImageFile.Read(File.ReadAllBytes(path)).Raster.CentreCrop(256);
-            return Solve(Problem.Simulate(clean, new(kernel, scale), 7.65, new(0)), new()).Report.Scores!.Psnr;
-        }).ToList();
+        var scores = Directory
+            .GetFiles(Repository.Shared("data/CBSD10"))
+            .Select(path =>
+            {
+                var clean = ImageFile.Read(File.ReadAllBytes(path)).Raster.CentreCrop(256);
+                return Solve(Problem.Simulate(clean, new(kernel, scale), 7.65, new(0)), new()).Report.Scores!.Psnr;
+            })
+            .ToList();
 
         Assert.Equal(10, scores.Count);
         Assert.InRange(scores.Average(), paper, 35);
     }
 
     private sealed record Case(
-        string Problem, int Scale, double Noise, Method Method, string Model, int Iterations, double? Alpha, double? DenoiserNoise,
-        double? Lambda, double? Gamma, double? AlphaHat, double[]? Envelope, double[]? Objective, string Result, double Psnr);
+        string Problem,
+        int Scale,
+        double Noise,
+        Method Method,
+        string Model,
+        int Iterations,
+        double? Alpha,
+        double? DenoiserNoise,
+        double? Lambda,
+        double? Gamma,
+        double? AlphaHat,
+        double[]? Envelope,
+        double[]? Objective,
+        string Result,
+        double Psnr
+    );
 }

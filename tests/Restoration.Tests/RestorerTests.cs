@@ -4,18 +4,50 @@ public sealed class RestorerTests : TorchTest
 {
     private static readonly Picture Small = new(8, 8, 3, Samples.Photo(8, 8).Pixels);
 
-    public static TheoryData<RestoreSettings, string> BadSettings => new()
-    {
-        { new() { Scale = 0 }, "Scale" },
-        { new() { Noise = double.NaN }, "Noise" },
-        { new() { Boundary = (Boundary)7 }, "Boundary" },
-        { new() { Kernel = new(2, 2, [1, 2, 3]) }, "3 weights" },
-        { new() { Kernel = new(1, 2, [0, 0]) }, "sum to zero" },
-        { new() { Mask = new(1, 1, 1, [1]) }, "The mask is 1×1" },
-        { new() { Solver = new() { Alpha = -1 } }, "alpha" },
-        { new() { Solver = new() { Method = (Method)99 } }, "method" },
-        { new() { Kernel = new(1, 2, [1, 1]), Solver = new() { Method = Method.Pgd, Lambda = 1e4 } }, "diverged" },
-    };
+    public static TheoryData<RestoreSettings, string> BadSettings =>
+        new()
+        {
+            {
+                new() { Scale = 0 },
+                "Scale"
+            },
+            {
+                new() { Noise = double.NaN },
+                "Noise"
+            },
+            {
+                new() { Boundary = (Boundary)7 },
+                "Boundary"
+            },
+            {
+                new() { Kernel = new(2, 2, [1, 2, 3]) },
+                "3 weights"
+            },
+            {
+                new() { Kernel = new(1, 2, [0, 0]) },
+                "sum to zero"
+            },
+            {
+                new() { Mask = new(1, 1, 1, [1]) },
+                "The mask is 1×1"
+            },
+            {
+                new() { Solver = new() { Alpha = -1 } },
+                "alpha"
+            },
+            {
+                new() { Solver = new() { Method = (Method)99 } },
+                "method"
+            },
+            {
+                new()
+                {
+                    Kernel = new(1, 2, [1, 1]),
+                    Solver = new() { Method = Method.Pgd, Lambda = 1e4 },
+                },
+                "diverged"
+            },
+        };
 
     [Fact]
     public void It_gives_the_solvers_result_for_an_unnormalised_kernel()
@@ -27,7 +59,8 @@ public sealed class RestorerTests : TorchTest
         var restored = restorer.Restore(
             new(image.Height, image.Width, 3, image.Pixels),
             new() { Kernel = kernel with { Weights = [.. kernel.Weights.Select(weight => 4 * weight)] }, Noise = 7.65 },
-            TestContext.Current.CancellationToken);
+            TestContext.Current.CancellationToken
+        );
 
         Assert.InRange(Samples.LargestDifference(Solve(problem, new()).Image, restored.Picture.Raster), 0, 5e-3);
     }
@@ -38,7 +71,12 @@ public sealed class RestorerTests : TorchTest
     {
         using var restorer = new Restorer(threads: 1);
 
-        Assert.Contains(words, Assert.Throws<InputException>(() => restorer.Restore(Small, settings, TestContext.Current.CancellationToken)).Message);
+        Assert.Contains(
+            words,
+            Assert
+                .Throws<InputException>(() => restorer.Restore(Small, settings, TestContext.Current.CancellationToken))
+                .Message
+        );
     }
 
     [Fact]
@@ -51,6 +89,8 @@ public sealed class RestorerTests : TorchTest
         Assert.Throws<InputException>(() => new Picture(1, 1, 1, [float.NaN]));
         Assert.Throws<OperationCanceledException>(() => restorer.Restore(Small, new(), new(canceled: true)));
         restorer.Dispose();
-        Assert.Throws<ObjectDisposedException>(() => restorer.Restore(Small, new(), TestContext.Current.CancellationToken));
+        Assert.Throws<ObjectDisposedException>(() =>
+            restorer.Restore(Small, new(), TestContext.Current.CancellationToken)
+        );
     }
 }

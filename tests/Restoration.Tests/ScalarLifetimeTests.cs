@@ -26,12 +26,17 @@ public sealed class ScalarLifetimeTests : TorchTest
             }
         });
         collector.Start();
-        var sums = Enumerable.Range(0, 60).Select(_ =>
-        {
-            using var scope = NewDisposeScope();
-            // The conversion to float32 leaves a long gap before libtorch reads the scalar.
-            return Record.Exception(() => Assert.Equal(4, AddThrice(large, small.expand(large.shape))[0].Value()))?.Message;
-        }).ToList();
+        var sums = Enumerable
+            .Range(0, 60)
+            .Select(_ =>
+            {
+                using var scope = NewDisposeScope();
+                // The conversion to float32 leaves a long gap before libtorch reads the scalar.
+                return Record
+                    .Exception(() => Assert.Equal(4, AddThrice(large, small.expand(large.shape))[0].Value()))
+                    ?.Message;
+            })
+            .ToList();
         Volatile.Write(ref isDone, true);
         collector.Join();
 

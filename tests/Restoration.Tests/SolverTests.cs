@@ -4,18 +4,37 @@ public sealed class SolverTests : TorchTest
 {
     public static TheoryData<string> Methods => [.. Enum.GetValues<Method>().Select(Json.Name)];
 
-    public static MatrixTheoryData<string, int> DescentRuns => new(["lbfgs", "minfbe", "pgd", "drs-diff"], [0, 1, 2, 3]);
+    public static MatrixTheoryData<string, int> DescentRuns =>
+        new(["lbfgs", "minfbe", "pgd", "drs-diff"], [0, 1, 2, 3]);
 
     [Theory]
     [MemberData(nameof(DescentRuns))]
     public void The_objective_falls_at_every_step(string method, int seed)
     {
-        var problem = Blurred(37 + seed, 45, seed, scale: 1 + (seed / 2), seed == 1 ? Boundary.Open : Boundary.Circular);
+        var problem = Blurred(
+            37 + seed,
+            45,
+            seed,
+            scale: 1 + (seed / 2),
+            seed == 1 ? Boundary.Open : Boundary.Circular
+        );
 
-        var (report, _, trace) = Solve(problem, new() { Method = UserText.Choice<Method>(method), MaxIterations = 15, Stop = StopRule.None });
+        var (report, _, trace) = Solve(
+            problem,
+            new()
+            {
+                Method = UserText.Choice<Method>(method),
+                MaxIterations = 15,
+                Stop = StopRule.None,
+            }
+        );
 
-        Assert.All(trace.Zip(trace.Skip(1)), pair => Assert.True(pair.Second.Objective <= pair.First.Objective * (1 + 1e-6), $"{pair}"));
-        Assert.All(trace.Where(point => point.Envelope is not null), point => Assert.True(point.Objective <= point.Envelope * (1 + 1e-6), $"{point}"));
+        Assert.All(trace.Zip(trace.Skip(1)), pair =>
+            Assert.True(pair.Second.Objective <= pair.First.Objective * (1 + 1e-6), $"{pair}")
+        );
+        Assert.All(trace.Where(point => point.Envelope is not null), point =>
+            Assert.True(point.Objective <= point.Envelope * (1 + 1e-6), $"{point}")
+        );
         Assert.Equal((true, true), (report.StepCondition, report.Monotone));
     }
 
@@ -35,7 +54,10 @@ public sealed class SolverTests : TorchTest
     {
         var limit = Solve(Blurred(48, 48), new() { MaxIterations = 150, Stop = StopRule.None }).Report;
 
-        var report = Solve(Blurred(48, 48), new() { MaxIterations = 300, Stop = UserText.Choice<StopRule>(rule) }).Report;
+        var report = Solve(
+            Blurred(48, 48),
+            new() { MaxIterations = 300, Stop = UserText.Choice<StopRule>(rule) }
+        ).Report;
 
         Assert.Equal(rule, Json.Name(report.StopReason));
         Assert.Equal(limit.Scores!.Psnr, report.Scores!.Psnr, 0.1);
@@ -45,8 +67,16 @@ public sealed class SolverTests : TorchTest
     public void The_envelope_rule_needs_five_quiet_iterations_in_a_row_and_scales_with_the_image()
     {
         var parameters = new PaperDefaults().Resolve(new(), new(7.65, 1, 1));
-        StopReason? Reason(long size, params double[] falls) => Stopping.Reason(
-            [.. Enumerable.Range(0, falls.Length + 1).Select(k => new TracePoint(10 - falls[..k].Sum(), 11, 0.1, null, 0, 0))], parameters, size);
+        StopReason? Reason(long size, params double[] falls) =>
+            Stopping.Reason(
+                [
+                    .. Enumerable
+                        .Range(0, falls.Length + 1)
+                        .Select(k => new TracePoint(10 - falls[..k].Sum(), 11, 0.1, null, 0, 0)),
+                ],
+                parameters,
+                size
+            );
 
         Assert.Equal(StopReason.Envelope, Reason(256 * 256 * 3, 1, 9e-6, 9e-6, 9e-6, 9e-6, 9e-6));
         Assert.Null(Reason(256 * 256 * 3, 9e-6, 1, 9e-6, 9e-6, 9e-6, 9e-6));
@@ -58,7 +88,13 @@ public sealed class SolverTests : TorchTest
     public void A_run_saved_and_loaded_after_every_step_equals_an_unbroken_one_bit_for_bit(string name)
     {
         var method = UserText.Choice<Method>(name);
-        var options = new SolverOptions { Method = method, MaxIterations = 7, Stop = StopRule.None, Memory = method == Method.Lbfgs ? 3 : null };
+        var options = new SolverOptions
+        {
+            Method = method,
+            MaxIterations = 7,
+            Stop = StopRule.None,
+            Memory = method == Method.Lbfgs ? 3 : null,
+        };
         foreach (var (model, gamma) in new[] { (Model.BuiltIn, 1.0), (Model.Wavelet, method == Method.Lbfgs ? 30 : 1) })
         {
             var (problem, chosen) = (Blurred(29, 34, boundary: Boundary.Open), options with { Gamma = gamma });
@@ -88,7 +124,10 @@ public sealed class SolverTests : TorchTest
         var problem = Blurred(48, 41);
         var before = DisposeScopeManager.Statistics.ThreadTotalLiveCount;
 
-        var scores = Solve(problem, new() { Method = UserText.Choice<Method>(method), MaxIterations = 20 }).Report.Scores!;
+        var scores = Solve(
+            problem,
+            new() { Method = UserText.Choice<Method>(method), MaxIterations = 20 }
+        ).Report.Scores!;
 
         Assert.True(scores.Psnr > scores.InputPsnr + 1.5, $"{scores}");
         Assert.Equal(before, DisposeScopeManager.Statistics.ThreadTotalLiveCount);
@@ -102,7 +141,10 @@ public sealed class SolverTests : TorchTest
     {
         var image = new Raster(height, width, channels, [.. Enumerable.Repeat(level, height * width * channels)]);
 
-        var (report, result, _) = Solve(new(image, new(SyntheticKernels.Box(Math.Min(3, height)), 1, Boundary.Open), null), new());
+        var (report, result, _) = Solve(
+            new(image, new(SyntheticKernels.Box(Math.Min(3, height)), 1, Boundary.Open), null),
+            new()
+        );
 
         Assert.NotEqual(StopReason.Diverged, report.StopReason);
         Assert.InRange(Samples.LargestDifference(image, result), 0, 0.5 / 255);
@@ -113,7 +155,10 @@ public sealed class SolverTests : TorchTest
     {
         var report = Solve(Blurred(32, 32), new() { Method = Method.Pgd, Lambda = 6 }).Report;
 
-        Assert.Equal((StopReason.Diverged, false, false, null), (report.StopReason, report.StepCondition, report.Monotone, report.Scores));
+        Assert.Equal(
+            (StopReason.Diverged, false, false, null),
+            (report.StopReason, report.StepCondition, report.Monotone, report.Scores)
+        );
         Assert.InRange(report.Iterations, 1, 50);
     }
 
@@ -130,7 +175,11 @@ public sealed class SolverTests : TorchTest
     public void A_black_start_is_no_divergence()
     {
         var problem = Blurred(32, 32);
-        problem = problem with { Observed = problem.Observed with { Pixels = [.. problem.Observed.Pixels.Select(value => value + 0.5f)] }, Initial = new(32, 32, 3, new float[32 * 32 * 3]) };
+        problem = problem with
+        {
+            Observed = problem.Observed with { Pixels = [.. problem.Observed.Pixels.Select(value => value + 0.5f)] },
+            Initial = new(32, 32, 3, new float[32 * 32 * 3]),
+        };
 
         Assert.Equal(StopReason.MaxIterations, Solve(problem, new() { MaxIterations = 3 }).Report.StopReason);
     }
@@ -159,9 +208,14 @@ public sealed class SolverTests : TorchTest
     [Fact]
     public void A_method_that_needs_a_potential_refuses_a_direct_denoiser()
     {
-        var direct = Model.From(new(Architecture.Drunet, Activation.Relu, DenoiserKind.Direct, RandomNetworks.Drunet(3)));
+        var direct = Model.From(
+            new(Architecture.Drunet, Activation.Relu, DenoiserKind.Direct, RandomNetworks.Drunet(3))
+        );
 
-        Assert.Contains("direct denoiser", Assert.Throws<InputException>(() => Solve(Blurred(16, 16), new(), direct)).Message);
+        Assert.Contains(
+            "direct denoiser",
+            Assert.Throws<InputException>(() => Solve(Blurred(16, 16), new(), direct)).Message
+        );
         Assert.Null(Solve(Blurred(16, 16), new() { Method = Method.Pgd, MaxIterations = 2 }, direct).Report.Monotone);
     }
 
@@ -174,11 +228,16 @@ public sealed class SolverTests : TorchTest
         var truth = Samples.Photo(72, 72);
         var small = nn.functional.avg_pool2d(truth.ToTensor(CPU), scale).ToRaster();
 
-        var result = Solve(new(small, new(SyntheticKernels.Antialias(scale), scale, Boundary.Open), 2), new()).Image.ToTensor(CPU);
+        var result = Solve(new(small, new(SyntheticKernels.Antialias(scale), scale, Boundary.Open), 2), new())
+            .Image.ToTensor(CPU);
 
         // The shift that best explains the error, by least squares on the image's gradient.
         var (inner, clean) = (result.Window(4, 4, 64, 64), truth.ToTensor(CPU));
         var slope = (result.Window(4, 5, 64, 64) - result.Window(4, 3, 64, 64)) / 2;
-        Assert.InRange((inner - clean.Window(4, 4, 64, 64)).Dot(slope).Value() / slope.SquaredNorm().Value(), -0.15, 0.15);
+        Assert.InRange(
+            (inner - clean.Window(4, 4, 64, 64)).Dot(slope).Value() / slope.SquaredNorm().Value(),
+            -0.15,
+            0.15
+        );
     }
 }

@@ -21,7 +21,10 @@ public abstract class TorchTest : IDisposable
     }
 
     private protected static (SolveReport Report, Raster Image, IReadOnlyList<TracePoint> Trace) Solve(
-        Problem problem, SolverOptions options, Model? model = null)
+        Problem problem,
+        SolverOptions options,
+        Model? model = null
+    )
     {
         model ??= Model.BuiltIn;
         using var denoiser = model.Load(CPU);
@@ -30,7 +33,13 @@ public abstract class TorchTest : IDisposable
         return (solver.Report(), solver.Estimate(), solver.Trace);
     }
 
-    private protected static Problem Blurred(int height, int width, int seed = 0, int scale = 1, Boundary boundary = Boundary.Circular)
+    private protected static Problem Blurred(
+        int height,
+        int width,
+        int seed = 0,
+        int scale = 1,
+        Boundary boundary = Boundary.Circular
+    )
     {
         var random = new SeededRandom((ulong)seed);
         var kernel = scale == 1 ? SyntheticKernels.Shake(random, 6) : SyntheticKernels.Gaussian(1.2);
@@ -38,5 +47,8 @@ public abstract class TorchTest : IDisposable
     }
 
     private protected static void AssertClose(double expected, double actual, double relative) =>
-        Assert.True(Math.Abs(expected - actual) <= relative * Math.Abs(expected), $"Expected {expected} within {relative} of itself, and got {actual}.");
+        Assert.True(
+            Math.Abs(expected - actual) <= relative * Math.Abs(expected),
+            $"Expected {expected} within {relative} of itself, and got {actual}."
+        );
 }

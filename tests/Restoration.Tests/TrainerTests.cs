@@ -2,7 +2,10 @@ namespace Pnp.Restoration.Tests;
 
 public sealed class TrainerTests : TorchTest
 {
-    private static readonly Raster[] Images = [.. Enumerable.Range(0, 4).Select(place => Samples.Photo(96, 96, 5 * place))];
+    private static readonly Raster[] Images =
+    [
+        .. Enumerable.Range(0, 4).Select(place => Samples.Photo(96, 96, 5 * place)),
+    ];
 
     [Fact]
     public void Training_improves_validation()
@@ -21,8 +24,10 @@ public sealed class TrainerTests : TorchTest
     public void A_resumed_run_equals_an_unbroken_one_through_both_stages()
     {
         var plan = new TrainingPlan(7, [8, 8], DenoisingSteps: 60, SolverSteps: 2);
-        using Trainer unbroken =
-            new(plan, Images, CPU), first = new(plan, Images, CPU), second = new(plan, Images, CPU), reseeded = new(plan with { Seed = 8 }, Images, CPU);
+        using Trainer unbroken = new(plan, Images, CPU),
+            first = new(plan, Images, CPU),
+            second = new(plan, Images, CPU),
+            reseeded = new(plan with { Seed = 8 }, Images, CPU);
         Advance(unbroken, 62);
         Advance(first, 59);
 
@@ -30,7 +35,10 @@ public sealed class TrainerTests : TorchTest
         Advance(second, 3);
 
         Assert.Equal(unbroken.Save("inputs"), second.Save("inputs"));
-        Assert.Contains("other images or options", Assert.Throws<InputException>(() => reseeded.Load(first.Save("inputs"), "inputs")).Message);
+        Assert.Contains(
+            "other images or options",
+            Assert.Throws<InputException>(() => reseeded.Load(first.Save("inputs"), "inputs")).Message
+        );
         Assert.Throws<InputException>(() => second.Load(first.Save("inputs"), "other inputs"));
     }
 
@@ -38,7 +46,8 @@ public sealed class TrainerTests : TorchTest
     public void Two_threads_take_the_same_steps_through_the_solver_as_one()
     {
         var plan = new TrainingPlan(7, [8, 8], DenoisingSteps: 0, SolverSteps: 2);
-        using Trainer serial = new(plan, Images, CPU), parallel = new(plan, Images, CPU);
+        using Trainer serial = new(plan, Images, CPU),
+            parallel = new(plan, Images, CPU);
         double[] expected = [serial.Advance(), serial.Advance()];
 
         TorchRuntime.UseThreads(2);
@@ -50,5 +59,6 @@ public sealed class TrainerTests : TorchTest
         Assert.Equal(expected, losses, (one, other) => Math.Abs(one - other) < 1e-4);
     }
 
-    private static void Advance(Trainer trainer, int steps) => Assert.All(Enumerable.Range(0, steps), _ => Assert.True(double.IsFinite(trainer.Advance())));
+    private static void Advance(Trainer trainer, int steps) =>
+        Assert.All(Enumerable.Range(0, steps), _ => Assert.True(double.IsFinite(trainer.Advance())));
 }

@@ -10,9 +10,15 @@ public sealed class AzureStorageTests : StorageContract
         // Parsing makes no credential and no request.
         var account = AzureAccount.TryParse("https://lab.blob.core.windows.net")!;
 
-        Assert.Equal((true, "https://lab.table.core.windows.net/"), (account.UsesIdentity, account.TableEndpoint.ToString()));
+        Assert.Equal(
+            (true, "https://lab.table.core.windows.net/"),
+            (account.UsesIdentity, account.TableEndpoint.ToString())
+        );
         Assert.Null(AzureAccount.TryParse("data/run=1"));
-        Assert.Contains("inside quotes", Assert.Throws<InputException>(() => AzureAccount.TryParse("DefaultEndpointsProtocol=https")).Message);
+        Assert.Contains(
+            "inside quotes",
+            Assert.Throws<InputException>(() => AzureAccount.TryParse("DefaultEndpointsProtocol=https")).Message
+        );
     }
 
     [Fact]
@@ -20,8 +26,9 @@ public sealed class AzureStorageTests : StorageContract
     {
         var connection = Keep(new Azurite()).Connection;
 
-        var error = await Assert.ThrowsAsync<InputException>(
-            () => AzureStorage.Open(AzureAccount.TryParse(connection)!, patient: false, CancellationToken.None));
+        var error = await Assert.ThrowsAsync<InputException>(() =>
+            AzureStorage.Open(AzureAccount.TryParse(connection)!, patient: false, CancellationToken.None)
+        );
 
         Assert.StartsWith("Azure Storage at http://127.0.0.1:", error.Message);
         Assert.DoesNotContain("Eby8", error.Message);
@@ -32,7 +39,10 @@ public sealed class AzureStorageTests : StorageContract
     {
         await Open();
         var container = AzureAccount.TryParse(azurite!.Connection)!.Blobs().GetBlobContainerClient("pnp-data");
-        await container.SetMetadataAsync(new Dictionary<string, string> { ["format"] = "99" }, cancellationToken: TestContext.Current.CancellationToken);
+        await container.SetMetadataAsync(
+            new Dictionary<string, string> { ["format"] = "99" },
+            cancellationToken: TestContext.Current.CancellationToken
+        );
 
         Assert.Contains("Upgrade pnp", (await Assert.ThrowsAsync<InputException>(Open)).Message);
     }
@@ -44,6 +54,10 @@ public sealed class AzureStorageTests : StorageContract
             await (azurite = Keep(new Azurite())).Start();
         }
 
-        return await AzureStorage.Open(AzureAccount.TryParse(azurite.Connection)!, patient: true, CancellationToken.None);
+        return await AzureStorage.Open(
+            AzureAccount.TryParse(azurite.Connection)!,
+            patient: true,
+            CancellationToken.None
+        );
     }
 }

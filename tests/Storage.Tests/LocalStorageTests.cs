@@ -13,13 +13,19 @@ public sealed class LocalStorageTests : StorageContract
     {
         await Open();
 
-        Assert.Contains("Another pnp is using", Assert.Throws<InputException>(() => new LocalStorage(folder.Root)).Message);
+        Assert.Contains(
+            "Another pnp is using",
+            Assert.Throws<InputException>(() => new LocalStorage(folder.Root)).Message
+        );
     }
 
     [Fact]
     public async Task Only_our_own_drafts_are_cleared()
     {
-        var (ours, users) = (folder.Write($"blob-drafts/.{Guid.NewGuid():N}.tmp", "half"), folder.Write("blob-drafts/thesis.tex", "whole"));
+        var (ours, users) = (
+            folder.Write($"blob-drafts/.{Guid.NewGuid():N}.tmp", "half"),
+            folder.Write("blob-drafts/thesis.tex", "whole")
+        );
 
         await Open();
 
@@ -47,8 +53,13 @@ public sealed class LocalStorageTests : StorageContract
     {
         var serializer = new VersionedJsonSerializer();
 
-        Assert.Equal("""{"version":1,"state":{"text":"a"}}""", serializer.Serialize(new Sample { Text = "a" }).ToString());
-        Assert.Throws<InputException>(() => serializer.Deserialize<Sample>(new("""{"version":2,"state":{"text":5}}""")));
+        Assert.Equal(
+            """{"version":1,"state":{"text":"a"}}""",
+            serializer.Serialize(new Sample { Text = "a" }).ToString()
+        );
+        Assert.Throws<InputException>(() =>
+            serializer.Deserialize<Sample>(new("""{"version":2,"state":{"text":5}}"""))
+        );
     }
 
     private protected override Task<IStorage> Open() => Task.FromResult<IStorage>(Keep(new LocalStorage(folder.Root)));

@@ -20,7 +20,11 @@ public abstract class StorageContract : IDisposable
         var blobs = (await Open()).Blobs;
         var large = new byte[5_000_000];
         new Random(1).NextBytes(large);
-        await Task.WhenAll(blobs.Write("a/b/one", large), blobs.Write("a/b/c/two", new byte[] { 2 }), blobs.Write("a/bc/empty", Array.Empty<byte>()));
+        await Task.WhenAll(
+            blobs.Write("a/b/one", large),
+            blobs.Write("a/b/c/two", new byte[] { 2 }),
+            blobs.Write("a/bc/empty", Array.Empty<byte>())
+        );
 
         Assert.Equal(large, await blobs.Read("a/b/one"));
         Assert.Empty((await blobs.Read("a/bc/empty"))!);
@@ -50,11 +54,15 @@ public abstract class StorageContract : IDisposable
     {
         var blobs = (await Open()).Blobs;
 
-        await Task.WhenAll(Enumerable.Range(0, 40).Select(async index =>
-        {
-            await blobs.Write($"shared/folder/{index}", new byte[] { 1 });
-            await (index == 0 ? Task.CompletedTask : blobs.Delete($"shared/folder/{index}"));
-        }));
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, 40)
+                .Select(async index =>
+                {
+                    await blobs.Write($"shared/folder/{index}", new byte[] { 1 });
+                    await (index == 0 ? Task.CompletedTask : blobs.Delete($"shared/folder/{index}"));
+                })
+        );
 
         Assert.Equal(["shared/folder/0"], await Names(blobs, "shared/"));
     }
@@ -75,7 +83,9 @@ public abstract class StorageContract : IDisposable
     public async Task State_and_blobs_outlive_their_silo()
     {
         var first = await Open();
-        await WithState(first, state => state.WriteStateAsync("name", Grain, new GrainState<Sample>(new() { Text = "it's \"kept\"" })));
+        await WithState(first, state =>
+            state.WriteStateAsync("name", Grain, new GrainState<Sample>(new() { Text = "it's \"kept\"" }))
+        );
         await first.Blobs.Write("kept/blob", new byte[] { 7 });
         first.Dispose();
 
@@ -85,23 +95,30 @@ public abstract class StorageContract : IDisposable
     }
 
     [Fact]
-    public async Task A_stale_writer_is_refused_whether_or_not_it_saw_a_record() => await WithState(await Open(), async state =>
-    {
-        var (winner, neverSawIt) = (await Read(state), await Read(state));
-        Assert.False(winner.RecordExists);
-        await state.WriteStateAsync("name", Grain, winner);
-        var sawAnOlderOne = await Read(state);
-        winner.State = new() { Text = "newer" };
-        await state.WriteStateAsync("name", Grain, winner);
+    public async Task A_stale_writer_is_refused_whether_or_not_it_saw_a_record() =>
+        await WithState(await Open(), async state =>
+        {
+            var (winner, neverSawIt) = (await Read(state), await Read(state));
+            Assert.False(winner.RecordExists);
+            await state.WriteStateAsync("name", Grain, winner);
+            var sawAnOlderOne = await Read(state);
+            winner.State = new() { Text = "newer" };
+            await state.WriteStateAsync("name", Grain, winner);
 
-        await Assert.ThrowsAnyAsync<InconsistentStateException>(() => state.WriteStateAsync("name", Grain, neverSawIt));
-        await Assert.ThrowsAnyAsync<InconsistentStateException>(() => state.WriteStateAsync("name", Grain, sawAnOlderOne));
-        await Assert.ThrowsAnyAsync<InconsistentStateException>(() => state.ClearStateAsync("name", Grain, sawAnOlderOne));
-        Assert.Equal("newer", (await Read(state)).State!.Text);
+            await Assert.ThrowsAnyAsync<InconsistentStateException>(() =>
+                state.WriteStateAsync("name", Grain, neverSawIt)
+            );
+            await Assert.ThrowsAnyAsync<InconsistentStateException>(() =>
+                state.WriteStateAsync("name", Grain, sawAnOlderOne)
+            );
+            await Assert.ThrowsAnyAsync<InconsistentStateException>(() =>
+                state.ClearStateAsync("name", Grain, sawAnOlderOne)
+            );
+            Assert.Equal("newer", (await Read(state)).State!.Text);
 
-        await state.ClearStateAsync("name", Grain, winner);
-        Assert.False((await Read(state)).RecordExists);
-    });
+            await state.ClearStateAsync("name", Grain, winner);
+            Assert.False((await Read(state)).RecordExists);
+        });
 
     public void Dispose()
     {
@@ -120,7 +137,8 @@ public abstract class StorageContract : IDisposable
         return item;
     }
 
-    private static async Task<List<string>> Names(IBlobStore blobs, string folder) => await blobs.List(folder).Order().ToListAsync();
+    private static async Task<List<string>> Names(IBlobStore blobs, string folder) =>
+        await blobs.List(folder).Order().ToListAsync();
 
     private static async Task<GrainState<Sample>> Read(IGrainStorage storage)
     {
@@ -133,9 +151,12 @@ public abstract class StorageContract : IDisposable
     {
         var builder = Host.CreateEmptyApplicationBuilder(new());
         builder.Services.AddPnpMessaging();
-        builder.UseOrleans(silo => storage.AddTo(silo
-            .ConfigureEndpoints(IPAddress.Loopback, Azurite.FreePorts(1)[0], 0)
-            .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = "test")));
+        builder.UseOrleans(silo =>
+            storage.AddTo(
+                silo.ConfigureEndpoints(IPAddress.Loopback, Azurite.FreePorts(1)[0], 0)
+                    .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = "test")
+            )
+        );
         using var host = builder.Build();
         await host.StartAsync();
         await use(host.Services.GetRequiredService<IGrainStorage>());

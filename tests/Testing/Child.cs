@@ -4,7 +4,14 @@ using System.Text;
 
 namespace Pnp.Testing;
 
-internal enum Signal { Interrupt = 2, Kill = 9, Terminate = 15, Continue = 18, Freeze = 19 }
+internal enum Signal
+{
+    Interrupt = 2,
+    Kill = 9,
+    Terminate = 15,
+    Continue = 18,
+    Freeze = 19,
+}
 
 internal sealed record Finished(int ExitCode, string Output, string Errors)
 {
@@ -27,9 +34,19 @@ internal sealed class Child : IDisposable
     // A script's background jobs ignore Ctrl-C, and so would every child of a test run that is one.
     static Child() => _ = OperatingSystem.IsLinux() ? SetHandler((int)Signal.Interrupt, DefaultHandler) : 0;
 
-    public Child(string program, IEnumerable<string> arguments, string? folder = null, IReadOnlyDictionary<string, string>? environment = null)
+    public Child(
+        string program,
+        IEnumerable<string> arguments,
+        string? folder = null,
+        IReadOnlyDictionary<string, string>? environment = null
+    )
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = folder };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = folder,
+        };
         foreach (var (name, value) in environment ?? new Dictionary<string, string>())
         {
             start.Environment[name] = value;
@@ -70,12 +87,12 @@ internal sealed class Child : IDisposable
 
     /// <summary>Fails at once, with the process's own words, if it ends first.</summary>
     public Task Until(string what, Func<bool> condition) => Eventually.True(what, () =>
-    {
-        var hadExited = HasExited;
-        var holds = condition();
-        Assert.False(hadExited && !holds, $"The process ended before {what}.\n{Output}\n{Errors}");
-        return holds;
-    });
+        {
+            var hadExited = HasExited;
+            var holds = condition();
+            Assert.False(hadExited && !holds, $"The process ended before {what}.\n{Output}\n{Errors}");
+            return holds;
+        });
 
     public void Dispose()
     {

@@ -3,7 +3,8 @@ namespace Pnp.Testing;
 /// <summary>The <c>pnp</c> command, as built beside the running tests.</summary>
 internal static class Cli
 {
-    public static string Program { get; } = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "pnp.exe" : "pnp");
+    public static string Program { get; } =
+        Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "pnp.exe" : "pnp");
 
     public static Child Start(params string[] arguments) => new(Program, arguments);
 

@@ -6,7 +6,8 @@ namespace Pnp.Testing;
 internal static class Eventually
 {
     public static readonly TimeSpan Limit = TimeSpan.FromSeconds(
-        int.TryParse(Environment.GetEnvironmentVariable("PNP_TEST_PATIENCE"), out var seconds) ? seconds : 240);
+        int.TryParse(Environment.GetEnvironmentVariable("PNP_TEST_PATIENCE"), out var seconds) ? seconds : 240
+    );
 
     public static async Task True(string what, Func<Task<bool>> condition)
     {

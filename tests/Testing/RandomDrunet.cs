@@ -6,8 +6,15 @@ internal static class RandomDrunet
     public static Dictionary<string, TensorData> Weights(int channels, int[] widths, int blocks)
     {
         var (random, weights) = (new SeededRandom(2), new Dictionary<string, TensorData>());
-        void Add(string name, long outputs, long inputs, long side) => weights[name + ".weight"] =
-            new([outputs, inputs, side, side], [.. random.Normals(outputs * inputs * side * side).Select(value => value * 0.5f / side / MathF.Sqrt(inputs))]);
+        void Add(string name, long outputs, long inputs, long side) =>
+            weights[name + ".weight"] = new(
+                [outputs, inputs, side, side],
+                [
+                    .. random
+                        .Normals(outputs * inputs * side * side)
+                        .Select(value => value * 0.5f / side / MathF.Sqrt(inputs)),
+                ]
+            );
         void AddStage(string name, int first, long width)
         {
             for (var block = first; block < first + blocks; block++)

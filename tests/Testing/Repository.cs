@@ -27,7 +27,9 @@ internal static class Repository
     public static string Tool(params string[] names)
     {
         var folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator);
-        var found = names.SelectMany(name => folders.Select(folder => Path.Combine(folder, name))).FirstOrDefault(System.IO.File.Exists);
+        var found = names
+            .SelectMany(name => folders.Select(folder => Path.Combine(folder, name)))
+            .FirstOrDefault(System.IO.File.Exists);
         Require(found is not null, $"{names[0]} is not installed");
         return found!;
     }

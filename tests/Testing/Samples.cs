@@ -6,13 +6,16 @@ namespace Pnp.Testing;
 
 internal static class Samples
 {
-    private static readonly Lazy<Raster> Astronaut = new(() => ImageFile.Read(File.ReadAllBytes(Repository.File("examples/photos/astronaut.png"))).Raster);
+    private static readonly Lazy<Raster> Astronaut = new(() =>
+        ImageFile.Read(File.ReadAllBytes(Repository.File("examples/photos/astronaut.png"))).Raster
+    );
 
     /// <summary>A crop of a real photograph. Each <paramref name="place"/> gives another.</summary>
     public static Raster Photo(int height, int width, int place = 0) =>
         Astronaut.Value.Crop((40 + (place * 7)) % (257 - height), (90 + (place * 13)) % (257 - width), height, width);
 
-    public static byte[] Png(int height, int width, int place = 0) => ImageFile.Write(new(Photo(height, width, place)), ImageFormat.Png);
+    public static byte[] Png(int height, int width, int place = 0) =>
+        ImageFile.Write(new(Photo(height, width, place)), ImageFormat.Png);
 
     /// <summary>A tiny file whose header claims this side.</summary>
     public static byte[] PngDeclaring(int side)
@@ -24,15 +27,21 @@ internal static class Samples
         return file;
     }
 
-    public static Raster Grey(Raster colour) => new(colour.Height, colour.Width, 1, [.. colour.Pixels.Chunk(3).Select(pixel => pixel[1])]);
+    public static Raster Grey(Raster colour) =>
+        new(colour.Height, colour.Width, 1, [.. colour.Pixels.Chunk(3).Select(pixel => pixel[1])]);
 
     public static Kernel RandomKernel(SeededRandom random, int height, int width) =>
         Kernel.Normalised(height, width, [.. Enumerable.Range(0, height * width).Select(_ => random.Uniform())]);
 
     public static double LargestDifference(Raster expected, Raster actual)
     {
-        Assert.Equal((expected.Height, expected.Width, expected.Channels), (actual.Height, actual.Width, actual.Channels));
+        Assert.Equal(
+            (expected.Height, expected.Width, expected.Channels),
+            (actual.Height, actual.Width, actual.Channels)
+        );
         // Math.Max passes a NaN on, where Enumerable.Max would drop it.
-        return expected.Pixels.Zip(actual.Pixels, (first, second) => Math.Abs((double)first - second)).Aggregate(Math.Max);
+        return expected
+            .Pixels.Zip(actual.Pixels, (first, second) => Math.Abs((double)first - second))
+            .Aggregate(Math.Max);
     }
 }

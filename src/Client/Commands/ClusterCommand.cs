@@ -13,7 +13,10 @@ internal sealed class ClusterCommand : Command
         var cluster = new ClusterConnection(isRequired: true);
         var status = new Command("status", $"Shows the silos, their devices and slots, and the queue.\n{Example}");
         status.AddAll(cluster.Options);
-        status.SetAction((parsed, cancellation) => cluster.Use(parsed, async service => Print(await service.Cluster(cancellation)), cancellation));
+        status.SetAction(
+            (parsed, cancellation) =>
+                cluster.Use(parsed, async service => Print(await service.Cluster(cancellation)), cancellation)
+        );
         Add(status);
     }
 
@@ -21,19 +24,25 @@ internal sealed class ClusterCommand : Command
     {
         TextTable.Print(
             ["Silo", "Address", "Devices", "Busy slots"],
-            cluster.Silos.Select(silo => new[]
-            {
-                silo.Name + (silo.Address == cluster.Scheduler ? " (scheduler)" : ""),
-                silo.Address.Split('@')[0],
-                silo.Slots.Count == 0 ? "none: it coordinates" : string.Join(", ", silo.Slots.Select(slot => slot.Device).Distinct()),
-                $"{silo.Slots.Count(slot => slot.Work is not null)}/{silo.Slots.Count}",
-            }),
-            numbersFrom: 3);
+            cluster.Silos.Select(silo =>
+                new[]
+                {
+                    silo.Name + (silo.Address == cluster.Scheduler ? " (scheduler)" : ""),
+                    silo.Address.Split('@')[0],
+                    silo.Slots.Count == 0
+                        ? "none: it coordinates"
+                        : string.Join(", ", silo.Slots.Select(slot => slot.Device).Distinct()),
+                    $"{silo.Slots.Count(slot => slot.Work is not null)}/{silo.Slots.Count}",
+                }
+            ),
+            numbersFrom: 3
+        );
         Console.WriteLine($"Queue: {cluster.Queue.Sum(sweep => sweep.Waiting)} waiting");
         foreach (var sweep in cluster.Queue)
         {
             Console.WriteLine(
-                $"  {sweep.Sweep}: {sweep.Waiting} waiting for {(sweep.Device == DeviceKind.Auto ? "any" : $"a {Json.Name(sweep.Device)}")} slot");
+                $"  {sweep.Sweep}: {sweep.Waiting} waiting for {(sweep.Device == DeviceKind.Auto ? "any" : $"a {Json.Name(sweep.Device)}")} slot"
+            );
         }
 
         return ExitCode.Done;

@@ -18,9 +18,19 @@ internal sealed class ExampleCommand : Command
     private int Run(ParseResult parsed)
     {
         var (assembly, folder) = (typeof(ExampleCommand).Assembly, OutputPath.Folder(parsed.GetRequiredValue(output)));
-        var files = assembly.GetManifestResourceNames().Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
-            .Select(name => (Path: Path.Combine(folder, name[Prefix.Length..]), Content: Embedded.Read(assembly, name))).ToList();
-        if (files.Find(file => File.Exists(file.Path) && !File.ReadAllBytes(file.Path).AsSpan().SequenceEqual(file.Content)).Path is { } changed)
+        var files = assembly
+            .GetManifestResourceNames()
+            .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
+            .Select(name => (Path: Path.Combine(folder, name[Prefix.Length..]), Content: Embedded.Read(assembly, name)))
+            .ToList();
+        if (
+            files
+                .Find(file =>
+                    File.Exists(file.Path) && !File.ReadAllBytes(file.Path).AsSpan().SequenceEqual(file.Content)
+                )
+                .Path is
+            { } changed
+        )
         {
             throw new InputException($"{changed} exists and differs from the example's. Choose another folder.");
         }

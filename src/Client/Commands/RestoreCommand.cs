@@ -5,14 +5,25 @@ namespace Pnp.Client;
 internal sealed class RestoreCommand : Command
 {
     private readonly Argument<string> input = new("INPUT") { Description = "An image, or a folder of them." };
-    private readonly Option<string?> output = Flag.OptionalOutput("OUTPUT", $"The restored image ({ImageFile.Extensions}), or a folder for a folder.");
-    private readonly Dictionary<string, Option<string?>> flags =
-        RestoreOption.All.ToDictionary(option => option.Key, option => Flag.Text($"--{option.Key}", option.Placeholder, option.Help));
-    private readonly Option<bool> json = new("--json") { Description = "Print the result and its trace as JSON, a line for each image." };
+    private readonly Option<string?> output = Flag.OptionalOutput(
+        "OUTPUT",
+        $"The restored image ({ImageFile.Extensions}), or a folder for a folder."
+    );
+    private readonly Dictionary<string, Option<string?>> flags = RestoreOption.All.ToDictionary(
+        option => option.Key,
+        option => Flag.Text($"--{option.Key}", option.Placeholder, option.Help)
+    );
+    private readonly Option<bool> json = new("--json")
+    {
+        Description = "Print the result and its trace as JSON, a line for each image.",
+    };
     private readonly Workplace workplace = new();
 
     public RestoreCommand()
-        : base("restore", "Deblurs, enlarges, denoises or inpaints an image. The same command resumes it.\nExample: pnp restore photo.jpg --kernel psf.png -o sharp.png")
+        : base(
+            "restore",
+            "Deblurs, enlarges, denoises or inpaints an image. The same command resumes it.\nExample: pnp restore photo.jpg --kernel psf.png -o sharp.png"
+        )
     {
         Add(input);
         this.AddAll([output, .. flags.Values, json, .. workplace.Options]);
@@ -29,7 +40,14 @@ internal sealed class RestoreCommand : Command
         var request = new RestoreRequest(key => parsed.GetValue(flags[key]), "--", inputs);
         var title = Path.GetFileName(Path.TrimEndingDirectorySeparator(source));
         var definition = isFolder
-            ? request.ForFolder(title, [.. ImageFinder.InFolder(source, target).Select(path => new FoundImage(ImageFinder.NameIn(source, path), path))])
+            ? request.ForFolder(
+                title,
+                [
+                    .. ImageFinder
+                        .InFolder(source, target)
+                        .Select(path => new FoundImage(ImageFinder.NameIn(source, path), path)),
+                ]
+            )
             : request.ForImage(new(title, source));
 
         string PathOf(string name) => isFolder ? Path.Combine(target, name) : target;
@@ -39,8 +57,9 @@ internal sealed class RestoreCommand : Command
         }
 
         var state = isFolder ? OutputPath.StateIn(target) : OutputPath.StateBeside(target);
-        var work = new Submission(
-            definition, inputs, state, (service, status) => RestoreOutput.Collect(service, status, PathOf, parsed.GetValue(json), cancellation));
+        var work = new Submission(definition, inputs, state, (service, status) =>
+            RestoreOutput.Collect(service, status, PathOf, parsed.GetValue(json), cancellation)
+        );
         var exitCode = await workplace.Run(parsed, work, cancellation);
         // A folder's state lets a later run skip the images that are done. One finished image has no use for it.
         if (!isFolder && workplace.IsEmbedded(parsed) && exitCode == ExitCode.Done)

@@ -5,12 +5,22 @@ namespace Pnp.Client;
 internal sealed class SweepCommand : Command
 {
     private readonly Argument<string> file = new("FILE") { Description = "The sweep, in YAML." };
-    private readonly Option<string?> output = Flag.OptionalOutput("DIR", "The folder for the results and for the state that lets the sweep resume.");
-    private readonly Option<string?> data = Flag.Text("--data", "DIR", "Where the file's relative paths start. Default: its own folder.");
+    private readonly Option<string?> output = Flag.OptionalOutput(
+        "DIR",
+        "The folder for the results and for the state that lets the sweep resume."
+    );
+    private readonly Option<string?> data = Flag.Text(
+        "--data",
+        "DIR",
+        "Where the file's relative paths start. Default: its own folder."
+    );
     private readonly Workplace workplace = new();
 
     public SweepCommand()
-        : base("sweep", "Runs a grid of reconstructions. The same command resumes it.\nExample: pnp sweep examples/quickstart.yaml -o out")
+        : base(
+            "sweep",
+            "Runs a grid of reconstructions. The same command resumes it.\nExample: pnp sweep examples/quickstart.yaml -o out"
+        )
     {
         Add(file);
         this.AddAll([output, data, .. workplace.Options]);
@@ -19,7 +29,10 @@ internal sealed class SweepCommand : Command
 
     private Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
-        var (path, folder) = (parsed.GetRequiredValue(file), OutputPath.Folder(workplace.Output(parsed, output, unused: "out")));
+        var (path, folder) = (
+            parsed.GetRequiredValue(file),
+            OutputPath.Folder(workplace.Output(parsed, output, unused: "out"))
+        );
         if (parsed.GetValue(data) is { } dataFolder && !Directory.Exists(dataFolder))
         {
             throw new InputException($"--data: There is no folder {dataFolder}. Check the path.");
@@ -27,8 +40,9 @@ internal sealed class SweepCommand : Command
 
         var inputs = new InputSet(new LocalFiles(parsed.GetValue(data) ?? Path.GetDirectoryName(path) ?? "", folder));
         var definition = SweepFile.Read(path, InputFile.Read(path, SweepFile.SizeLimit), inputs);
-        var work = new Submission(
-            definition, inputs, OutputPath.StateIn(folder), (service, status) => SweepOutput.Collect(service, status, folder, cancellation));
+        var work = new Submission(definition, inputs, OutputPath.StateIn(folder), (service, status) =>
+            SweepOutput.Collect(service, status, folder, cancellation)
+        );
         return workplace.Run(parsed, work, cancellation);
     }
 }

@@ -11,17 +11,58 @@ internal sealed class TenantCommand : Command
     private readonly Argument<string> name = new("NAME") { Description = "Lower-case letters, digits and hyphens." };
 
     public TenantCommand()
-        : base("tenant", "Manages who may use the HTTP API. Running silos follow within seconds.\nExample: pnp tenant add lab")
+        : base(
+            "tenant",
+            "Manages who may use the HTTP API. Running silos follow within seconds.\nExample: pnp tenant add lab"
+        )
     {
-        AddVerb(new("add", "Adds a tenant and prints its key, which is shown only this once.\nExample: pnp tenant add lab --weight 2") { name }, AddTenant, quotas.Options);
+        AddVerb(
+            new(
+                "add",
+                "Adds a tenant and prints its key, which is shown only this once.\nExample: pnp tenant add lab --weight 2"
+            )
+            {
+                name,
+            },
+            AddTenant,
+            quotas.Options
+        );
         AddVerb(new("list", "Lists the tenants and their quotas.\nExample: pnp tenant list"), List, []);
-        AddVerb(new("set", "Changes a tenant's weight, quotas or retention.\nExample: pnp tenant set lab --stored-bytes 50GB") { name }, Set, quotas.Options);
-        AddVerb(new("rotate-key", "Replaces a tenant's key, and prints the new one.\nExample: pnp tenant rotate-key lab") { name }, RotateKey, []);
-        AddVerb(new("remove", "Removes a tenant. Silos then erase all its work and files.\nExample: pnp tenant remove lab") { name }, Remove, []);
+        AddVerb(
+            new(
+                "set",
+                "Changes a tenant's weight, quotas or retention.\nExample: pnp tenant set lab --stored-bytes 50GB"
+            )
+            {
+                name,
+            },
+            Set,
+            quotas.Options
+        );
+        AddVerb(
+            new("rotate-key", "Replaces a tenant's key, and prints the new one.\nExample: pnp tenant rotate-key lab")
+            {
+                name,
+            },
+            RotateKey,
+            []
+        );
+        AddVerb(
+            new("remove", "Removes a tenant. Silos then erase all its work and files.\nExample: pnp tenant remove lab")
+            {
+                name,
+            },
+            Remove,
+            []
+        );
     }
 
-    private static void Print(IEnumerable<Account> accounts) => TextTable.Print(
-        ["Name", .. QuotaFlags.Headers], accounts.Select(account => (string[])[account.Name, .. QuotaFlags.Describe(account.Quotas)]), numbersFrom: 1);
+    private static void Print(IEnumerable<Account> accounts) =>
+        TextTable.Print(
+            ["Name", .. QuotaFlags.Headers],
+            accounts.Select(account => (string[])[account.Name, .. QuotaFlags.Describe(account.Quotas)]),
+            numbersFrom: 1
+        );
 
     private static async Task List(ParseResult parsed, AccountStore accounts) =>
         Print((await Task.WhenAll((await accounts.Names()).Select(accounts.Find))).OfType<Account>());
@@ -29,7 +70,10 @@ internal sealed class TenantCommand : Command
     private void AddVerb(Command verb, Func<ParseResult, AccountStore, Task> work, IEnumerable<Option> options)
     {
         verb.AddAll([storage.Option, .. options]);
-        verb.SetAction(async (parsed, cancellation) => await work(parsed, new(await storage.OpenBlobs(parsed, mayBeNew: verb.Name == "add", cancellation))));
+        verb.SetAction(
+            async (parsed, cancellation) =>
+                await work(parsed, new(await storage.OpenBlobs(parsed, mayBeNew: verb.Name == "add", cancellation)))
+        );
         Add(verb);
     }
 

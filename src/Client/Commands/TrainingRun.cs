@@ -19,12 +19,16 @@ internal sealed class TrainingRun(TrainingPlan plan, string modelPath, string in
             InputException.At(StatePath, () => trainer.Load(InputFile.Read(StatePath), inputs));
             if (trainer.Best is not null && !File.Exists(modelPath))
             {
-                throw new InputException($"{modelPath} is gone, and held this run's best weights. Put it back, or delete {StatePath} to start again.");
+                throw new InputException(
+                    $"{modelPath} is gone, and held this run's best weights. Put it back, or delete {StatePath} to start again."
+                );
             }
         }
         else if (Path.Exists(modelPath))
         {
-            throw new InputException($"{modelPath} exists, and training would overwrite it. Choose another output, or delete it.");
+            throw new InputException(
+                $"{modelPath} exists, and training would overwrite it. Choose another output, or delete it."
+            );
         }
 
         Save(trainer);
@@ -51,7 +55,14 @@ internal sealed class TrainingRun(TrainingPlan plan, string modelPath, string in
                 sinceSave.Restart();
             }
 
-            report(new(Work(trainer.Step), Work(plan.Steps), Work(resumedAt), $"step {trainer.Step}/{plan.Steps}, loss {loss:F3}{validation}"));
+            report(
+                new(
+                    Work(trainer.Step),
+                    Work(plan.Steps),
+                    Work(resumedAt),
+                    $"step {trainer.Step}/{plan.Steps}, loss {loss:F3}{validation}"
+                )
+            );
         }
 
         Save(trainer);
@@ -62,8 +73,10 @@ internal sealed class TrainingRun(TrainingPlan plan, string modelPath, string in
     /// <summary>A step through the solver costs about nine denoising steps.</summary>
     private double Work(int step) => step + (8.0 * Math.Max(0, step - plan.DenoisingSteps));
 
-    private bool IsValidationDue(int step) => step == plan.Steps
-        || (step < plan.DenoisingSteps ? step % (10 * validateEvery) : (step - plan.DenoisingSteps) % validateEvery) == 0;
+    private bool IsValidationDue(int step) =>
+        step == plan.Steps
+        || (step < plan.DenoisingSteps ? step % (10 * validateEvery) : (step - plan.DenoisingSteps) % validateEvery)
+            == 0;
 
     private void Save(Trainer trainer) => AtomicFile.Write(StatePath, trainer.Save(inputs));
 }

@@ -23,15 +23,26 @@ internal static partial class ImageFinder
         var literal = segments.TakeWhile(segment => !IsPattern(segment)).Count();
         var root = string.Join(Path.DirectorySeparatorChar, segments[..literal]) + Path.DirectorySeparatorChar;
         return NotEmpty(
-            Match(root, segments[literal..], excludedFolder), $"{path}: No image matches this pattern. Check it, and the folder that it starts in.");
+            Match(root, segments[literal..], excludedFolder),
+            $"{path}: No image matches this pattern. Check it, and the folder that it starts in."
+        );
     }
 
-    public static IReadOnlyList<string> InFolder(string folder, string? excludedFolder = null) => Directory.Exists(folder)
-        ? NotEmpty(Match(folder, ["**"], excludedFolder), $"{folder}: The folder holds no {ImageFile.Names} image. Check the path.")
-        : throw (File.Exists(folder) ? new InputException($"{folder}: This is a file. Name a folder of images.") : InputFile.Missing(folder));
+    public static IReadOnlyList<string> InFolder(string folder, string? excludedFolder = null) =>
+        Directory.Exists(folder)
+            ? NotEmpty(
+                Match(folder, ["**"], excludedFolder),
+                $"{folder}: The folder holds no {ImageFile.Names} image. Check the path."
+            )
+            : throw (
+                File.Exists(folder)
+                    ? new InputException($"{folder}: This is a file. Name a folder of images.")
+                    : InputFile.Missing(folder)
+            );
 
     /// <summary>An image's path below a folder, written alike on every system.</summary>
-    public static string NameIn(string folder, string path) => Path.GetRelativePath(folder, path).Replace(Path.DirectorySeparatorChar, '/');
+    public static string NameIn(string folder, string path) =>
+        Path.GetRelativePath(folder, path).Replace(Path.DirectorySeparatorChar, '/');
 
     private static bool IsPattern(string text) => text.AsSpan().ContainsAny('*', '?');
 
@@ -43,27 +54,47 @@ internal static partial class ImageFinder
         }
 
         // A link inside the tree may point back up it.
-        var options = new EnumerationOptions { AttributesToSkip = FileAttributes.Hidden | FileAttributes.System | FileAttributes.ReparsePoint };
+        var options = new EnumerationOptions
+        {
+            AttributesToSkip = FileAttributes.Hidden | FileAttributes.System | FileAttributes.ReparsePoint,
+        };
         bool IsSearched(string inner) =>
-            !Path.GetFileName(inner).StartsWith('.') && (excludedFolder is null || RealPath.Of(inner) != RealPath.Of(excludedFolder));
+            !Path.GetFileName(inner).StartsWith('.')
+            && (excludedFolder is null || RealPath.Of(inner) != RealPath.Of(excludedFolder));
         bool Fits(string path) => FileSystemName.MatchesSimpleExpression(pattern[0], Path.GetFileName(path));
         return pattern switch
         {
             ["**"] => Match(folder, ["**", "*"], excludedFolder),
             ["**", .. var rest] => Match(folder, rest, excludedFolder)
-                .Concat(Directory.EnumerateDirectories(folder, "*", options).Where(IsSearched).SelectMany(inner => Match(inner, pattern, excludedFolder))),
-            [_] => Directory.EnumerateFiles(folder, "*", new EnumerationOptions()).Where(file => Fits(file) && ImageFile.FormatOf(file) is not null),
-            _ => Directory.EnumerateDirectories(folder, "*", new EnumerationOptions()).Where(Fits)
+                .Concat(
+                    Directory
+                        .EnumerateDirectories(folder, "*", options)
+                        .Where(IsSearched)
+                        .SelectMany(inner => Match(inner, pattern, excludedFolder))
+                ),
+            [_] => Directory
+                .EnumerateFiles(folder, "*", new EnumerationOptions())
+                .Where(file => Fits(file) && ImageFile.FormatOf(file) is not null),
+            _ => Directory
+                .EnumerateDirectories(folder, "*", new EnumerationOptions())
+                .Where(Fits)
                 .SelectMany(inner => Match(inner, pattern[1..], excludedFolder)),
         };
     }
 
-    private static List<string> NotEmpty(IEnumerable<string> paths, string complaint) => paths
-        .Where(path => !Path.GetFileName(path).StartsWith('.'))
-        .OrderBy(path => Digits().Replace(path, digits => digits.Value.PadLeft(20, '0')), StringComparer.OrdinalIgnoreCase)
-        .ThenBy(path => path, StringComparer.Ordinal)
-        .Distinct()
-        .ToList() is { Count: > 0 } found ? found : throw new InputException(complaint);
+    private static List<string> NotEmpty(IEnumerable<string> paths, string complaint) =>
+        paths
+            .Where(path => !Path.GetFileName(path).StartsWith('.'))
+            .OrderBy(
+                path => Digits().Replace(path, digits => digits.Value.PadLeft(20, '0')),
+                StringComparer.OrdinalIgnoreCase
+            )
+            .ThenBy(path => path, StringComparer.Ordinal)
+            .Distinct()
+            .ToList()
+            is { Count: > 0 } found
+            ? found
+            : throw new InputException(complaint);
 
     [GeneratedRegex("[0-9]+")]
     private static partial Regex Digits();

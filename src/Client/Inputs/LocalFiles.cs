@@ -25,17 +25,26 @@ internal sealed class LocalFiles(string baseFolder, string? outputFolder = null)
 
     public string NameOf(string reference) => reference;
 
-    public IReadOnlyList<string> FindImages(string entry) => ImageFinder.Find(Locate(entry), outputFolder).Select(Path.GetFullPath)
-        .Where(path => outputFolder is null || !SweepFolder.IsSavedImage(outputFolder, path)).ToList() is { Count: > 0 } found
-        ? found
-        : throw new InputException("These are this sweep's own results. Name the clean images, or choose another output.");
+    public IReadOnlyList<string> FindImages(string entry) =>
+        ImageFinder
+            .Find(Locate(entry), outputFolder)
+            .Select(Path.GetFullPath)
+            .Where(path => outputFolder is null || !SweepFolder.IsSavedImage(outputFolder, path))
+            .ToList()
+            is { Count: > 0 } found
+            ? found
+            : throw new InputException(
+                "These are this sweep's own results. Name the clean images, or choose another output."
+            );
 
     /// <summary>By their paths below the folder that they have in common.</summary>
     public IReadOnlyList<FoundImage> NameImages(IReadOnlyList<string> references)
     {
         var folder = Path.GetDirectoryName(references[0])!;
-        while (!references.All(path => path.StartsWith(folder + Path.DirectorySeparatorChar, StringComparison.Ordinal))
-            && Path.GetDirectoryName(folder) is { } parent)
+        while (
+            !references.All(path => path.StartsWith(folder + Path.DirectorySeparatorChar, StringComparison.Ordinal))
+            && Path.GetDirectoryName(folder) is { } parent
+        )
         {
             folder = parent;
         }
@@ -49,7 +58,8 @@ internal sealed class LocalFiles(string baseFolder, string? outputFolder = null)
         var literal = Path.Combine(baseFolder, path);
         path = path.Replace('\\', Path.DirectorySeparatorChar);
         return Path.Exists(literal) ? literal
-            : path.StartsWith("~/", StringComparison.Ordinal) ? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile) + path[1..]
+            : path.StartsWith("~/", StringComparison.Ordinal)
+                ? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile) + path[1..]
             : Path.Combine(baseFolder, path);
     }
 }

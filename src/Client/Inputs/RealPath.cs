@@ -11,7 +11,13 @@ internal static class RealPath
 
     private static string Resolve(FileSystemInfo entry)
     {
-        var path = Path.GetDirectoryName(entry.FullName) is { } parent ? Path.Combine(Resolve(new DirectoryInfo(parent)), entry.Name) : entry.FullName;
-        return new FileInfo(path) is { LinkTarget: not null } link && link.ResolveLinkTarget(returnFinalTarget: true) is { } target ? Resolve(target) : path;
+        var path = Path.GetDirectoryName(entry.FullName) is { } parent
+            ? Path.Combine(Resolve(new DirectoryInfo(parent)), entry.Name)
+            : entry.FullName;
+        return
+            new FileInfo(path) is { LinkTarget: not null } link
+            && link.ResolveLinkTarget(returnFinalTarget: true) is { } target
+            ? Resolve(target)
+            : path;
     }
 }

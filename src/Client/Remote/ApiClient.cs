@@ -26,33 +26,56 @@ internal sealed class ApiClient : IDisposable
 
         if (server is { Scheme: "http", IsLoopback: false })
         {
-            Messages.Warning("The key and your images travel unencrypted. Use the server's https address if it has one.");
+            Messages.Warning(
+                "The key and your images travel unencrypted. Use the server's https address if it has one."
+            );
         }
 
-        var handler = new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = !server.IsLoopback, ConnectTimeout = TimeSpan.FromSeconds(15) };
-        http = new(handler) { BaseAddress = server, Timeout = TimeSpan.FromMinutes(30), DefaultRequestHeaders = { Authorization = new("Bearer", key) } };
+        var handler = new SocketsHttpHandler
+        {
+            AllowAutoRedirect = false,
+            UseProxy = !server.IsLoopback,
+            ConnectTimeout = TimeSpan.FromSeconds(15),
+        };
+        http = new(handler)
+        {
+            BaseAddress = server,
+            Timeout = TimeSpan.FromMinutes(30),
+            DefaultRequestHeaders = { Authorization = new("Bearer", key) },
+        };
     }
 
     public static Uri ParseUrl(string text) =>
-        Uri.TryCreate(text.Trim().TrimEnd('/') + "/", UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", Query: "", UserInfo: "" }
+        Uri.TryCreate(text.Trim().TrimEnd('/') + "/", UriKind.Absolute, out var url)
+        && url is { Scheme: "http" or "https", Query: "", UserInfo: "" }
             ? url
             : throw new InputException("This is not a server's address. Write it like http://127.0.0.1:8080.");
 
-    public async Task<T> Get<T>(string route, CancellationToken cancellation) => Parse<T>(await Send(HttpMethod.Get, route, null, cancellation));
+    public async Task<T> Get<T>(string route, CancellationToken cancellation) =>
+        Parse<T>(await Send(HttpMethod.Get, route, null, cancellation));
 
     public async Task<T> Post<T>(string route, Func<HttpContent>? content, CancellationToken cancellation) =>
         Parse<T>(await Send(HttpMethod.Post, route, content, cancellation));
 
     /// <exception cref="InputException">The server refused, and an <see cref="ApiException"/> inside has the status.</exception>
-    public async Task<byte[]> Send(HttpMethod method, string route, Func<HttpContent>? content, CancellationToken cancellation)
+    public async Task<byte[]> Send(
+        HttpMethod method,
+        string route,
+        Func<HttpContent>? content,
+        CancellationToken cancellation
+    )
     {
-        for (var failing = Stopwatch.StartNew(); ;)
+        for (var failing = Stopwatch.StartNew(); ; )
         {
             var pause = TimeSpan.FromSeconds(1);
             try
             {
                 // With Expect, a refusal arrives before a large body is sent.
-                using var request = new HttpRequestMessage(method, route) { Content = content?.Invoke(), Headers = { ExpectContinue = content is not null } };
+                using var request = new HttpRequestMessage(method, route)
+                {
+                    Content = content?.Invoke(),
+                    Headers = { ExpectContinue = content is not null },
+                };
                 using var response = await http.SendAsync(request, cancellation);
                 var body = await response.Content.ReadAsByteArrayAsync(cancellation);
                 hasAnswered = true;
@@ -61,7 +84,8 @@ internal sealed class ApiClient : IDisposable
                     return body;
                 }
 
-                var detail = Detail(body) ?? $"{http.BaseAddress} answered {(int)response.StatusCode} {response.ReasonPhrase}. Check that it is a pnp server.";
+                var detail = Detail(body)
+                    ?? $"{http.BaseAddress} answered {(int)response.StatusCode} {response.ReasonPhrase}. Check that it is a pnp server.";
                 if (response.StatusCode == HttpStatusCode.TooManyRequests)
                 {
                     failing.Restart();
@@ -74,12 +98,15 @@ internal sealed class ApiClient : IDisposable
                 pause = response.Headers.RetryAfter?.Delta ?? pause;
                 SayOnce(detail);
             }
-            catch (Exception error) when (error is HttpRequestException or TaskCanceledException && !cancellation.IsCancellationRequested)
+            catch (Exception error)
+                when (error is HttpRequestException or TaskCanceledException && !cancellation.IsCancellationRequested)
             {
                 if (!hasAnswered || failing.Elapsed > Patience)
                 {
                     throw new InputException(
-                        $"{http.BaseAddress} does not answer ({error.GetBaseException().Message.TrimEnd('.')}). Check the address, and that the server runs.", error);
+                        $"{http.BaseAddress} does not answer ({error.GetBaseException().Message.TrimEnd('.')}). Check the address, and that the server runs.",
+                        error
+                    );
                 }
             }
 
@@ -109,7 +136,10 @@ internal sealed class ApiClient : IDisposable
         }
         catch (JsonException error)
         {
-            throw new InputException($"{http.BaseAddress} does not answer as a pnp server does. Check the address.", error);
+            throw new InputException(
+                $"{http.BaseAddress} does not answer as a pnp server does. Check the address.",
+                error
+            );
         }
     }
 

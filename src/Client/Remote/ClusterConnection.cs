@@ -8,7 +8,10 @@ namespace Pnp.Client;
 internal sealed class ClusterConnection
 {
     private readonly Option<string?> cluster = Flag.Text(
-        "--cluster", "CONNECTION", "The cluster's Azure Storage connection string, account URL or env:VARIABLE.");
+        "--cluster",
+        "CONNECTION",
+        "The cluster's Azure Storage connection string, account URL or env:VARIABLE."
+    );
     private readonly Option<ClusterTls?> tls = TlsFlag.New();
 
     public ClusterConnection(bool isRequired) => cluster.Required = isRequired;

@@ -15,16 +15,30 @@ internal sealed class HttpSweepService(ApiClient api) : ISweepService
         }
         catch (InputException error) when (error.InnerException is ApiException { Status: HttpStatusCode.NotFound })
         {
-            await api.Send(HttpMethod.Post, "v1/files?transient=true", () => Content(read(), "application/octet-stream"), cancellation);
+            await api.Send(
+                HttpMethod.Post,
+                "v1/files?transient=true",
+                () => Content(read(), "application/octet-stream"),
+                cancellation
+            );
         }
     }
 
     public Task<byte[]> Input(string hash, CancellationToken cancellation = default) =>
         api.Send(HttpMethod.Get, $"v1/files/{hash}/content", null, cancellation);
 
-    public async Task<string> Start(SweepDefinition definition, DeviceKind device, CancellationToken cancellation = default) =>
-        (await api.Post<SweepResource>(
-            $"v1/sweeps?device={Json.Name(device)}", () => Content(Json.Bytes(definition), SweepRoutes.DefinitionType), cancellation)).Id;
+    public async Task<string> Start(
+        SweepDefinition definition,
+        DeviceKind device,
+        CancellationToken cancellation = default
+    ) =>
+        (
+            await api.Post<SweepResource>(
+                $"v1/sweeps?device={Json.Name(device)}",
+                () => Content(Json.Bytes(definition), SweepRoutes.DefinitionType),
+                cancellation
+            )
+        ).Id;
 
     public async Task<SweepStatus> Status(string id, CancellationToken cancellation = default) =>
         ToStatus(await api.Get<SweepResource>(Route(id), cancellation));
@@ -32,7 +46,8 @@ internal sealed class HttpSweepService(ApiClient api) : ISweepService
     public async Task<IReadOnlyList<SweepStatus>> List(CancellationToken cancellation = default) =>
         (await All<SweepResource>("v1/sweeps?all=true&limit=1000", cancellation)).ConvertAll(ToStatus);
 
-    public Task Cancel(string id, CancellationToken cancellation = default) => api.Send(HttpMethod.Post, $"{Route(id)}/cancel", null, cancellation);
+    public Task Cancel(string id, CancellationToken cancellation = default) =>
+        api.Send(HttpMethod.Post, $"{Route(id)}/cancel", null, cancellation);
 
     public Task<SweepDefinition> Definition(string id, CancellationToken cancellation = default) =>
         api.Get<SweepDefinition>($"{Route(id)}/definition", cancellation);
@@ -41,27 +56,57 @@ internal sealed class HttpSweepService(ApiClient api) : ISweepService
     {
         var (status, definition) = (await Status(id, cancellation), await Definition(id, cancellation));
         var outcomes = new Outcome?[definition.Count];
-        (await All<CellResource>($"{Route(id)}/cells?limit={Lists.MostCells}", cancellation)).ForEach(row => outcomes[row.Cell] = row.Outcome);
+        (await All<CellResource>($"{Route(id)}/cells?limit={Lists.MostCells}", cancellation)).ForEach(row =>
+            outcomes[row.Cell] = row.Outcome
+        );
         return new(definition, outcomes, status.Phase != SweepPhase.Running);
     }
 
-    public async Task<SolveOutput?> Output(string id, Outcome outcome, CancellationToken cancellation = default) => outcome.Output is { } blob
-        ? SolveOutput.Decode(await api.Send(HttpMethod.Get, $"{Route(id)}/outputs/{blob.Job}/{blob.Hash}", null, cancellation))
-        : null;
+    public async Task<SolveOutput?> Output(string id, Outcome outcome, CancellationToken cancellation = default) =>
+        outcome.Output is { } blob
+            ? SolveOutput.Decode(
+                await api.Send(HttpMethod.Get, $"{Route(id)}/outputs/{blob.Job}/{blob.Hash}", null, cancellation)
+            )
+            : null;
 
-    private static string Route(string id) => $"v1/sweeps/{(id.All(char.IsAsciiLetterOrDigit) && id != "" ? id : throw SweepService.Unknown(id))}";
+    private static string Route(string id) =>
+        $"v1/sweeps/{(id.All(char.IsAsciiLetterOrDigit) && id != "" ? id : throw SweepService.Unknown(id))}";
 
-    private static ByteArrayContent Content(byte[] bytes, string type) => new(bytes) { Headers = { ContentType = new(type) } };
+    private static ByteArrayContent Content(byte[] bytes, string type) =>
+        new(bytes) { Headers = { ContentType = new(type) } };
 
-    private static SweepStatus ToStatus(SweepResource sweep) => new(
-        sweep.Id,
-        sweep.Title,
-        sweep.Status switch { JobStatus.Queued or JobStatus.Running => SweepPhase.Running, JobStatus.Cancelled => SweepPhase.Cancelled, _ => SweepPhase.Finished },
-        sweep.Submitted,
-        sweep.Count,
-        new(sweep.Completed, sweep.Failed, sweep.Reused, sweep.Scored, sweep.Scored * sweep.PsnrMean ?? 0, sweep.Seconds, sweep.DeviceSeconds),
-        [.. sweep.Running.Select(cell => new SlotWork(sweep.Id, cell.Cell, cell.Iteration, cell.MaxIterations, cell.Psnr))],
-        sweep.WaitingFor);
+    private static SweepStatus ToStatus(SweepResource sweep) =>
+        new(
+            sweep.Id,
+            sweep.Title,
+            sweep.Status switch
+            {
+                JobStatus.Queued or JobStatus.Running => SweepPhase.Running,
+                JobStatus.Cancelled => SweepPhase.Cancelled,
+                _ => SweepPhase.Finished,
+            },
+            sweep.Submitted,
+            sweep.Count,
+            new(
+                sweep.Completed,
+                sweep.Failed,
+                sweep.Reused,
+                sweep.Scored,
+                sweep.Scored * sweep.PsnrMean ?? 0,
+                sweep.Seconds,
+                sweep.DeviceSeconds
+            ),
+            [
+                .. sweep.Running.Select(cell => new SlotWork(
+                    sweep.Id,
+                    cell.Cell,
+                    cell.Iteration,
+                    cell.MaxIterations,
+                    cell.Psnr
+                )),
+            ],
+            sweep.WaitingFor
+        );
 
     private async Task<List<T>> All<T>(string route, CancellationToken cancellation)
     {
@@ -69,7 +114,9 @@ internal sealed class HttpSweepService(ApiClient api) : ISweepService
         List<T> items = [.. page.Items];
         while (page.Next is { } next)
         {
-            items.AddRange((page = await api.Get<Page<T>>($"{route}&after={Uri.EscapeDataString(next)}", cancellation)).Items);
+            items.AddRange(
+                (page = await api.Get<Page<T>>($"{route}&after={Uri.EscapeDataString(next)}", cancellation)).Items
+            );
         }
 
         return items;

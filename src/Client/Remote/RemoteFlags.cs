@@ -7,7 +7,12 @@ namespace Pnp.Client;
 internal sealed class RemoteFlags
 {
     private readonly ClusterConnection cluster = new(isRequired: false);
-    private readonly Option<Uri?> server = Flag.Parsed("--server", "URL", $"A pnp server, with your key in {ApiClient.KeyVariable}.", ApiClient.ParseUrl);
+    private readonly Option<Uri?> server = Flag.Parsed(
+        "--server",
+        "URL",
+        $"A pnp server, with your key in {ApiClient.KeyVariable}.",
+        ApiClient.ParseUrl
+    );
 
     public IEnumerable<Option> Options => [server, .. cluster.Options];
 

@@ -4,14 +4,23 @@ namespace Pnp.Client;
 internal static class OutputPath
 {
     public static string Folder(string path) =>
-        File.Exists(path) ? throw new InputException($"{path} is a file, and the output must be a folder. Choose another path.") : path;
+        File.Exists(path)
+            ? throw new InputException($"{path} is a file, and the output must be a folder. Choose another path.")
+            : path;
 
     public static string Image(string path) =>
-        Directory.Exists(path) ? throw new InputException($"{path} is a folder, and one image goes to a file. Name one, such as {Path.Combine(path, "restored.png")}.")
-        : ImageFile.FormatOf(path) is null ? throw new InputException($"{path}: pnp cannot write this kind of file. End the name in {ImageFile.Extensions}.")
+        Directory.Exists(path)
+            ? throw new InputException(
+                $"{path} is a folder, and one image goes to a file. Name one, such as {Path.Combine(path, "restored.png")}."
+            )
+        : ImageFile.FormatOf(path) is null
+            ? throw new InputException(
+                $"{path}: pnp cannot write this kind of file. End the name in {ImageFile.Extensions}."
+            )
         : path;
 
-    public static InputException WouldOverwrite(string path) => new($"{path} is an input, and would be overwritten. Choose another output.");
+    public static InputException WouldOverwrite(string path) =>
+        new($"{path} is an input, and would be overwritten. Choose another output.");
 
     public static string StateIn(string folder) => Path.Combine(folder, ".pnp");
 

@@ -9,8 +9,15 @@ internal static class RowProblems
 
     public static void Print(IReadOnlyList<Row> rows)
     {
-        Print(rows.SelectMany(row => row.Solve?.Warnings.Select(warning => $"{row.Cell.Variant.Name}: {warning}") ?? []), Messages.Warning);
-        Print(rows.Where(row => row.Outcome.Error is not null).Select(row => $"{row.Cell.Image.Name}: {row.Outcome.Error}"), Messages.Error);
+        Print(
+            rows.SelectMany(row => row.Solve?.Warnings.Select(warning => $"{row.Cell.Variant.Name}: {warning}") ?? []),
+            Messages.Warning
+        );
+        Print(
+            rows.Where(row => row.Outcome.Error is not null)
+                .Select(row => $"{row.Cell.Image.Name}: {row.Outcome.Error}"),
+            Messages.Error
+        );
     }
 
     private static void Print(IEnumerable<string> messages, Action<string> print)

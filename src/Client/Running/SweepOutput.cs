@@ -9,7 +9,12 @@ internal static class SweepOutput
 {
     private const int MostSummaryRows = 60;
 
-    public static async Task<int> Collect(ISweepService service, SweepStatus status, string folder, CancellationToken cancellation)
+    public static async Task<int> Collect(
+        ISweepService service,
+        SweepStatus status,
+        string folder,
+        CancellationToken cancellation
+    )
     {
         var results = await service.Results(status.Id, cancellation);
         var rows = Row.From(results);
@@ -18,24 +23,42 @@ internal static class SweepOutput
 
         PrintSummary(Summary.Of(rows));
         RowProblems.Print(rows);
-        Messages.Note($"{rows.Count(row => row.Solve is not null)} of {status.Count} completed. The report is {Path.Combine(folder, "report.html")}");
+        Messages.Note(
+            $"{rows.Count(row => row.Solve is not null)} of {status.Count} completed. The report is {Path.Combine(folder, "report.html")}"
+        );
         return rows.All(row => row.Solve is not null) ? ExitCode.Done : ExitCode.Failed;
     }
 
     private static void PrintSummary(IReadOnlyList<Summary> groups)
     {
-        var shown = Lineup.Of(groups).Contenders.SelectMany(contender => contender.Groups).Take(MostSummaryRows).ToList();
+        var shown = Lineup
+            .Of(groups)
+            .Contenders.SelectMany(contender => contender.Groups)
+            .Take(MostSummaryRows)
+            .ToList();
         TextTable.Print(
             ["Method", "Scale", "Noise", "Done", "Input dB", "PSNR dB", "SSIM", "Iter.", "Seconds"],
-            shown.Select(group => new[]
-            {
-                Lineup.FullName(group.Variant), $"{group.Scale}", $"{group.Noise}", $"{group.Seconds.Values.Count}/{group.Count}",
-                $"{group.InputPsnr.Mean:F2}", $"{group.Psnr.Mean:F2}", $"{group.Ssim.Mean:F3}", $"{group.Iterations.Mean:F0}", $"{group.Seconds.Mean:F2}",
-            }),
-            numbersFrom: 1);
+            shown.Select(group =>
+                new[]
+                {
+                    Lineup.FullName(group.Variant),
+                    $"{group.Scale}",
+                    $"{group.Noise}",
+                    $"{group.Seconds.Values.Count}/{group.Count}",
+                    $"{group.InputPsnr.Mean:F2}",
+                    $"{group.Psnr.Mean:F2}",
+                    $"{group.Ssim.Mean:F3}",
+                    $"{group.Iterations.Mean:F0}",
+                    $"{group.Seconds.Mean:F2}",
+                }
+            ),
+            numbersFrom: 1
+        );
         if (shown.Count < groups.Count)
         {
-            Messages.Note($"The table shows {shown.Count} of the {groups.Count} rows in summary.csv: of a grid, the best.");
+            Messages.Note(
+                $"The table shows {shown.Count} of the {groups.Count} rows in summary.csv: of a grid, the best."
+            );
         }
     }
 }

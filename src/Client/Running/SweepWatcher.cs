@@ -8,27 +8,38 @@ internal static class SweepWatcher
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(5);
 
-    public static Task<SweepStatus> Follow(ISweepService service, string id, CancellationToken cancellation) => ProgressDisplay.Show(async report =>
-    {
-        var last = new ProgressReport(0, 1, 0, "");
-        for (int? doneBefore = null; ; await Task.Delay(PollInterval, cancellation))
+    public static Task<SweepStatus> Follow(ISweepService service, string id, CancellationToken cancellation) =>
+        ProgressDisplay.Show(async report =>
         {
-            var answer = service.Status(id, cancellation);
-            if (await Task.WhenAny(answer, Task.Delay(Silence, cancellation)) != answer && !cancellation.IsCancellationRequested)
+            var last = new ProgressReport(0, 1, 0, "");
+            for (int? doneBefore = null; ; await Task.Delay(PollInterval, cancellation))
             {
-                report(last with { Text = "no answer from the silo yet; still trying" });
-            }
+                var answer = service.Status(id, cancellation);
+                if (
+                    await Task.WhenAny(answer, Task.Delay(Silence, cancellation)) != answer
+                    && !cancellation.IsCancellationRequested
+                )
+                {
+                    report(last with { Text = "no answer from the silo yet; still trying" });
+                }
 
-            var status = await answer;
-            doneBefore ??= status.Totals.Done - status.Totals.Reused;
-            var partly = status.Running.Sum(work => (double)work.Iteration / work.MaxIterations);
-            report(last = new(status.Totals.Done + partly, status.Count, doneBefore.Value + status.Totals.Reused, Describe(status)));
-            if (status.Phase != SweepPhase.Running)
-            {
-                return status;
+                var status = await answer;
+                doneBefore ??= status.Totals.Done - status.Totals.Reused;
+                var partly = status.Running.Sum(work => (double)work.Iteration / work.MaxIterations);
+                report(
+                    last = new(
+                        status.Totals.Done + partly,
+                        status.Count,
+                        doneBefore.Value + status.Totals.Reused,
+                        Describe(status)
+                    )
+                );
+                if (status.Phase != SweepPhase.Running)
+                {
+                    return status;
+                }
             }
-        }
-    });
+        });
 
     private static string Describe(SweepStatus status)
     {

@@ -8,20 +8,33 @@ namespace Pnp.Client;
 /// <summary>Checked work, ready to submit.</summary>
 /// <param name="StateFolder">Where an embedded silo keeps it.</param>
 /// <param name="Collect">Fetches the results once the work has ended, and gives the exit code.</param>
-internal sealed record Submission(SweepDefinition Definition, InputSet Inputs, string StateFolder, Func<ISweepService, SweepStatus, Task<int>> Collect);
+internal sealed record Submission(
+    SweepDefinition Definition,
+    InputSet Inputs,
+    string StateFolder,
+    Func<ISweepService, SweepStatus, Task<int>> Collect
+);
 
 /// <summary>The flags that say where and on what a command's work runs.</summary>
 internal sealed class Workplace
 {
     private readonly ComputeFlags compute = new(leastSlots: 1);
     private readonly RemoteFlags remote = new();
-    private readonly Option<bool> detach = new("--detach") { Description = "With --server or --cluster: print the job's id and return at once. See pnp jobs." };
+    private readonly Option<bool> detach = new("--detach")
+    {
+        Description = "With --server or --cluster: print the job's id and return at once. See pnp jobs.",
+    };
 
     public IEnumerable<Option> Options => [.. compute.Options, .. remote.Options, detach];
 
     /// <summary>The output may be left out only of work that nobody waits for.</summary>
     public string Output(ParseResult parsed, Option<string?> output, string unused) =>
-        parsed.GetValue(output) ?? (parsed.GetValue(detach) ? unused : throw new InputException($"The output is missing. Add -o {output.HelpName}."));
+        parsed.GetValue(output)
+        ?? (
+            parsed.GetValue(detach)
+                ? unused
+                : throw new InputException($"The output is missing. Add -o {output.HelpName}.")
+        );
 
     public bool IsEmbedded(ParseResult parsed) => !remote.AreGiven(parsed);
 
@@ -31,14 +44,17 @@ internal sealed class Workplace
         if (IsEmbedded(parsed))
         {
             return parsed.GetValue(detach)
-                ? throw new InputException("--detach needs --server or --cluster: embedded work stops with the command. Leave it out.")
+                ? throw new InputException(
+                    "--detach needs --server or --cluster: embedded work stops with the command. Leave it out."
+                )
                 : RunEmbedded(work, settings, cancellation);
         }
 
         if (settings != new ComputeSettings(new(settings.Device.Kind)))
         {
             throw new InputException(
-                "Slots, threads, the checkpoint interval and a GPU's number are each silo's own. Give them to pnp serve, and leave them out here.");
+                "Slots, threads, the checkpoint interval and a GPU's number are each silo's own. Give them to pnp serve, and leave them out here."
+            );
         }
 
         if (!parsed.GetValue(detach))
@@ -47,21 +63,31 @@ internal sealed class Workplace
             Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(work.StateFolder))!);
         }
 
-        return remote.Use(parsed, async service =>
-        {
-            var id = await Submit(service, work, settings.Device.Kind, cancellation);
-            if (parsed.GetValue(detach))
+        return remote.Use(
+            parsed,
+            async service =>
             {
-                Console.WriteLine(id);
-                return ExitCode.Done;
-            }
+                var id = await Submit(service, work, settings.Device.Kind, cancellation);
+                if (parsed.GetValue(detach))
+                {
+                    Console.WriteLine(id);
+                    return ExitCode.Done;
+                }
 
-            Messages.Note($"Job {id} runs on the cluster, and goes on if you leave. To stop it: pnp jobs cancel {id}");
-            return await work.Collect(service, await SweepWatcher.Follow(service, id, cancellation));
-        }, cancellation);
+                Messages.Note(
+                    $"Job {id} runs on the cluster, and goes on if you leave. To stop it: pnp jobs cancel {id}"
+                );
+                return await work.Collect(service, await SweepWatcher.Follow(service, id, cancellation));
+            },
+            cancellation
+        );
     }
 
-    private static async Task<int> RunEmbedded(Submission work, ComputeSettings settings, CancellationToken cancellation)
+    private static async Task<int> RunEmbedded(
+        Submission work,
+        ComputeSettings settings,
+        CancellationToken cancellation
+    )
     {
         settings.CheckDevice();
         using var storage = new LocalStorage(work.StateFolder);
@@ -70,12 +96,18 @@ internal sealed class Workplace
             storage,
             slots,
             options => settings.Configure(options).ResumesStoredSweeps = false,
-            new WarningLog());
+            new WarningLog()
+        );
         var id = await Submit(silo.Service, work, DeviceKind.Auto, cancellation);
         return await work.Collect(silo.Service, await SweepWatcher.Follow(silo.Service, id, cancellation));
     }
 
-    private static async Task<string> Submit(ISweepService service, Submission work, DeviceKind device, CancellationToken cancellation)
+    private static async Task<string> Submit(
+        ISweepService service,
+        Submission work,
+        DeviceKind device,
+        CancellationToken cancellation
+    )
     {
         await work.Inputs.Upload(service, cancellation);
         return await service.Start(work.Definition, device, cancellation);

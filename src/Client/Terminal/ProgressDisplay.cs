@@ -14,9 +14,13 @@ internal static class ProgressDisplay
     public static async Task<T> Show<T>(Func<Action<ProgressReport>, Task<T>> work)
     {
         var clock = Stopwatch.StartNew();
-        string Describe(ProgressReport report) => Messages.Printable(report.Text) + (report.Done > report.Reused && report.Done < report.Total
-            ? $", ETA {Messages.Duration(clock.Elapsed * Math.Min(1e6, (report.Total - report.Done) / (report.Done - report.Reused)))}"
-            : "");
+        string Describe(ProgressReport report) =>
+            Messages.Printable(report.Text)
+            + (
+                report.Done > report.Reused && report.Done < report.Total
+                    ? $", ETA {Messages.Duration(clock.Elapsed * Math.Min(1e6, (report.Total - report.Done) / (report.Done - report.Reused)))}"
+                    : ""
+            );
 
         if (Console.IsErrorRedirected)
         {
@@ -33,12 +37,24 @@ internal static class ProgressDisplay
         }
 
         var console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error) });
-        var columns =
-            new ProgressColumn[] { new ProgressBarColumn { Width = 20 }, new PercentageColumn(), new TaskDescriptionColumn { Alignment = Justify.Left } };
-        return await console.Progress().Columns(columns).StartAsync(context =>
+        var columns = new ProgressColumn[]
         {
-            var bar = context.AddTask("Starting", maxValue: 1);
-            return work(report => (bar.Value, bar.Description) = (report.Done / Math.Max(1, report.Total), Markup.Escape(Describe(report))));
-        });
+            new ProgressBarColumn { Width = 20 },
+            new PercentageColumn(),
+            new TaskDescriptionColumn { Alignment = Justify.Left },
+        };
+        return await console
+            .Progress()
+            .Columns(columns)
+            .StartAsync(context =>
+            {
+                var bar = context.AddTask("Starting", maxValue: 1);
+                return work(report =>
+                    (bar.Value, bar.Description) = (
+                        report.Done / Math.Max(1, report.Total),
+                        Markup.Escape(Describe(report))
+                    )
+                );
+            });
     }
 }

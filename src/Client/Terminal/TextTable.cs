@@ -13,12 +13,14 @@ internal static class TextTable
         var table = new Table().Border(TableBorder.Simple);
         foreach (var (index, header) in headers.Index())
         {
-            table.AddColumn(new TableColumn(new Text(header, new(decoration: Decoration.Bold)))
-            {
-                Alignment = index >= numbersFrom ? Justify.Right : Justify.Left,
-                NoWrap = index >= numbersFrom,
-                Padding = new(0, 0, 1, 0),
-            });
+            table.AddColumn(
+                new TableColumn(new Text(header, new(decoration: Decoration.Bold)))
+                {
+                    Alignment = index >= numbersFrom ? Justify.Right : Justify.Left,
+                    NoWrap = index >= numbersFrom,
+                    Padding = new(0, 0, 1, 0),
+                }
+            );
         }
 
         foreach (var row in rows)
@@ -26,11 +28,13 @@ internal static class TextTable
             table.AddRow(row.Select(cell => new Text(Messages.Printable(cell))));
         }
 
-        var console = AnsiConsole.Create(new()
-        {
-            Ansi = Console.IsOutputRedirected ? AnsiSupport.No : AnsiSupport.Detect,
-            Enrichment = new() { UseDefaultEnrichers = false },
-        });
+        var console = AnsiConsole.Create(
+            new()
+            {
+                Ansi = Console.IsOutputRedirected ? AnsiSupport.No : AnsiSupport.Detect,
+                Enrichment = new() { UseDefaultEnrichers = false },
+            }
+        );
         if (Console.IsOutputRedirected)
         {
             console.Profile.Width = RedirectedWidth;

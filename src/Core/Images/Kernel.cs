@@ -13,20 +13,34 @@ public sealed record Kernel(int Height, int Width, double[] Weights)
     {
         (int Start, int Length) Span(int size, Func<int, int> place)
         {
-            var offsets = Enumerable.Range(0, weights.Length).Where(at => weights[at] != 0).Select(at => place(at) - (size / 2)).DefaultIfEmpty();
+            var offsets = Enumerable
+                .Range(0, weights.Length)
+                .Where(at => weights[at] != 0)
+                .Select(at => place(at) - (size / 2))
+                .DefaultIfEmpty();
             var (before, after) = (-offsets.Min(), offsets.Max());
             return before > after ? ((size / 2) - before, 2 * before) : ((size / 2) - after, (2 * after) + 1);
         }
 
         var (rows, columns) = (Span(height, at => at / width), Span(width, at => at % width));
         return Normalised(
-            rows.Length, columns.Length, Numbers.Gather(weights, ((long)rows.Start * width) + columns.Start, [rows.Length, columns.Length], [width, 1]));
+            rows.Length,
+            columns.Length,
+            Numbers.Gather(
+                weights,
+                ((long)rows.Start * width) + columns.Start,
+                [rows.Length, columns.Length],
+                [width, 1]
+            )
+        );
     }
 
     /// <summary>How far the centre of mass lies from the centre, in pixels.</summary>
-    internal double Offset() => double.Hypot(
-        Weights.Select((weight, at) => weight * ((at / Width) - (Height / 2)))
-            .Sum(), Weights.Select((weight, at) => weight * ((at % Width) - (Width / 2))).Sum());
+    internal double Offset() =>
+        double.Hypot(
+            Weights.Select((weight, at) => weight * ((at / Width) - (Height / 2))).Sum(),
+            Weights.Select((weight, at) => weight * ((at % Width) - (Width / 2))).Sum()
+        );
 
     internal double Norm() => Math.Sqrt(Weights.Sum(weight => weight * weight));
 
@@ -42,7 +56,9 @@ public sealed record Kernel(int Height, int Width, double[] Weights)
 
         if (sum <= 1e-6 * weights.Sum(Math.Abs))
         {
-            throw new InputException("The kernel's values sum to zero or less, so it is no blur. Give a point-spread function, bright on black.");
+            throw new InputException(
+                "The kernel's values sum to zero or less, so it is no blur. Give a point-spread function, bright on black."
+            );
         }
 
         return new(height, width, [.. weights.Select(weight => weight / sum)]);

@@ -36,12 +36,15 @@ internal sealed record Levels(NumberType Type, double White, double Ceiling = do
 
         if (type >= NumberType.Float16)
         {
-            return new(type, largest switch
-            {
-                0 or (>= 1.0 / byte.MaxValue and <= MostNominal) => 1,
-                >= LeastInBytes and <= MostInBytes => byte.MaxValue,
-                _ => largest,
-            });
+            return new(
+                type,
+                largest switch
+                {
+                    0 or (>= 1.0 / byte.MaxValue and <= MostNominal) => 1,
+                    >= LeastInBytes and <= MostInBytes => byte.MaxValue,
+                    _ => largest,
+                }
+            );
         }
 
         // Cameras and scanners have an even number of bits.

@@ -12,10 +12,20 @@ public sealed record Picture
     public Picture(int height, int width, int channels, ReadOnlySpan<float> pixels)
     {
         Limits.CheckPixels(height, width);
-        Raster = channels is 1 or 3 && pixels.Length == (long)height * width * channels
-            ? FromSamples(height, width, channels, hasAlpha: false, pixels.ToArray(), NumberType.Float32, white: 1).Raster
-            : throw new InputException(
-                $"{pixels.Length} values are not {height} × {width} × {channels}. Give one for each pixel and channel, with 1 or 3 channels.");
+        Raster =
+            channels is 1 or 3 && pixels.Length == (long)height * width * channels
+                ? FromSamples(
+                    height,
+                    width,
+                    channels,
+                    hasAlpha: false,
+                    pixels.ToArray(),
+                    NumberType.Float32,
+                    white: 1
+                ).Raster
+                : throw new InputException(
+                    $"{pixels.Length} values are not {height} × {width} × {channels}. Give one for each pixel and channel, with 1 or 3 channels."
+                );
     }
 
     internal Picture(Raster raster, Raster? alpha = null) => (Raster, Alpha) = (raster, alpha);
@@ -53,21 +63,42 @@ public sealed record Picture
     internal double CompressionNoise { get; init; }
 
     /// <summary>From samples as a file has them, with alpha after the colours.</summary>
-    internal static Picture FromSamples(int height, int width, int colours, bool hasAlpha, float[] samples, NumberType type, double? white = null)
+    internal static Picture FromSamples(
+        int height,
+        int width,
+        int colours,
+        bool hasAlpha,
+        float[] samples,
+        NumberType type,
+        double? white = null
+    )
     {
         var perPixel = colours + (hasAlpha ? 1 : 0);
         if (Array.FindIndex(samples, value => !float.IsFinite(value)) is >= 0 and var bad)
         {
             throw new InputException(
-                $"The pixel at row {bad / perPixel / width}, column {bad / perPixel % width} is NaN or infinite. " +
-                "Replace such pixels, as with np.nan_to_num, and give a mask to have them filled in.");
+                $"The pixel at row {bad / perPixel / width}, column {bad / perPixel % width} is NaN or infinite. "
+                    + "Replace such pixels, as with np.nan_to_num, and give a mask to have them filled in."
+            );
         }
 
         var all = new Raster(height, width, perPixel, samples);
         var (colour, alpha) = hasAlpha ? (all.TakeChannels(0, colours), all.TakeChannels(colours, 1)) : (all, null);
-        var levels = white is { } known ? new(type, known, known) : Levels.Guess(type, colour.Pixels) with { IsGuessed = type != NumberType.UInt8 };
-        levels =
-            levels with { Opaque = white ?? (type is NumberType.UInt8 or NumberType.UInt16 ? levels.Largest : Levels.Guess(type, alpha?.Pixels ?? []).White) };
+        var levels = white is { } known
+            ? new(type, known, known)
+            : Levels.Guess(type, colour.Pixels) with
+            {
+                IsGuessed = type != NumberType.UInt8,
+            };
+        levels = levels with
+        {
+            Opaque = white
+                ?? (
+                    type is NumberType.UInt8 or NumberType.UInt16
+                        ? levels.Largest
+                        : Levels.Guess(type, alpha?.Pixels ?? []).White
+                ),
+        };
         Divide(colour.Pixels, levels.White);
         Divide(alpha?.Pixels ?? [], levels.Opaque);
         return new(colour, alpha) { Levels = levels };
@@ -81,22 +112,34 @@ public sealed record Picture
         for (var at = 0; at < samples.Length; at++)
         {
             var (pixel, channel) = Math.DivRem(at, perPixel);
-            samples[at] = channel < colours
-                ? (float)Math.Min(Raster.Pixels[(pixel * colours) + channel] * levels.White, levels.Ceiling)
-                : (float)(Alpha!.Pixels[pixel] * levels.Opaque);
+            samples[at] =
+                channel < colours
+                    ? (float)Math.Min(Raster.Pixels[(pixel * colours) + channel] * levels.White, levels.Ceiling)
+                    : (float)(Alpha!.Pixels[pixel] * levels.Opaque);
         }
 
         return samples;
     }
 
     /// <summary>This picture's traits on restored pixels, which may be a whole multiple larger.</summary>
-    internal Picture With(Raster restored) => this with { Raster = restored, Alpha = Alpha is null ? null : Enlarge(Alpha, restored.Width / Alpha.Width) };
+    internal Picture With(Raster restored) =>
+        this with
+        {
+            Raster = restored,
+            Alpha = Alpha is null ? null : Enlarge(Alpha, restored.Width / Alpha.Width),
+        };
 
     /// <summary>The pixels with the white of another picture of the same kind, whose brightest value may have suggested another range.</summary>
-    internal Raster OnScaleOf(Picture other) => Levels.Type == other.Levels.Type && Levels.White != other.Levels.White && Levels.White != 1
+    internal Raster OnScaleOf(Picture other) =>
+        Levels.Type == other.Levels.Type
+        && Levels.White != other.Levels.White
+        && Levels.White != 1
         && other.Levels.White != 1
-        ? Raster with { Pixels = Array.ConvertAll(Raster.Pixels, value => (float)(value * Levels.White / other.Levels.White)) }
-        : Raster;
+            ? Raster with
+            {
+                Pixels = Array.ConvertAll(Raster.Pixels, value => (float)(value * Levels.White / other.Levels.White)),
+            }
+            : Raster;
 
     /// <summary>With its range guessed from the pixels that the mask keeps: the others often hold a no-data value, such as −9999.</summary>
     internal Picture Under(Raster? mask)
@@ -146,22 +189,38 @@ public sealed record Picture
         for (var at = 0; at < pixels.Length; at++)
         {
             var first = at / to * from;
-            pixels[at] = Raster.Pixels[first + (at % to)] * (from == 4 ? Math.Clamp(Raster.Pixels[first + 3], 0, 1) : 1)
+            pixels[at] =
+                Raster.Pixels[first + (at % to)]
+                * (from == 4 ? Math.Clamp(Raster.Pixels[first + 3], 0, 1) : 1)
                 / (IsPremultiplied ? Math.Max(Alpha!.Pixels[at / to], 1e-6f) : 1);
         }
 
-        return this with { Raster = new(Raster.Height, Raster.Width, to, pixels), Profile = from == 4 ? null : Profile, IsPremultiplied = false };
+        return this with
+        {
+            Raster = new(Raster.Height, Raster.Width, to, pixels),
+            Profile = from == 4 ? null : Profile,
+            IsPremultiplied = false,
+        };
     }
 
     /// <summary>Applies an EXIF or TIFF orientation, 1 to 8.</summary>
-    internal Picture Upright(int orientation) => orientation is < 2 or > 8
-        ? this
-        : this with { Raster = Turn(Raster, orientation), Alpha = Alpha is null ? null : Turn(Alpha, orientation) };
+    internal Picture Upright(int orientation) =>
+        orientation is < 2 or > 8
+            ? this
+            : this with
+            {
+                Raster = Turn(Raster, orientation),
+                Alpha = Alpha is null ? null : Turn(Alpha, orientation),
+            };
 
     private static Raster Turn(Raster image, int orientation)
     {
         var (height, width, channels, pixels) = image;
-        var (isMirrored, isUpsideDown, isTransposed) = (orientation is 2 or 3 or 7 or 8, orientation is 3 or 4 or 6 or 7, orientation >= 5);
+        var (isMirrored, isUpsideDown, isTransposed) = (
+            orientation is 2 or 3 or 7 or 8,
+            orientation is 3 or 4 or 6 or 7,
+            orientation >= 5
+        );
         var (down, across) = ((isUpsideDown ? -1L : 1) * width * channels, (isMirrored ? -1L : 1) * channels);
         var first = (isUpsideDown ? (1 - height) * down : 0) + (isMirrored ? (1 - width) * across : 0);
         return isTransposed
@@ -178,5 +237,10 @@ public sealed record Picture
     }
 
     private static Raster Enlarge(Raster alpha, int scale) =>
-        new(alpha.Height * scale, alpha.Width * scale, 1, Numbers.Gather(alpha.Pixels, 0, [alpha.Height, scale, alpha.Width, scale], [alpha.Width, 0, 1, 0]));
+        new(
+            alpha.Height * scale,
+            alpha.Width * scale,
+            1,
+            Numbers.Gather(alpha.Pixels, 0, [alpha.Height, scale, alpha.Width, scale], [alpha.Width, 0, 1, 0])
+        );
 }

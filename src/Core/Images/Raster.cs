@@ -8,7 +8,13 @@ internal sealed record Raster(int Height, int Width, int Channels, float[] Pixel
         var pixels = new float[height * width * Channels];
         for (var row = 0; row < height; row++)
         {
-            Array.Copy(Pixels, (((top + row) * Width) + left) * Channels, pixels, row * width * Channels, width * Channels);
+            Array.Copy(
+                Pixels,
+                (((top + row) * Width) + left) * Channels,
+                pixels,
+                row * width * Channels,
+                width * Channels
+            );
         }
 
         return new(height, width, Channels, pixels);
@@ -22,11 +28,19 @@ internal sealed record Raster(int Height, int Width, int Channels, float[] Pixel
     }
 
     public Raster TakeChannels(int first, int count) =>
-        new(Height, Width, count, Numbers.Gather(Pixels, first, [Height, Width, count], [(long)Width * Channels, Channels, 1]));
+        new(
+            Height,
+            Width,
+            count,
+            Numbers.Gather(Pixels, first, [Height, Width, count], [(long)Width * Channels, Channels, 1])
+        );
 
     /// <summary>Whether it is a grey picture in three channels.</summary>
     public bool HasEqualChannels() =>
-        Channels == 3 && Enumerable.Range(0, Height * Width).All(at => Pixels[3 * at] == Pixels[(3 * at) + 1] && Pixels[3 * at] == Pixels[(3 * at) + 2]);
+        Channels == 3
+        && Enumerable
+            .Range(0, Height * Width)
+            .All(at => Pixels[3 * at] == Pixels[(3 * at) + 1] && Pixels[3 * at] == Pixels[(3 * at) + 2]);
 
     public string Describe() => $"{Width}×{Height} {Channels switch { 1 => "grey", 4 => "CMYK", _ => "colour" }}";
 }

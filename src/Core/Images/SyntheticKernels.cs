@@ -11,7 +11,10 @@ internal static class SyntheticKernels
     {
         var (sin, cos) = Math.SinCos(radians);
         return Tabulate(4 * Math.Max(along, across), (x, y) =>
-            Math.Exp(-(Math.Pow(((x * cos) + (y * sin)) / along, 2) + Math.Pow(((y * cos) - (x * sin)) / across, 2)) / 2));
+            Math.Exp(
+                -(Math.Pow(((x * cos) + (y * sin)) / along, 2) + Math.Pow(((y * cos) - (x * sin)) / across, 2)) / 2
+            )
+        );
     }
 
     /// <summary>The kernel to use when none is given.</summary>
@@ -24,7 +27,9 @@ internal static class SyntheticKernels
     public static Kernel Antialias(int scale)
     {
         var (deviation, shift) = (0.4 * scale, (scale - 1) / 2.0);
-        return Tabulate((3 * deviation) + shift, (x, y) => Math.Exp(-Math.Pow(double.Hypot(x + shift, y + shift) / deviation, 2) / 2));
+        return Tabulate((3 * deviation) + shift, (x, y) =>
+            Math.Exp(-Math.Pow(double.Hypot(x + shift, y + shift) / deviation, 2) / 2)
+        );
     }
 
     public static Kernel Box(int side)
@@ -37,9 +42,11 @@ internal static class SyntheticKernels
     public static Kernel Disk(double radius)
     {
         double[] offsets = [.. Enumerable.Range(0, Oversampling).Select(index => ((index + 0.5) / Oversampling) - 0.5)];
-        return Tabulate(radius - 0.5, (x, y) => Math.Abs(double.Hypot(x, y) - radius) > 1
-            ? (double.Hypot(x, y) < radius ? Oversampling * Oversampling : 0)
-            : offsets.Sum(dx => offsets.Count(dy => double.Hypot(x + dx, y + dy) <= radius)));
+        return Tabulate(radius - 0.5, (x, y) =>
+            Math.Abs(double.Hypot(x, y) - radius) > 1
+                ? (double.Hypot(x, y) < radius ? Oversampling * Oversampling : 0)
+                : offsets.Sum(dx => offsets.Count(dy => double.Hypot(x + dx, y + dy) <= radius))
+        );
     }
 
     /// <summary>Straight motion, with the angle anticlockwise from the horizontal.</summary>
@@ -65,8 +72,14 @@ internal static class SyntheticKernels
         }
 
         var (centreX, centreY) = (path.Average(point => point.X), path.Average(point => point.Y));
-        var span = Math.Max(path.Max(point => point.X) - path.Min(point => point.X), path.Max(point => point.Y) - path.Min(point => point.Y));
-        return Expose([.. path.Select(point => ((point.X - centreX) * extent / span, (point.Y - centreY) * extent / span))], random.Uniform(0, 0.6));
+        var span = Math.Max(
+            path.Max(point => point.X) - path.Min(point => point.X),
+            path.Max(point => point.Y) - path.Min(point => point.Y)
+        );
+        return Expose(
+            [.. path.Select(point => ((point.X - centreX) * extent / span, (point.Y - centreY) * extent / span))],
+            random.Uniform(0, 0.6)
+        );
     }
 
     /// <summary>Draws a path with a tent-shaped pen, <paramref name="spread"/> pixels wider than linear interpolation's.</summary>
@@ -80,9 +93,14 @@ internal static class SyntheticKernels
         {
             for (var row = Math.Max(-reach, (int)Math.Ceiling(y - pen)); row <= Math.Min(reach, y + pen); row++)
             {
-                for (var column = Math.Max(-reach, (int)Math.Ceiling(x - pen)); column <= Math.Min(reach, x + pen); column++)
+                for (
+                    var column = Math.Max(-reach, (int)Math.Ceiling(x - pen));
+                    column <= Math.Min(reach, x + pen);
+                    column++
+                )
                 {
-                    weights[((row + reach) * side) + column + reach] += (pen - Math.Abs(column - x)) * (pen - Math.Abs(row - y));
+                    weights[((row + reach) * side) + column + reach] +=
+                        (pen - Math.Abs(column - x)) * (pen - Math.Abs(row - y));
                 }
             }
         }
@@ -94,7 +112,11 @@ internal static class SyntheticKernels
     {
         var reach = Reach(radius);
         var side = (2 * reach) + 1;
-        return Kernel.Normalised(side, side, [.. Enumerable.Range(0, side * side).Select(at => weight((at % side) - reach, (at / side) - reach))]);
+        return Kernel.Normalised(
+            side,
+            side,
+            [.. Enumerable.Range(0, side * side).Select(at => weight((at % side) - reach, (at / side) - reach))]
+        );
     }
 
     private static int Reach(double radius)

@@ -32,13 +32,17 @@ public sealed record RestoreSettings
         return Kernel switch
         {
             null => SyntheticKernels.Assumed(Scale),
-            ( > 0 and var height, > 0 and var width, var weights) when weights.Length == (long)height * width =>
-                // Scaling a loaded kernel a second time would change its last bits, and so the result's.
-                Kernel.Trimmed(height, width, weights) is var trimmed && trimmed.Weights.Length == weights.Length && Math.Abs(weights.Sum() - 1) < 1e-12
-                    ? Kernel
-                    : trimmed,
+            (> 0 and var height, > 0 and var width, var weights) when weights.Length == (long)height * width =>
+            // Scaling a loaded kernel a second time would change its last bits, and so the result's.
+            Kernel.Trimmed(height, width, weights)
+                is var trimmed
+            && trimmed.Weights.Length == weights.Length
+            && Math.Abs(weights.Sum() - 1) < 1e-12
+                ? Kernel
+                : trimmed,
             _ => throw new InputException(
-                $"The kernel is {Kernel.Width}×{Kernel.Height} and has {Kernel.Weights.Length} weights. Give one for each pixel, row by row."),
+                $"The kernel is {Kernel.Width}×{Kernel.Height} and has {Kernel.Weights.Length} weights. Give one for each pixel, row by row."
+            ),
         };
     }
 }

@@ -9,49 +9,118 @@ internal sealed record SolverOption(
     string Help,
     Func<SolverOptions, string, SolverOptions> Set,
     Func<SolverOptions, object?> Show,
-    params Method[] Methods)
+    params Method[] Methods
+)
 {
     private const double Tiny = 1e-9;
     private const double Huge = 1e9;
 
-    public static SolverOption MethodName { get; } = new(
-        "method", "M", $"{string.Join(", ", Enum.GetValues<Method>().Select(Json.Name))}. Default: lbfgs.",
-        (options, text) => options with { Method = UserText.Choice<Method>(text, "method") }, _ => null);
+    public static SolverOption MethodName { get; } =
+        new(
+            "method",
+            "M",
+            $"{string.Join(", ", Enum.GetValues<Method>().Select(Json.Name))}. Default: lbfgs.",
+            (options, text) => options with { Method = UserText.Choice<Method>(text, "method") },
+            _ => null
+        );
 
     public static IReadOnlyList<SolverOption> All { get; } =
     [
         MethodName,
-        new("alpha", "X", "The denoiser's relaxation α.",
-            (options, text) => options with { Alpha = UserText.Number(text, Tiny, 2) }, options => options.Alpha),
-        new("lambda", "X", "The weight λ of the data term.",
-            (options, text) => options with { Lambda = UserText.Number(text, Tiny, Huge) }, options => options.Lambda),
-        new("gamma", "X", "The step size γ.",
-            (options, text) => options with { Gamma = UserText.Number(text, Tiny, Huge) }, options => options.Gamma),
-        new("beta", "X", "The margin β in the step condition γ·L_f ≤ 1 − β. Default: 0.01.",
-            (options, text) => options with { Beta = UserText.Number(text, 0, 0.99) }, options => options.Beta),
-        new("denoiser-noise", "N", "The denoiser's strength σ_d, on the 0–255 scale or as a percentage.",
-            (options, text) => options with { DenoiserNoise = Math.Max(0.01, UserText.Noise(text)) }, options => options.DenoiserNoise),
-        new("denoiser-ratio", "X", "σ_d as a multiple of the noise level.",
-            (options, text) => options with { DenoiserRatio = UserText.Number(text, 0.01, 100) }, options => options.DenoiserRatio),
-        new("alpha-hat", "X", "The relaxation α̂ of alpha-pgd.",
-            (options, text) => options with { AlphaHat = UserText.Number(text, Tiny, 1) }, options => options.AlphaHat, Method.AlphaPgd),
-        new("memory", "N", "The L-BFGS memory m. Default: 20.",
-            (options, text) => options with { Memory = UserText.Integer(text, 0, Limits.Memory) }, options => options.Memory, Method.Lbfgs),
-        new("memory-budget", "SIZE", $"What the L-BFGS history may take. A large image gets a shorter memory. Default: {Units.Bytes.Show(Limits.MemoryBudget)}.",
+        new(
+            "alpha",
+            "X",
+            "The denoiser's relaxation α.",
+            (options, text) => options with { Alpha = UserText.Number(text, Tiny, 2) },
+            options => options.Alpha
+        ),
+        new(
+            "lambda",
+            "X",
+            "The weight λ of the data term.",
+            (options, text) => options with { Lambda = UserText.Number(text, Tiny, Huge) },
+            options => options.Lambda
+        ),
+        new(
+            "gamma",
+            "X",
+            "The step size γ.",
+            (options, text) => options with { Gamma = UserText.Number(text, Tiny, Huge) },
+            options => options.Gamma
+        ),
+        new(
+            "beta",
+            "X",
+            "The margin β in the step condition γ·L_f ≤ 1 − β. Default: 0.01.",
+            (options, text) => options with { Beta = UserText.Number(text, 0, 0.99) },
+            options => options.Beta
+        ),
+        new(
+            "denoiser-noise",
+            "N",
+            "The denoiser's strength σ_d, on the 0–255 scale or as a percentage.",
+            (options, text) => options with { DenoiserNoise = Math.Max(0.01, UserText.Noise(text)) },
+            options => options.DenoiserNoise
+        ),
+        new(
+            "denoiser-ratio",
+            "X",
+            "σ_d as a multiple of the noise level.",
+            (options, text) => options with { DenoiserRatio = UserText.Number(text, 0.01, 100) },
+            options => options.DenoiserRatio
+        ),
+        new(
+            "alpha-hat",
+            "X",
+            "The relaxation α̂ of alpha-pgd.",
+            (options, text) => options with { AlphaHat = UserText.Number(text, Tiny, 1) },
+            options => options.AlphaHat,
+            Method.AlphaPgd
+        ),
+        new(
+            "memory",
+            "N",
+            "The L-BFGS memory m. Default: 20.",
+            (options, text) => options with { Memory = UserText.Integer(text, 0, Limits.Memory) },
+            options => options.Memory,
+            Method.Lbfgs
+        ),
+        new(
+            "memory-budget",
+            "SIZE",
+            $"What the L-BFGS history may take. A large image gets a shorter memory. Default: {Units.Bytes.Show(Limits.MemoryBudget)}.",
             (options, text) => options with { MemoryBudget = (long)Units.Bytes.Parse(text, 1e3, 1e13) },
             options => options.MemoryBudget is { } budget ? Units.Bytes.Show(budget) : null,
-            Method.Lbfgs),
-        new("max-iterations", "N", "Default: 100 for lbfgs, 8 or 24 for dpir, otherwise 1000.",
-            (options, text) => options with { MaxIterations = UserText.Integer(text, 1, Limits.Iterations) }, options => options.MaxIterations),
-        new("schedule", "N", "The iterations over which dpir lowers its strength. Default: all of them.",
-            (options, text) => options with { Schedule = UserText.Integer(text, 1, Limits.Iterations) }, options => options.Schedule, Method.Dpir),
-        new("stop", "envelope|objective|none", "The stopping rule. Default: the paper's for the method.",
-            (options, text) => options with { Stop = UserText.Choice<StopRule>(text) }, options => options.Stop is { } stop ? Json.Name(stop) : null),
+            Method.Lbfgs
+        ),
+        new(
+            "max-iterations",
+            "N",
+            "Default: 100 for lbfgs, 8 or 24 for dpir, otherwise 1000.",
+            (options, text) => options with { MaxIterations = UserText.Integer(text, 1, Limits.Iterations) },
+            options => options.MaxIterations
+        ),
+        new(
+            "schedule",
+            "N",
+            "The iterations over which dpir lowers its strength. Default: all of them.",
+            (options, text) => options with { Schedule = UserText.Integer(text, 1, Limits.Iterations) },
+            options => options.Schedule,
+            Method.Dpir
+        ),
+        new(
+            "stop",
+            "envelope|objective|none",
+            "The stopping rule. Default: the paper's for the method.",
+            (options, text) => options with { Stop = UserText.Choice<StopRule>(text) },
+            options => options.Stop is { } stop ? Json.Name(stop) : null
+        ),
     ];
 
     /// <summary>The options that are set, as <c>key=value</c> words.</summary>
     public static IEnumerable<string> Describe(SolverOptions options) =>
-        All.Where(option => option.Show(options) is not null).Select(option => FormattableString.Invariant($"{option.Key}={option.Show(options)}"));
+        All.Where(option => option.Show(options) is not null)
+            .Select(option => FormattableString.Invariant($"{option.Key}={option.Show(options)}"));
 
     /// <summary>Holds options that did not come as text to the ranges that their parsers have.</summary>
     public static void CheckRanges(SolverOptions options)
@@ -59,17 +128,27 @@ internal sealed record SolverOption(
         foreach (var option in All)
         {
             var value = option == MethodName ? Json.Name(options.Method) : option.Show(options);
-            InputException.At(option.Key, () => value is null ? options : option.Set(options, FormattableString.Invariant($"{value}")));
+            InputException.At(option.Key, () =>
+                value is null ? options : option.Set(options, FormattableString.Invariant($"{value}"))
+            );
         }
     }
 
     /// <summary>Refuses an option that would have no effect, which the user would never notice.</summary>
     public static void CheckTogether(SolverOptions options)
     {
-        if (All.FirstOrDefault(option => option.Show(options) is not null && option.Methods is [_, ..] && !option.Methods.Contains(options.Method)) is { } unused)
+        if (
+            All.FirstOrDefault(option =>
+                option.Show(options) is not null
+                && option.Methods is [_, ..]
+                && !option.Methods.Contains(options.Method)
+            ) is
+            { } unused
+        )
         {
             throw new InputException(
-                $"{unused.Key} applies only to {Json.Name(unused.Methods[0])}, and the method is {Json.Name(options.Method)}. Leave it out.");
+                $"{unused.Key} applies only to {Json.Name(unused.Methods[0])}, and the method is {Json.Name(options.Method)}. Leave it out."
+            );
         }
 
         if (options is { DenoiserNoise: not null, DenoiserRatio: not null })

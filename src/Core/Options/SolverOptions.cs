@@ -56,4 +56,5 @@ internal sealed record SolverParameters(
     int MaxIterations,
     int Schedule,
     double ScheduleStart,
-    StopRule Stop);
+    StopRule Stop
+);

@@ -5,8 +5,18 @@ namespace Pnp;
 /// <param name="NeedsSuffix">Whether a bare number would be ambiguous.</param>
 internal sealed record Units((string Name, double Size)[] Suffixes, bool NeedsSuffix = false)
 {
-    public static Units Bytes { get; } = new(
-        [("B", 1), ("kB", 1e3), ("KiB", 1 << 10), ("MB", 1e6), ("MiB", 1 << 20), ("GB", 1e9), ("GiB", 1 << 30), ("TB", 1e12), ("TiB", 1L << 40)]);
+    public static Units Bytes { get; } =
+        new([
+            ("B", 1),
+            ("kB", 1e3),
+            ("KiB", 1 << 10),
+            ("MB", 1e6),
+            ("MiB", 1 << 20),
+            ("GB", 1e9),
+            ("GiB", 1 << 30),
+            ("TB", 1e12),
+            ("TiB", 1L << 40),
+        ]);
 
     public static Units Pixels { get; } = new([("px", 1), ("MP", 1e6)]);
 
@@ -16,21 +26,31 @@ internal sealed record Units((string Name, double Size)[] Suffixes, bool NeedsSu
     {
         var number = text.Trim().TrimEnd([.. text.Where(char.IsLetter)]);
         var suffix = text.Trim()[number.Length..];
-        var size = suffix == "" && !NeedsSuffix ? 1 : Array.Find(Suffixes, unit => unit.Name.Equals(suffix, StringComparison.OrdinalIgnoreCase)).Size;
+        var size =
+            suffix == "" && !NeedsSuffix
+                ? 1
+                : Array.Find(Suffixes, unit => unit.Name.Equals(suffix, StringComparison.OrdinalIgnoreCase)).Size;
         if (size == 0 || number == "")
         {
-            throw new InputException($"'{text}' is not a number with a unit. End it in one of {string.Join(", ", Suffixes.Select(unit => unit.Name))}.");
+            throw new InputException(
+                $"'{text}' is not a number with a unit. End it in one of {string.Join(", ", Suffixes.Select(unit => unit.Name))}."
+            );
         }
 
         return UserText.Number(number, 0, double.MaxValue) * size is var value && value >= least && value <= most
             ? value
-            : throw new InputException($"{text.Trim()} is out of range. Use a value from {Show(least)} to {Show(most)}.");
+            : throw new InputException(
+                $"{text.Trim()} is out of range. Use a value from {Show(least)} to {Show(most)}."
+            );
     }
 
     /// <summary>In the largest unit that shows it exactly, to a tenth.</summary>
     public string Show(double value)
     {
-        var (name, size) = Suffixes.LastOrDefault(unit => value >= unit.Size && 10 * value % unit.Size == 0, Suffixes[0]);
+        var (name, size) = Suffixes.LastOrDefault(
+            unit => value >= unit.Size && 10 * value % unit.Size == 0,
+            Suffixes[0]
+        );
         return UserText.Text(value / size) + name;
     }
 }

@@ -1,17 +1,37 @@
 namespace Pnp;
 
-internal enum Architecture { Compact, Drunet }
+internal enum Architecture
+{
+    Compact,
+    Drunet,
+}
 
-internal enum Activation { Silu, Softplus, Elu, Relu }
+internal enum Activation
+{
+    Silu,
+    Softplus,
+    Elu,
+    Relu,
+}
 
 /// <summary>Whether the network defines a potential, whose gradient denoises, or outputs the denoised image itself.</summary>
-internal enum DenoiserKind { GradientStep, Direct }
+internal enum DenoiserKind
+{
+    GradientStep,
+    Direct,
+}
 
 /// <summary>
 /// A model's own default parameters: α, and σ_d = strength · reference · (σ√(γλ) / reference)^exponent on the 0–255 scale.
 /// </summary>
 /// <param name="Inflow">The most noise that a data step may feed the denoiser. Without one, λ is always the largest allowed.</param>
-internal sealed record TunedDefaults(double Alpha, double Strength, double Reference, double Exponent, double? Inflow = null)
+internal sealed record TunedDefaults(
+    double Alpha,
+    double Strength,
+    double Reference,
+    double Exponent,
+    double? Inflow = null
+)
 {
     /// <summary>
     /// λ as a share of the largest allowed. αL &lt; 1 bounds the prior's curvature, so it can outweigh strong noise only if the data weigh less.
@@ -28,7 +48,8 @@ internal sealed record ModelWeights(
     Activation Activation,
     DenoiserKind Kind,
     IReadOnlyDictionary<string, TensorData> Tensors,
-    TunedDefaults? Defaults = null)
+    TunedDefaults? Defaults = null
+)
 {
     public long ParameterCount => Tensors.Values.Sum(tensor => (long)tensor.Values.Length);
 
@@ -41,9 +62,12 @@ internal sealed record ModelWeights(
         }
 
         T Choice<T>(string key)
-            where T : struct, Enum => archive.Metadata.GetValueOrDefault(key) is { } text
+            where T : struct, Enum =>
+            archive.Metadata.GetValueOrDefault(key) is { } text
                 ? InputException.At($"The model's '{key}'", () => UserText.Choice<T>(text))
-                : throw new InputException($"The model's metadata has no '{key}'. Add it, or convert the original checkpoint with pnp model convert.");
+                : throw new InputException(
+                    $"The model's metadata has no '{key}'. Add it, or convert the original checkpoint with pnp model convert."
+                );
 
         if (archive.Metadata.TryGetValue("format", out var format) && int.TryParse(format, out var version))
         {
@@ -51,7 +75,13 @@ internal sealed record ModelWeights(
         }
 
         var defaults = archive.Metadata.GetValueOrDefault("defaults") is { } json ? ParseDefaults(json) : null;
-        return new(Choice<Architecture>("architecture"), Choice<Activation>("activation"), Choice<DenoiserKind>("kind"), archive.Tensors, defaults);
+        return new(
+            Choice<Architecture>("architecture"),
+            Choice<Activation>("activation"),
+            Choice<DenoiserKind>("kind"),
+            archive.Tensors,
+            defaults
+        );
     }
 
     /// <summary>Reads what <see cref="ToSafetensors"/> wrote.</summary>
@@ -65,7 +95,9 @@ internal sealed record ModelWeights(
         model.CopyTo(file);
         var content = file.GetBuffer().AsMemory(0, (int)file.Length);
         return (Safetensors.Matches(content.Span) ? From(Safetensors.Read(content)) : null)
-            ?? throw new InputException("The model is not a safetensors file from pnp. Make one with pnp model convert.");
+            ?? throw new InputException(
+                "The model is not a safetensors file from pnp. Make one with pnp model convert."
+            );
     }
 
     public byte[] ToSafetensors()
@@ -87,10 +119,13 @@ internal sealed record ModelWeights(
 
     private static TunedDefaults ParseDefaults(string json)
     {
-        const string Problem = "The model's 'defaults' must be JSON with a positive alpha, strength, reference, exponent and inflow. Copy the file again.";
+        const string Problem =
+            "The model's 'defaults' must be JSON with a positive alpha, strength, reference, exponent and inflow. Copy the file again.";
         try
         {
-            return Json.Parse<TunedDefaults>(json) is { Alpha: > 0, Strength: > 0, Reference: > 0, Exponent: > 0, Inflow: null or > 0 } defaults
+            return
+                Json.Parse<TunedDefaults>(json)
+                    is { Alpha: > 0, Strength: > 0, Reference: > 0, Exponent: > 0, Inflow: null or > 0 } defaults
                 ? defaults
                 : throw new InputException(Problem);
         }

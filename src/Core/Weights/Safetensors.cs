@@ -19,8 +19,17 @@ internal static class Safetensors
 
     public static bool Matches(ReadOnlySpan<byte> file) => file.Length > 9 && file[8] == '{';
 
-    public static byte[] Write(TensorArchive archive) => Write(archive.Metadata, [.. archive.Tensors.OrderBy(pair => pair.Key, StringComparer.Ordinal)
-        .Select(pair => new TensorSource(pair.Key, pair.Value.Shape, target => MemoryMarshal.AsBytes(pair.Value.Values.AsSpan()).CopyTo(target)))]);
+    public static byte[] Write(TensorArchive archive) =>
+        Write(
+            archive.Metadata,
+            [
+                .. archive
+                    .Tensors.OrderBy(pair => pair.Key, StringComparer.Ordinal)
+                    .Select(pair => new TensorSource(pair.Key, pair.Value.Shape, target =>
+                        MemoryMarshal.AsBytes(pair.Value.Values.AsSpan()).CopyTo(target)
+                    )),
+            ]
+        );
 
     public static byte[] Write(IReadOnlyDictionary<string, string> metadata, IReadOnlyList<TensorSource> tensors)
     {
@@ -35,7 +44,15 @@ internal static class Safetensors
             {
                 json.WritePropertyName(tensor.Name);
                 long[] offsets = [length, length += tensor.Bytes];
-                JsonSerializer.Serialize(json, new { dtype = "F32", shape = tensor.Shape, data_offsets = offsets });
+                JsonSerializer.Serialize(
+                    json,
+                    new
+                    {
+                        dtype = "F32",
+                        shape = tensor.Shape,
+                        data_offsets = offsets,
+                    }
+                );
             }
 
             json.WriteEndObject();
@@ -85,7 +102,8 @@ internal static class Safetensors
 
             return new(tensors, metadata);
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
+        catch (Exception error)
+            when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
         {
             throw Damaged("its header is not valid");
         }
@@ -101,13 +119,19 @@ internal static class Safetensors
             "F16" => NumberType.Float16,
             "BF16" => NumberType.BFloat16,
             "I64" => NumberType.Int64,
-            _ => throw new InputException($"Tensor '{entry.Name}' has type {typeName}. Save the weights as F32, F16, BF16 or F64."),
+            _ => throw new InputException(
+                $"Tensor '{entry.Name}' has type {typeName}. Save the weights as F32, F16, BF16 or F64."
+            ),
         };
         var shape = entry.Value.GetProperty("shape").Deserialize<long[]>() ?? [];
         // Counting claimed bytes stops overlapping tensors from asking for more memory than the file has.
-        if (entry.Value.GetProperty("data_offsets").Deserialize<long[]>() is not [>= 0 and var start, var end]
-            || end < start || end > data.Length || (unclaimed -= end - start) < 0
-            || Numbers.Count(shape) * type.Size() != end - start)
+        if (
+            entry.Value.GetProperty("data_offsets").Deserialize<long[]>() is not [>= 0 and var start, var end]
+            || end < start
+            || end > data.Length
+            || (unclaimed -= end - start) < 0
+            || Numbers.Count(shape) * type.Size() != end - start
+        )
         {
             throw Damaged($"tensor '{entry.Name}' does not fit in it");
         }
@@ -115,5 +139,6 @@ internal static class Safetensors
         return new(shape, Numbers.Decode<float>(data[(int)start..(int)end], type));
     }
 
-    private static InputException Damaged(string why) => new($"The safetensors file is truncated or damaged: {why}. Download or copy it again.");
+    private static InputException Damaged(string why) =>
+        new($"The safetensors file is truncated or damaged: {why}. Download or copy it again.");
 }

@@ -4,7 +4,10 @@ namespace Pnp;
 internal sealed record TensorData(long[] Shape, float[] Values);
 
 /// <summary>Named arrays with text metadata: the content of a weights file, whatever its container.</summary>
-internal sealed record TensorArchive(IReadOnlyDictionary<string, TensorData> Tensors, IReadOnlyDictionary<string, string> Metadata)
+internal sealed record TensorArchive(
+    IReadOnlyDictionary<string, TensorData> Tensors,
+    IReadOnlyDictionary<string, string> Metadata
+)
 {
     private const string HeaderKey = "pnp";
 

@@ -5,36 +5,63 @@ internal sealed class ArrayImage : IImageCodec
 {
     public ImageFormat? Identify(ReadOnlySpan<byte> file) => Npy.Matches(file) ? ImageFormat.Npy : null;
 
-    public (long Height, long Width) Size(byte[] file) => Layout(Npy.Open(file).Shape) is var (_, height, width, _) ? (height, width) : default;
+    public (long Height, long Width) Size(byte[] file) =>
+        Layout(Npy.Open(file).Shape) is var (_, height, width, _) ? (height, width) : default;
 
     public Picture Read(byte[] file)
     {
         var array = Npy.Open(file);
         var (_, height, width, channels) = Layout(array.Shape);
-        var picture = Picture.FromSamples((int)height, (int)width, channels < 3 ? 1 : 3, hasAlpha: channels % 2 == 0, array.Values<float>(), array.Type);
+        var picture = Picture.FromSamples(
+            (int)height,
+            (int)width,
+            channels < 3 ? 1 : 3,
+            hasAlpha: channels % 2 == 0,
+            array.Values<float>(),
+            array.Type
+        );
         return picture with { ArrayShape = array.Shape };
     }
 
     public byte[] Write(Picture picture, ImageFormat format)
     {
         picture = picture.AsPlainColour();
-        var levels = picture.ArrayShape is not null || picture.Levels.IsFloat ? picture.Levels with { Ceiling = double.PositiveInfinity } : Levels.Nominal;
-        var (height, width, channels) = (picture.Raster.Height, picture.Raster.Width, picture.Raster.Channels + (picture.Alpha is null ? 0 : 1));
-        long[] shape = picture.ArrayShape is { } original && Layout([.. original]).Leading is var leading
-            ? [.. original.Take(leading), height, width, .. original.Skip(leading + 2)]
-            : channels == 1 ? [height, width] : [height, width, channels];
-        return Npy.Write(shape, picture.ToSamples(levels), levels.Type == NumberType.Float64 ? NumberType.Float64 : NumberType.Float32);
+        var levels =
+            picture.ArrayShape is not null || picture.Levels.IsFloat
+                ? picture.Levels with
+                {
+                    Ceiling = double.PositiveInfinity,
+                }
+                : Levels.Nominal;
+        var (height, width, channels) = (
+            picture.Raster.Height,
+            picture.Raster.Width,
+            picture.Raster.Channels + (picture.Alpha is null ? 0 : 1)
+        );
+        long[] shape =
+            picture.ArrayShape is { } original && Layout([.. original]).Leading is var leading
+                ? [.. original.Take(leading), height, width, .. original.Skip(leading + 2)]
+            : channels == 1 ? [height, width]
+            : [height, width, channels];
+        return Npy.Write(
+            shape,
+            picture.ToSamples(levels),
+            levels.Type == NumberType.Float64 ? NumberType.Float64 : NumberType.Float32
+        );
     }
 
     /// <summary>Leading axes of length 1, as a batch of one has, are passed over.</summary>
-    private static (int Leading, long Height, long Width, long Channels) Layout(long[] shape) => shape switch
-    {
-        [var height, var width] => (0, height, width, 1),
-        [var height, var width, >= 1 and <= 4 and var channels] => (0, height, width, channels),
-        [1, _, _, ..] when Layout(shape[1..]) is var inner => inner with { Leading = inner.Leading + 1 },
-        [3 or 4, _, _] => throw new InputException(
-            $"An array of shape ({string.Join(", ", shape)}) is a stack, or has its channels first. Save one image with its channels last, as with np.moveaxis(a, 0, -1)."),
-        _ => throw new InputException(
-            $"An array of shape ({string.Join(", ", shape)}) is {(shape.Length > 2 ? "a stack, " : "")}not one image. Save height × width, or height × width × 3."),
-    };
+    private static (int Leading, long Height, long Width, long Channels) Layout(long[] shape) =>
+        shape switch
+        {
+            [var height, var width] => (0, height, width, 1),
+            [var height, var width, >= 1 and <= 4 and var channels] => (0, height, width, channels),
+            [1, _, _, ..] when Layout(shape[1..]) is var inner => inner with { Leading = inner.Leading + 1 },
+            [3 or 4, _, _] => throw new InputException(
+                $"An array of shape ({string.Join(", ", shape)}) is a stack, or has its channels first. Save one image with its channels last, as with np.moveaxis(a, 0, -1)."
+            ),
+            _ => throw new InputException(
+                $"An array of shape ({string.Join(", ", shape)}) is {(shape.Length > 2 ? "a stack, " : "")}not one image. Save height × width, or height × width × 3."
+            ),
+        };
 }

@@ -9,11 +9,11 @@ internal sealed class CmykJpeg : IImageCodec
     private const int ProfileMarker = 0xE2;
     private const int ProfilePiece = 65_519;
 
-    public ImageFormat? Identify(ReadOnlySpan<byte> file) => file.StartsWith<byte>([0xFF, 0xD8]) && JpegLayout.Of(file).Components == Inks
-        ? ImageFormat.Jpeg
-        : null;
+    public ImageFormat? Identify(ReadOnlySpan<byte> file) =>
+        file.StartsWith<byte>([0xFF, 0xD8]) && JpegLayout.Of(file).Components == Inks ? ImageFormat.Jpeg : null;
 
-    public (long Height, long Width) Size(byte[] file) => Photograph.Header(file) is var header ? (header.Height, header.Width) : default;
+    public (long Height, long Width) Size(byte[] file) =>
+        Photograph.Header(file) is var header ? (header.Height, header.Width) : default;
 
     public Picture Read(byte[] file)
     {
@@ -22,7 +22,10 @@ internal sealed class CmykJpeg : IImageCodec
         var jpeg = new jpeg_decompress_struct(new QuietErrors());
         jpeg.jpeg_stdio_src(stream);
         jpeg.jpeg_read_header(true);
-        jpeg.Out_color_space = (jpeg.Image_height, jpeg.Image_width) == (header.Height, header.Width) ? J_COLOR_SPACE.JCS_CMYK : throw ImageFile.Damaged();
+        jpeg.Out_color_space =
+            (jpeg.Image_height, jpeg.Image_width) == (header.Height, header.Width)
+                ? J_COLOR_SPACE.JCS_CMYK
+                : throw ImageFile.Damaged();
         jpeg.jpeg_start_decompress();
         byte[][] line = [new byte[header.Width * Inks]];
         var samples = new float[header.Height * line[0].Length];
@@ -32,7 +35,9 @@ internal sealed class CmykJpeg : IImageCodec
             Numbers.Decode<float>(line[0], NumberType.UInt8).CopyTo(samples, row * line[0].Length);
         }
 
-        return Picture.FromSamples(header.Height, header.Width, Inks, hasAlpha: false, samples, NumberType.UInt8).Upright(Photograph.Orientation(header)) with
+        return Picture
+            .FromSamples(header.Height, header.Width, Inks, hasAlpha: false, samples, NumberType.UInt8)
+            .Upright(Photograph.Orientation(header)) with
         {
             Profile = header.Metadata.IccProfile?.ToByteArray(),
             CompressionNoise = layout.Noise,
@@ -56,10 +61,17 @@ internal sealed class CmykJpeg : IImageCodec
         var pieces = (picture.Profile ?? []).Chunk(ProfilePiece).ToList();
         foreach (var (index, piece) in pieces.Index())
         {
-            jpeg.jpeg_write_marker(ProfileMarker, [.. "ICC_PROFILE\0"u8, (byte)(index + 1), (byte)pieces.Count, .. piece]);
+            jpeg.jpeg_write_marker(
+                ProfileMarker,
+                [.. "ICC_PROFILE\0"u8, (byte)(index + 1), (byte)pieces.Count, .. piece]
+            );
         }
 
-        foreach (var line in Numbers.Encode((picture with { Alpha = null }).ToSamples(Levels.EightBit), NumberType.UInt8).Chunk(picture.Raster.Width * Inks))
+        foreach (
+            var line in Numbers
+                .Encode((picture with { Alpha = null }).ToSamples(Levels.EightBit), NumberType.UInt8)
+                .Chunk(picture.Raster.Width * Inks)
+        )
         {
             jpeg.jpeg_write_scanlines([line], 1);
         }
@@ -71,8 +83,6 @@ internal sealed class CmykJpeg : IImageCodec
     /// <summary>The library would print to standard output.</summary>
     private sealed class QuietErrors : jpeg_error_mgr
     {
-        public override void output_message()
-        {
-        }
+        public override void output_message() { }
     }
 }

@@ -1,6 +1,14 @@
 namespace Pnp.Formats;
 
-internal enum ImageFormat { Png, Jpeg, Tiff, Bmp, Webp, Npy }
+internal enum ImageFormat
+{
+    Png,
+    Jpeg,
+    Tiff,
+    Bmp,
+    Webp,
+    Npy,
+}
 
 internal interface IImageCodec
 {
@@ -21,7 +29,10 @@ internal static class ImageFile
     public const string Extensions = ".png, .jpg, .tif, .bmp, .webp or .npy";
     public const string Names = "PNG, JPEG, TIFF, BMP, WebP or .npy";
 
-    private static readonly IImageCodec Arrays = new ArrayImage(), Tiffs = new TiffImage(), Inks = new CmykJpeg(), Photographs = new Photograph();
+    private static readonly IImageCodec Arrays = new ArrayImage(),
+        Tiffs = new TiffImage(),
+        Inks = new CmykJpeg(),
+        Photographs = new Photograph();
 
     public static ImageFormat? Identify(byte[] file) => CodecFor(file)?.Identify(file);
 
@@ -40,43 +51,59 @@ internal static class ImageFile
     public static async Task<Picture> ReadInput(byte[] file, string? mask, Func<string, Task<byte[]>> fetch) =>
         Read(file).Under(mask is null ? null : Read(await fetch(mask)).AsMask());
 
-    public static byte[] Write(Picture picture, ImageFormat format) => (format switch
-    {
-        ImageFormat.Npy => Arrays,
-        ImageFormat.Tiff => Tiffs,
-        ImageFormat.Jpeg when picture.Raster.Channels == 4 => Inks,
-        _ => Photographs,
-    }).Write(picture, format);
+    public static byte[] Write(Picture picture, ImageFormat format) =>
+        (
+            format switch
+            {
+                ImageFormat.Npy => Arrays,
+                ImageFormat.Tiff => Tiffs,
+                ImageFormat.Jpeg when picture.Raster.Channels == 4 => Inks,
+                _ => Photographs,
+            }
+        ).Write(picture, format);
 
-    public static ImageFormat? FormatOf(string fileName) => Path.GetExtension(fileName).ToUpperInvariant() switch
-    {
-        ".PNG" => ImageFormat.Png,
-        ".JPG" or ".JPEG" or ".JPE" or ".JFIF" => ImageFormat.Jpeg,
-        ".TIF" or ".TIFF" => ImageFormat.Tiff,
-        ".BMP" => ImageFormat.Bmp,
-        ".WEBP" => ImageFormat.Webp,
-        ".NPY" => ImageFormat.Npy,
-        _ => null,
-    };
+    public static ImageFormat? FormatOf(string fileName) =>
+        Path.GetExtension(fileName).ToUpperInvariant() switch
+        {
+            ".PNG" => ImageFormat.Png,
+            ".JPG" or ".JPEG" or ".JPE" or ".JFIF" => ImageFormat.Jpeg,
+            ".TIF" or ".TIFF" => ImageFormat.Tiff,
+            ".BMP" => ImageFormat.Bmp,
+            ".WEBP" => ImageFormat.Webp,
+            ".NPY" => ImageFormat.Npy,
+            _ => null,
+        };
 
     public static string ExtensionOf(ImageFormat format) =>
-        format switch { ImageFormat.Jpeg => ".jpg", ImageFormat.Tiff => ".tif", _ => $".{Json.Name(format)}" };
+        format switch
+        {
+            ImageFormat.Jpeg => ".jpg",
+            ImageFormat.Tiff => ".tif",
+            _ => $".{Json.Name(format)}",
+        };
 
-    public static string MediaTypeOf(ImageFormat format) => format == ImageFormat.Npy ? "application/octet-stream" : $"image/{Json.Name(format)}";
+    public static string MediaTypeOf(ImageFormat format) =>
+        format == ImageFormat.Npy ? "application/octet-stream" : $"image/{Json.Name(format)}";
 
-    public static InputException Damaged(Exception? cause = null) => new("The image is truncated or damaged. Copy or export it again.", cause);
+    public static InputException Damaged(Exception? cause = null) =>
+        new("The image is truncated or damaged. Copy or export it again.", cause);
 
     public static InputException Stack(string what) =>
         new($"The file is a stack of images ({what}). Save the one to restore alone, or all as files in a folder.");
 
-    private static IImageCodec? CodecFor(byte[] file) => Array.Find([Arrays, Tiffs, Inks, Photographs], codec => codec.Identify(file) is not null);
+    private static IImageCodec? CodecFor(byte[] file) =>
+        Array.Find([Arrays, Tiffs, Inks, Photographs], codec => codec.Identify(file) is not null);
 
     private static T Decode<T>(byte[] file, Func<IImageCodec, T> read)
     {
         try
         {
             return read(
-                CodecFor(file) ?? throw new InputException($"The file is {(file.Length == 0 ? "empty" : "not an image that pnp reads")}. Use {Names}."));
+                CodecFor(file)
+                    ?? throw new InputException(
+                        $"The file is {(file.Length == 0 ? "empty" : "not an image that pnp reads")}. Use {Names}."
+                    )
+            );
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {

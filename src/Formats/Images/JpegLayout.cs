@@ -28,7 +28,10 @@ internal sealed record JpegLayout(int Components, bool IsComplete, double Step)
             if (file[at + 1] == 0xDB && body is [0 or 0x10, ..] && body.Length > 2 * LowFrequencies)
             {
                 var bytesEach = body[0] == 0 ? 1 : 2;
-                step = body.Slice(1, bytesEach * LowFrequencies).ToArray().Chunk(bytesEach).Average(bytes => bytes.Aggregate(0, (high, low) => (high << 8) | low));
+                step = body.Slice(1, bytesEach * LowFrequencies)
+                    .ToArray()
+                    .Chunk(bytesEach)
+                    .Average(bytes => bytes.Aggregate(0, (high, low) => (high << 8) | low));
             }
 
             at += 2 + BinaryPrimitives.ReadUInt16BigEndian(file[(at + 2)..]);

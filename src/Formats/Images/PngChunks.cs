@@ -14,16 +14,39 @@ internal static class PngChunks
     private const int LargestProfile = 16_000_000;
 
     public static List<byte[]> Named(byte[] file, params string[] names) =>
-        [.. All(file).Where(chunk => names.Contains(NameOf(chunk))).DistinctBy(NameOf).Select(chunk => chunk.ToArray())];
+        [
+            .. All(file)
+                .Where(chunk => names.Contains(NameOf(chunk)))
+                .DistinctBy(NameOf)
+                .Select(chunk => chunk.ToArray()),
+        ];
 
     public static byte[] Insert(byte[] file, IReadOnlyList<byte[]> chunks) =>
-        chunks.Count == 0 ? file : [.. file.AsSpan(0, AfterHeader), .. chunks.SelectMany(chunk => chunk), .. file.AsSpan(AfterHeader)];
+        chunks.Count == 0
+            ? file
+            : [.. file.AsSpan(0, AfterHeader), .. chunks.SelectMany(chunk => chunk), .. file.AsSpan(AfterHeader)];
 
     /// <summary>Whether the file has its end, and as many pixels as its header claims. It takes no memory for them.</summary>
     public static bool IsComplete(byte[] file, long height, long width)
     {
         var (depth, colourType) = (file[24], file[25]);
-        var rowBytes = 1 + (((width * depth * colourType switch { 2 => 3, 4 => 2, 6 => 4, _ => 1 }) + 7) / 8);
+        var rowBytes =
+            1
+            + (
+                (
+                    (
+                        width
+                        * depth
+                        * colourType switch
+                        {
+                            2 => 3,
+                            4 => 2,
+                            6 => 4,
+                            _ => 1,
+                        }
+                    ) + 7
+                ) / 8
+            );
         using var packed = new MemoryStream();
         foreach (var chunk in All(file).Where(chunk => NameOf(chunk) == "IDAT"))
         {
@@ -52,7 +75,10 @@ internal static class PngChunks
         try
         {
             // A name, its terminator and the method of compression come first.
-            using var packed = new ZLibStream(new MemoryStream(chunk[(Array.IndexOf(chunk, (byte)0, 8) + 2)..^4]), CompressionMode.Decompress);
+            using var packed = new ZLibStream(
+                new MemoryStream(chunk[(Array.IndexOf(chunk, (byte)0, 8) + 2)..^4]),
+                CompressionMode.Decompress
+            );
             var profile = new BinaryReader(packed).ReadBytes(LargestProfile);
             return profile.Length is > 0 and < LargestProfile ? profile : null;
         }

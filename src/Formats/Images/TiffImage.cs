@@ -9,9 +9,10 @@ internal sealed class TiffImage : IImageCodec
 
     static TiffImage() => Tiff.SetErrorHandler(new QuietErrors());
 
-    public ImageFormat? Identify(ReadOnlySpan<byte> file) => file is [(byte)'I', (byte)'I', 42 or 43, 0, ..] or [(byte)'M', (byte)'M', 0, 42 or 43, ..]
-        ? ImageFormat.Tiff
-        : null;
+    public ImageFormat? Identify(ReadOnlySpan<byte> file) =>
+        file is [(byte)'I', (byte)'I', 42 or 43, 0, ..] or [(byte)'M', (byte)'M', 0, 42 or 43, ..]
+            ? ImageFormat.Tiff
+            : null;
 
     public (long Height, long Width) Size(byte[] file)
     {
@@ -22,8 +23,12 @@ internal sealed class TiffImage : IImageCodec
     public Picture Read(byte[] file)
     {
         using var tiff = Open(file);
-        var (height, width, perPixel, bits) =
-            (tiff.Number(TiffTag.IMAGELENGTH), tiff.Number(TiffTag.IMAGEWIDTH), tiff.Number(TiffTag.SAMPLESPERPIXEL), tiff.Number(TiffTag.BITSPERSAMPLE));
+        var (height, width, perPixel, bits) = (
+            tiff.Number(TiffTag.IMAGELENGTH),
+            tiff.Number(TiffTag.IMAGEWIDTH),
+            tiff.Number(TiffTag.SAMPLESPERPIXEL),
+            tiff.Number(TiffTag.BITSPERSAMPLE)
+        );
         var photometric = (Photometric)tiff.Number(TiffTag.PHOTOMETRIC, (int)Photometric.MINISBLACK);
         if (photometric == Photometric.YCBCR && (Compression)tiff.Number(TiffTag.COMPRESSION) == Compression.JPEG)
         {
@@ -36,7 +41,9 @@ internal sealed class TiffImage : IImageCodec
             Photometric.MINISBLACK or Photometric.MINISWHITE or Photometric.PALETTE => 1,
             Photometric.RGB => 3,
             Photometric.SEPARATED => 4,
-            _ => throw new InputException($"The TIFF's colours are {photometric}, which pnp does not read. Export it as grey, RGB or CMYK."),
+            _ => throw new InputException(
+                $"The TIFF's colours are {photometric}, which pnp does not read. Export it as grey, RGB or CMYK."
+            ),
         };
         var extras = tiff.GetField(TiffTag.EXTRASAMPLES)?[1].ToShortArray() ?? [];
         if (perPixel - colours is not (0 or 1))
@@ -46,10 +53,18 @@ internal sealed class TiffImage : IImageCodec
 
         var (samples, type) = TiffSamples.Read(tiff, file.Length);
         var isInverted = photometric is Photometric.MINISWHITE or Photometric.SEPARATED;
-        var picture = photometric == Photometric.PALETTE && perPixel == 1
-            ? FromPalette(tiff, height, width, samples)
-            : Picture.FromSamples(
-                height, width, colours, perPixel > colours, samples, type, type < NumberType.Float16 && (isInverted || bits % 8 != 0) ? Math.Pow(2, bits) - 1 : null);
+        var picture =
+            photometric == Photometric.PALETTE && perPixel == 1
+                ? FromPalette(tiff, height, width, samples)
+                : Picture.FromSamples(
+                    height,
+                    width,
+                    colours,
+                    perPixel > colours,
+                    samples,
+                    type,
+                    type < NumberType.Float16 && (isInverted || bits % 8 != 0) ? Math.Pow(2, bits) - 1 : null
+                );
         picture = (isInverted ? Inverted(picture) : picture).Upright(tiff.Number(TiffTag.ORIENTATION, 1)) with
         {
             Profile = tiff.GetField(TiffTag.ICCPROFILE)?[1].ToByteArray(),
@@ -72,13 +87,25 @@ internal sealed class TiffImage : IImageCodec
             tiff.SetField(TiffTag.SAMPLESPERPIXEL, colours + (picture.Alpha is null ? 0 : 1));
             tiff.SetField(TiffTag.BITSPERSAMPLE, 8 * type.Size());
             tiff.SetField(TiffTag.SAMPLEFORMAT, TiffSamples.FormatOf(type));
-            tiff.SetField(TiffTag.PHOTOMETRIC, colours switch { 1 => Photometric.MINISBLACK, 3 => Photometric.RGB, _ => Photometric.SEPARATED });
+            tiff.SetField(
+                TiffTag.PHOTOMETRIC,
+                colours switch
+                {
+                    1 => Photometric.MINISBLACK,
+                    3 => Photometric.RGB,
+                    _ => Photometric.SEPARATED,
+                }
+            );
             tiff.SetField(TiffTag.PLANARCONFIG, PlanarConfig.CONTIG);
             tiff.SetField(TiffTag.COMPRESSION, Compression.ADOBE_DEFLATE);
             tiff.SetField(TiffTag.ROWSPERSTRIP, Math.Min(height, 64));
             if (picture.Alpha is not null)
             {
-                tiff.SetField(TiffTag.EXTRASAMPLES, 1, (short[])[(short)(picture.IsPremultiplied ? ExtraSample.ASSOCALPHA : ExtraSample.UNASSALPHA)]);
+                tiff.SetField(
+                    TiffTag.EXTRASAMPLES,
+                    1,
+                    (short[])[(short)(picture.IsPremultiplied ? ExtraSample.ASSOCALPHA : ExtraSample.UNASSALPHA)]
+                );
             }
 
             if (picture.Profile is { } profile)
@@ -88,7 +115,9 @@ internal sealed class TiffImage : IImageCodec
 
             for (var row = 0; row < height; row++)
             {
-                _ = tiff.WriteScanline(bytes, row * (bytes.Length / height), row, 0) ? true : throw new IOException("The TIFF could not be encoded.");
+                _ = tiff.WriteScanline(bytes, row * (bytes.Length / height), row, 0)
+                    ? true
+                    : throw new IOException("The TIFF could not be encoded.");
             }
         }
 
@@ -98,7 +127,8 @@ internal sealed class TiffImage : IImageCodec
     private static Tiff Open(byte[] file)
     {
         TiffDirectories.CheckBounds(file, MostPages + 1);
-        return Tiff.ClientOpen("image", "r", new MemoryStream(file, writable: false), new TiffStream()) ?? throw ImageFile.Damaged();
+        return Tiff.ClientOpen("image", "r", new MemoryStream(file, writable: false), new TiffStream())
+            ?? throw ImageFile.Damaged();
     }
 
     /// <summary>Thumbnails and the levels of a pyramid are no further images.</summary>
@@ -108,7 +138,10 @@ internal sealed class TiffImage : IImageCodec
         for (var page = 1; page < MostPages && tiff.ReadDirectory(); page++)
         {
             var isPreview = ((FileType)tiff.Number(TiffTag.SUBFILETYPE) & (FileType.REDUCEDIMAGE | FileType.MASK)) != 0;
-            if (!isPreview || (tiff.Number(TiffTag.IMAGELENGTH) > size.Item1 && tiff.Number(TiffTag.IMAGEWIDTH) > size.Item2))
+            if (
+                !isPreview
+                || (tiff.Number(TiffTag.IMAGELENGTH) > size.Item1 && tiff.Number(TiffTag.IMAGEWIDTH) > size.Item2)
+            )
             {
                 throw ImageFile.Stack("a TIFF with several pages");
             }
@@ -116,7 +149,10 @@ internal sealed class TiffImage : IImageCodec
     }
 
     private static Picture Inverted(Picture picture) =>
-        picture with { Raster = picture.Raster with { Pixels = Array.ConvertAll(picture.Raster.Pixels, value => 1 - value) } };
+        picture with
+        {
+            Raster = picture.Raster with { Pixels = Array.ConvertAll(picture.Raster.Pixels, value => 1 - value) },
+        };
 
     private static Picture FromPalette(Tiff tiff, int height, int width, float[] indices)
     {
@@ -134,12 +170,8 @@ internal sealed class TiffImage : IImageCodec
     /// <summary>The library would print to the console. Its calls also say when they fail.</summary>
     private sealed class QuietErrors : TiffErrorHandler
     {
-        public override void ErrorHandler(Tiff tif, string method, string format, params object[] args)
-        {
-        }
+        public override void ErrorHandler(Tiff tif, string method, string format, params object[] args) { }
 
-        public override void WarningHandler(Tiff tif, string method, string format, params object[] args)
-        {
-        }
+        public override void WarningHandler(Tiff tif, string method, string format, params object[] args) { }
     }
 }

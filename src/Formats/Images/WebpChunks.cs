@@ -26,12 +26,18 @@ internal static class WebpChunks
     /// <param name="file">In the simple layout, with one chunk.</param>
     public static byte[] WithProfile(byte[] file, byte[] profile, int height, int width, bool hasAlpha)
     {
-        static byte[] Little(int value, int length) => [.. Enumerable.Range(0, length).Select(place => (byte)(value >> (8 * place)))];
-        static byte[] Chunk(ReadOnlySpan<byte> name, byte[] content) => [.. name, .. Little(content.Length, 4), .. content, .. new byte[content.Length % 2]];
+        static byte[] Little(int value, int length) =>
+            [.. Enumerable.Range(0, length).Select(place => (byte)(value >> (8 * place)))];
+        static byte[] Chunk(ReadOnlySpan<byte> name, byte[] content) =>
+            [.. name, .. Little(content.Length, 4), .. content, .. new byte[content.Length % 2]];
 
-        var features = Chunk("VP8X"u8, [.. Little(HasProfile | (hasAlpha ? HasAlpha : 0), 4), .. Little(width - 1, 3), .. Little(height - 1, 3)]);
+        var features = Chunk(
+            "VP8X"u8,
+            [.. Little(HasProfile | (hasAlpha ? HasAlpha : 0), 4), .. Little(width - 1, 3), .. Little(height - 1, 3)]
+        );
         return Chunk("RIFF"u8, [.. "WEBP"u8, .. features, .. Chunk("ICCP"u8, profile), .. file.AsSpan(Header)]);
     }
 
-    private static long LengthAt(byte[] file, long chunk) => BinaryPrimitives.ReadUInt32LittleEndian(file.AsSpan((int)chunk + 4));
+    private static long LengthAt(byte[] file, long chunk) =>
+        BinaryPrimitives.ReadUInt32LittleEndian(file.AsSpan((int)chunk + 4));
 }

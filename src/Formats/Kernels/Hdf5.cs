@@ -2,7 +2,16 @@ using System.Buffers.Binary;
 
 namespace Pnp.Formats;
 
-internal enum Hdf5MessageType { Dataspace = 0x1, Datatype = 0x3, Layout = 0x8, Filters = 0xB, Attribute = 0xC, Continuation = 0x10, SymbolTable = 0x11 }
+internal enum Hdf5MessageType
+{
+    Dataspace = 0x1,
+    Datatype = 0x3,
+    Layout = 0x8,
+    Filters = 0xB,
+    Attribute = 0xC,
+    Continuation = 0x10,
+    SymbolTable = 0x11,
+}
 
 internal sealed record Hdf5Message(Hdf5MessageType Type, ReadOnlyMemory<byte> Body);
 
@@ -32,10 +41,13 @@ internal sealed class Hdf5
         }
     }
 
-    public static InputException Unsupported() => new("The .mat file is damaged, or uses an HDF5 feature that pnp does not read. Save it with save(…, '-v7').");
+    public static InputException Unsupported() =>
+        new("The .mat file is damaged, or uses an HDF5 feature that pnp does not read. Save it with save(…, '-v7').");
 
     public static ReadOnlyMemory<byte> Part(ReadOnlyMemory<byte> data, long at, long length) =>
-        at >= 0 && length >= 0 && length <= data.Length && at <= data.Length - length ? data.Slice((int)at, (int)length) : throw MatFile.Damaged(null);
+        at >= 0 && length >= 0 && length <= data.Length && at <= data.Length - length
+            ? data.Slice((int)at, (int)length)
+            : throw MatFile.Damaged(null);
 
     /// <summary>An unsigned little-endian number. The undefined address comes out as −1.</summary>
     public static long Number(ReadOnlyMemory<byte> data, long at, int size)
@@ -45,27 +57,39 @@ internal sealed class Hdf5
         return BinaryPrimitives.ReadInt64LittleEndian(padded);
     }
 
-    public ReadOnlyMemory<byte> At(long address, long length) => --stepsLeft > 0 ? Part(file, address, length) : throw MatFile.Damaged(null);
+    public ReadOnlyMemory<byte> At(long address, long length) =>
+        --stepsLeft > 0 ? Part(file, address, length) : throw MatFile.Damaged(null);
 
     /// <summary>The addresses of the root group's members, in the order of their names.</summary>
     public IEnumerable<long> Variables()
     {
-        var table = Messages(Number(file, 64, 8)).Find(message => message.Type == Hdf5MessageType.SymbolTable) ?? throw Unsupported();
-        return Leaves(Number(table.Body, 0, 8), keySize: 8).SelectMany(leaf =>
-            Enumerable.Range(0, (int)Number(At(leaf.Address, 8), 6, 2)).Select(entry => Number(At(leaf.Address + 8 + (40L * entry), 40), 8, 8)));
+        var table = Messages(Number(file, 64, 8)).Find(message => message.Type == Hdf5MessageType.SymbolTable)
+            ?? throw Unsupported();
+        return Leaves(Number(table.Body, 0, 8), keySize: 8)
+            .SelectMany(leaf =>
+                Enumerable
+                    .Range(0, (int)Number(At(leaf.Address, 8), 6, 2))
+                    .Select(entry => Number(At(leaf.Address + 8 + (40L * entry), 40), 8, 8))
+            );
     }
 
     /// <summary>The messages of the object whose header is at this address.</summary>
     public List<Hdf5Message> Messages(long address)
     {
         var header = At(address, 16);
-        var blocks = new Queue<ReadOnlyMemory<byte>>([Number(header, 0, 1) == 1 ? At(address + 16, Number(header, 8, 4)) : throw Unsupported()]);
+        var blocks = new Queue<ReadOnlyMemory<byte>>([
+            Number(header, 0, 1) == 1 ? At(address + 16, Number(header, 8, 4)) : throw Unsupported(),
+        ]);
         List<Hdf5Message> messages = [];
         while (blocks.TryDequeue(out var block))
         {
             for (; block.Length >= 8; block = block[(8 + messages[^1].Body.Length)..])
             {
-                messages.Add(--stepsLeft > 0 ? new((Hdf5MessageType)Number(block, 0, 2), Part(block, 8, Number(block, 2, 2))) : throw MatFile.Damaged(null));
+                messages.Add(
+                    --stepsLeft > 0
+                        ? new((Hdf5MessageType)Number(block, 0, 2), Part(block, 8, Number(block, 2, 2)))
+                        : throw MatFile.Damaged(null)
+                );
                 if (messages[^1] is { Type: Hdf5MessageType.Continuation, Body: var pointer })
                 {
                     blocks.Enqueue(At(Number(pointer, 0, 8), Number(pointer, 8, 8)));
@@ -85,8 +109,12 @@ internal sealed class Hdf5
             throw MatFile.Damaged(null);
         }
 
-        var entries = Enumerable.Range(0, (int)Number(node, 6, 2)).Select(index => At(address + 24 + ((keySize + 8L) * index), keySize + 8))
+        var entries = Enumerable
+            .Range(0, (int)Number(node, 6, 2))
+            .Select(index => At(address + 24 + ((keySize + 8L) * index), keySize + 8))
             .Select(entry => (Key: entry[..keySize], Address: Number(entry, keySize, 8)));
-        return Number(node, 5, 1) == 0 ? entries : entries.SelectMany(entry => Leaves(entry.Address, keySize, depth + 1));
+        return Number(node, 5, 1) == 0
+            ? entries
+            : entries.SelectMany(entry => Leaves(entry.Address, keySize, depth + 1));
     }
 }

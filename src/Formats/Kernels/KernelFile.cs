@@ -27,7 +27,9 @@ internal static class KernelFile
             [] => (1, 1),
             [var length] => (1L, length),
             [var rows, var columns] => (rows, columns),
-            _ => throw new InputException($"An array of shape ({string.Join(", ", array.Shape)}) is not one kernel. Save one height × width array."),
+            _ => throw new InputException(
+                $"An array of shape ({string.Join(", ", array.Shape)}) is not one kernel. Save one height × width array."
+            ),
         };
         CheckPadded(height, width);
         return Kernel.Trimmed((int)height, (int)width, array.Values<double>());
@@ -36,7 +38,9 @@ internal static class KernelFile
     private static Kernel FromImage(Picture picture)
     {
         var (height, width, channels, pixels) = picture.AsPlainColour().Raster;
-        var weights = pixels.Chunk(channels).Select((pixel, at) => pixel.Sum(level => (double)level) * (picture.Alpha?.Pixels[at] ?? 1));
+        var weights = pixels
+            .Chunk(channels)
+            .Select((pixel, at) => pixel.Sum(level => (double)level) * (picture.Alpha?.Pixels[at] ?? 1));
         return Kernel.Trimmed(height, width, [.. weights]);
     }
 }

@@ -12,32 +12,57 @@ internal static partial class KernelSpec
         new("gaussian", "gaussian:1.6", values => SyntheticKernels.Gaussian(UserText.Number(values[0], 0.01, 128))),
         new("box", "box:9", values => SyntheticKernels.Box(UserText.Integer(values[0], 1, Limits.KernelSide))),
         new("disk", "disk:3", values => SyntheticKernels.Disk(UserText.Number(values[0], 0.1, 512))),
-        new("line", "line:15,30", values => SyntheticKernels.Line(UserText.Number(values[0], 1, Limits.KernelSide), UserText.Number(values[1], -360, 360))),
+        new("line", "line:15,30", values =>
+            SyntheticKernels.Line(
+                UserText.Number(values[0], 1, Limits.KernelSide),
+                UserText.Number(values[1], -360, 360)
+            )
+        ),
         new("shake", "shake:1", values => Shake(UserText.Integer(values[0], 0, int.MaxValue))),
     ];
 
     /// <summary>The kernel to use when none is given.</summary>
-    public static NamedKernel Assumed(int scale) => new(scale == 1 ? "none" : "antialias", SyntheticKernels.Assumed(scale));
+    public static NamedKernel Assumed(int scale) =>
+        new(scale == 1 ? "none" : "antialias", SyntheticKernels.Assumed(scale));
 
-    public static NamedKernel Only(IReadOnlyList<NamedKernel> kernels) => kernels is [var only]
-        ? only
-        : throw new InputException($"The kernel file holds {kernels.Count} kernels. Choose one, as in {kernels[0].Name}.");
+    public static NamedKernel Only(IReadOnlyList<NamedKernel> kernels) =>
+        kernels is [var only]
+            ? only
+            : throw new InputException(
+                $"The kernel file holds {kernels.Count} kernels. Choose one, as in {kernels[0].Name}."
+            );
 
     /// <param name="readFile">Reads the file that the spec names.</param>
     public static IReadOnlyList<NamedKernel> Resolve(string spec, Func<string, (string Name, byte[] Content)> readFile)
     {
         if (FormulaPattern().Match(spec) is { Success: true } formula)
         {
-            return [InputException.At(spec, () => Evaluate(formula.Groups[1].Value, formula.Groups[2].Value.Split(',', StringSplitOptions.TrimEntries)))];
+            return
+            [
+                InputException.At(spec, () =>
+                    Evaluate(
+                        formula.Groups[1].Value,
+                        formula.Groups[2].Value.Split(',', StringSplitOptions.TrimEntries)
+                    )
+                ),
+            ];
         }
 
         var numbered = NumberedPattern().Match(spec);
         var (path, file) = readFile(numbered.Success ? numbered.Groups[1].Value : spec);
         var kernels = InputException.At(path, () => KernelFile.Read(file));
-        List<NamedKernel> named = [.. kernels.Select((kernel, index) => new NamedKernel(kernels.Count == 1 ? path : $"{path}#{index + 1}", kernel))];
+        List<NamedKernel> named =
+        [
+            .. kernels.Select(
+                (kernel, index) => new NamedKernel(kernels.Count == 1 ? path : $"{path}#{index + 1}", kernel)
+            ),
+        ];
         return !numbered.Success ? named
-            : int.TryParse(numbered.Groups[2].Value, out var number) && number >= 1 && number <= named.Count ? [named[number - 1]]
-            : throw new InputException($"{spec}: The file holds {named.Count} kernel(s), counted from 1. Use #1 to #{named.Count}.");
+            : int.TryParse(numbered.Groups[2].Value, out var number) && number >= 1 && number <= named.Count
+                ? [named[number - 1]]
+            : throw new InputException(
+                $"{spec}: The file holds {named.Count} kernel(s), counted from 1. Use #1 to #{named.Count}."
+            );
     }
 
     private static NamedKernel Evaluate(string name, string[] values)
@@ -45,7 +70,9 @@ internal static partial class KernelSpec
         var formula = UserText.Choice(name, Formulas, choice => choice.Name, "kernel");
         return values.Length == formula.Example.Split(',').Length
             ? new($"{formula.Name}:{string.Join(',', values)}", formula.Make(values))
-            : throw new InputException($"That is the wrong number of values. Write it like {formula.Example}, with a point for decimals.");
+            : throw new InputException(
+                $"That is the wrong number of values. Write it like {formula.Example}, with a point for decimals."
+            );
     }
 
     private static Kernel Shake(int seed)

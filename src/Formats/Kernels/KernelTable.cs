@@ -16,24 +16,38 @@ internal static partial class KernelTable
         body = body.ConvertAll(row => row with { Cells = row.Cells[indent..] });
         return body switch
         {
-            [_, _, ..] when titles is [.., var title] && HasRowNumbers(body, Names(title).Count)
-                && (title.Cells[0] == "" || SumToOne(WithoutFirstColumn(body))) => WithoutFirstColumn(body),
-            [var header, _, ..] when Names(header) is var names && HasRowNumbers(body[1..], names.Count) && Counts(names) => WithoutFirstColumn(body[1..]),
+            [_, _, ..]
+                when titles is [.., var title]
+                    && HasRowNumbers(body, Names(title).Count)
+                    && (title.Cells[0] == "" || SumToOne(WithoutFirstColumn(body))) => WithoutFirstColumn(body),
+            [var header, _, ..]
+                when Names(header) is var names && HasRowNumbers(body[1..], names.Count) && Counts(names) =>
+                WithoutFirstColumn(body[1..]),
             [var header, _, ..] when Counts(header.Cells) && IsColumnNumbers(header, body[1..]) => body[1..],
             _ => body,
         };
     }
 
     public static double? Value(string cell) =>
-        double.TryParse(cell.Replace(',', '.').Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null;
+        double.TryParse(
+            cell.Replace(',', '.').Replace('−', '-'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out var value
+        )
+            ? value
+            : null;
 
     /// <summary>Any letter but an exponent's, outside NaN and Inf, which must be refused as values and not skipped as a title.</summary>
     [GeneratedRegex(@"\b(?!nan\b|inf\b|infinity\b)\p{L}|\uFFFD", RegexOptions.IgnoreCase)]
     public static partial Regex TitleWord();
 
     /// <summary>A row of weights with a slip in it is no title.</summary>
-    private static bool IsTitle(TableRow row, TableRow last) => row.Cells.Exists(TitleWord().IsMatch)
-        && (!row.Cells.Exists(IsFraction) || (TitleWord().IsMatch(row.Cells[0]) && row.Cells.Count != last.Cells.Count));
+    private static bool IsTitle(TableRow row, TableRow last) =>
+        row.Cells.Exists(TitleWord().IsMatch)
+        && (
+            !row.Cells.Exists(IsFraction) || (TitleWord().IsMatch(row.Cells[0]) && row.Cells.Count != last.Cells.Count)
+        );
 
     private static bool IsFraction(string cell) => Value(cell) is { } value && !double.IsInteger(value);
 
@@ -46,9 +60,11 @@ internal static partial class KernelTable
     private static bool HasRowNumbers(List<TableRow> body, int columns) =>
         body.TrueForAll(row => row.Cells.Count == columns + 1) && Counts(body.ConvertAll(row => row.Cells[0]));
 
-    private static List<TableRow> WithoutFirstColumn(List<TableRow> body) => body.ConvertAll(row => row with { Cells = row.Cells[1..] });
+    private static List<TableRow> WithoutFirstColumn(List<TableRow> body) =>
+        body.ConvertAll(row => row with { Cells = row.Cells[1..] });
 
-    private static bool SumToOne(List<TableRow> body) => Math.Abs(body.SelectMany(row => row.Cells).Sum(cell => Value(cell) ?? 0) - 1) < 0.02;
+    private static bool SumToOne(List<TableRow> body) =>
+        Math.Abs(body.SelectMany(row => row.Cells).Sum(cell => Value(cell) ?? 0) - 1) < 0.02;
 
     private static bool IsColumnNumbers(TableRow header, List<TableRow> body)
     {
@@ -61,6 +77,8 @@ internal static partial class KernelTable
 
         return hasFractions && (isFromPandas || SumToOne(body))
             ? true
-            : throw new InputException($"Line {header.Number} may be column numbers or weights. Delete it, or write its values as 1.0, 2.0, ….");
+            : throw new InputException(
+                $"Line {header.Number} may be column numbers or weights. Delete it, or write its values as 1.0, 2.0, …."
+            );
     }
 }

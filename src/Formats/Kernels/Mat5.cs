@@ -29,7 +29,10 @@ internal sealed class Mat5(bool bigEndian, MatMatrices found)
     private void ReadMatrix(ReadOnlyMemory<byte> data, int depth, bool isInCell)
     {
         var flags = Word(Next(ref data).Content, 0);
-        if ((flags & 0xFF) is not (CellClass or (>= FirstNumericClass and <= LastNumericClass)) || (flags & ComplexFlag) != 0)
+        if (
+            (flags & 0xFF) is not (CellClass or (>= FirstNumericClass and <= LastNumericClass))
+            || (flags & ComplexFlag) != 0
+        )
         {
             return;
         }
@@ -88,5 +91,7 @@ internal sealed class Mat5(bool bigEndian, MatMatrices found)
     }
 
     private long Word(ReadOnlyMemory<byte> data, int at) =>
-        data.Length >= at + 4 ? Numbers.Decode<long>(data.Span.Slice(at, 4), NumberType.UInt32, bigEndian)[0] : throw MatFile.Damaged(null);
+        data.Length >= at + 4
+            ? Numbers.Decode<long>(data.Span.Slice(at, 4), NumberType.UInt32, bigEndian)[0]
+            : throw MatFile.Damaged(null);
 }

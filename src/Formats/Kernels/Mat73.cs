@@ -23,20 +23,25 @@ internal sealed class Mat73(ReadOnlyMemory<byte> file, MatMatrices found)
         }
     }
 
-    private static bool IsNoMatrix(Hdf5Message message) => message.Type == Hdf5MessageType.Attribute
-        && (message.Body.Span.IndexOf("MATLAB_empty"u8) >= 0 || message.Body.Span.IndexOf("MATLAB_object_decode"u8) >= 0
-            || (message.Body.Span.IndexOf("MATLAB_class"u8) >= 0 && message.Body.Span.IndexOf("char"u8) >= 0));
+    private static bool IsNoMatrix(Hdf5Message message) =>
+        message.Type == Hdf5MessageType.Attribute
+        && (
+            message.Body.Span.IndexOf("MATLAB_empty"u8) >= 0
+            || message.Body.Span.IndexOf("MATLAB_object_decode"u8) >= 0
+            || (message.Body.Span.IndexOf("MATLAB_class"u8) >= 0 && message.Body.Span.IndexOf("char"u8) >= 0)
+        );
 
-    private static NumberType? NumberTypeOf(long typeClass, long size, bool signed) => (typeClass, size) switch
-    {
-        (FloatClass, 8) => NumberType.Float64,
-        (FloatClass, 4) => NumberType.Float32,
-        (IntegerClass, 1) => signed ? NumberType.Int8 : NumberType.UInt8,
-        (IntegerClass, 2) => signed ? NumberType.Int16 : NumberType.UInt16,
-        (IntegerClass, 4) => signed ? NumberType.Int32 : NumberType.UInt32,
-        (IntegerClass, 8) => signed ? NumberType.Int64 : NumberType.UInt64,
-        _ => null,
-    };
+    private static NumberType? NumberTypeOf(long typeClass, long size, bool signed) =>
+        (typeClass, size) switch
+        {
+            (FloatClass, 8) => NumberType.Float64,
+            (FloatClass, 4) => NumberType.Float32,
+            (IntegerClass, 1) => signed ? NumberType.Int8 : NumberType.UInt8,
+            (IntegerClass, 2) => signed ? NumberType.Int16 : NumberType.UInt16,
+            (IntegerClass, 4) => signed ? NumberType.Int32 : NumberType.UInt32,
+            (IntegerClass, 8) => signed ? NumberType.Int64 : NumberType.UInt64,
+            _ => null,
+        };
 
     private static long[] Sides(ReadOnlyMemory<byte> data, long at, long count, int size) =>
         count is >= 0 and <= MaxRank
@@ -47,8 +52,12 @@ internal sealed class Mat73(ReadOnlyMemory<byte> file, MatMatrices found)
     {
         var messages = hdf.Messages(address);
         ReadOnlyMemory<byte>? Body(Hdf5MessageType type) => messages.Find(message => message.Type == type)?.Body;
-        if (messages.Exists(IsNoMatrix)
-            || (Body(Hdf5MessageType.Dataspace), Body(Hdf5MessageType.Datatype), Body(Hdf5MessageType.Layout)) is not ({ } space, { } type, { } layout))
+        if (
+            messages.Exists(IsNoMatrix)
+            || (Body(Hdf5MessageType.Dataspace), Body(Hdf5MessageType.Datatype), Body(Hdf5MessageType.Layout))
+                is not
+                ({ } space, { } type, { } layout)
+        )
         {
             return;
         }
@@ -59,20 +68,35 @@ internal sealed class Mat73(ReadOnlyMemory<byte> file, MatMatrices found)
 
         if (typeClass == ReferenceClass && size == 8 && depth < MatMatrices.MaxDepth)
         {
-            var cells = Numbers.Count(sides) <= MaxCells ? Numbers.Decode<long>(Data().Span, NumberType.Int64) : throw MatFile.Damaged(null);
+            var cells =
+                Numbers.Count(sides) <= MaxCells
+                    ? Numbers.Decode<long>(Data().Span, NumberType.Int64)
+                    : throw MatFile.Damaged(null);
             Array.ForEach(cells, cell => ReadObject(cell, depth + 1));
         }
         else if (NumberTypeOf(typeClass, size, signed: (flags & 8) != 0) is { } numbers)
         {
-            found.Add([.. sides.Reverse()], () => Numbers.Decode<double>(Data().Span, numbers, bigEndian: (flags & 1) != 0));
+            found.Add([.. sides.Reverse()], () =>
+                Numbers.Decode<double>(Data().Span, numbers, bigEndian: (flags & 1) != 0)
+            );
         }
     }
 
-    private ReadOnlyMemory<byte> ReadData(ReadOnlyMemory<byte> layout, ReadOnlyMemory<byte>? filters, long[] sides, int size)
+    private ReadOnlyMemory<byte> ReadData(
+        ReadOnlyMemory<byte> layout,
+        ReadOnlyMemory<byte>? filters,
+        long[] sides,
+        int size
+    )
     {
         var length = (long)Numbers.Count(sides) * size;
-        var isDeflated = filters is { } pipeline
-            && (Number(pipeline, 1, 1) == 1 && Number(pipeline, Number(pipeline, 0, 1) == 1 ? 8 : 2, 2) == DeflateFilter ? true : throw Unsupported());
+        var isDeflated =
+            filters is { } pipeline
+            && (
+                Number(pipeline, 1, 1) == 1 && Number(pipeline, Number(pipeline, 0, 1) == 1 ? 8 : 2, 2) == DeflateFilter
+                    ? true
+                    : throw Unsupported()
+            );
         return (Version: Number(layout, 0, 1), Class: Number(layout, 1, 1)) switch
         {
             (3, 0) => Part(layout, 4, length),
@@ -90,7 +114,10 @@ internal sealed class Mat73(ReadOnlyMemory<byte> file, MatMatrices found)
             var stored = hdf.At(address, Number(key, 0, 4));
             var chunk = isDeflated && Number(key, 4, 4) == 0 ? found.Inflate(stored) : found.Spend(stored);
             var origin = Sides(key, 8, sides.Length, 8);
-            if (chunk.Length != Numbers.Count(chunkSides) * size || origin.Where((start, axis) => start < 0 || start >= sides[axis]).Any())
+            if (
+                chunk.Length != Numbers.Count(chunkSides) * size
+                || origin.Where((start, axis) => start < 0 || start >= sides[axis]).Any()
+            )
             {
                 throw MatFile.Damaged(null);
             }

@@ -5,7 +5,8 @@ internal static class MatFile
 {
     public const int HeaderLength = 128;
 
-    public static bool Matches(ReadOnlySpan<byte> file) => file.StartsWith("MATLAB "u8) && file[..Math.Min(24, file.Length)].IndexOf("MAT-file"u8) > 0;
+    public static bool Matches(ReadOnlySpan<byte> file) =>
+        file.StartsWith("MATLAB "u8) && file[..Math.Min(24, file.Length)].IndexOf("MAT-file"u8) > 0;
 
     public static IReadOnlyList<Kernel> Read(byte[] file)
     {
@@ -21,13 +22,19 @@ internal static class MatFile
         }
         else
         {
-            new Mat5(bigEndian: file[HeaderLength - 2] == 'M', found).ReadElements(file.AsMemory(HeaderLength), depth: 0);
+            new Mat5(bigEndian: file[HeaderLength - 2] == 'M', found).ReadElements(
+                file.AsMemory(HeaderLength),
+                depth: 0
+            );
         }
 
         return found.Kernels.Count > 0
             ? found.Kernels
-            : throw new InputException("The .mat file holds no real matrix. Save the kernel as a full 2-D array, or a cell array of them.");
+            : throw new InputException(
+                "The .mat file holds no real matrix. Save the kernel as a full 2-D array, or a cell array of them."
+            );
     }
 
-    public static InputException Damaged(Exception? cause) => new("The .mat file is truncated or damaged. Save or copy it again.", cause);
+    public static InputException Damaged(Exception? cause) =>
+        new("The .mat file is truncated or damaged. Save or copy it again.", cause);
 }

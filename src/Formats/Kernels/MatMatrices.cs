@@ -27,14 +27,19 @@ internal sealed class MatMatrices
         Limits.CheckKernel(rows, columns);
         if ((values += count) > MaxValues)
         {
-            throw new InputException($"The .mat file holds more than {MaxValues:N0} values. Save the kernels in a file of their own.");
+            throw new InputException(
+                $"The .mat file holds more than {MaxValues:N0} values. Save the kernels in a file of their own."
+            );
         }
 
         var data = readColumnMajor();
         foreach (var page in data.Length == count ? data.Chunk((int)(rows * columns)) : throw MatFile.Damaged(null))
         {
-            Kernels.Add(InputException.At(
-                $"Matrix {Kernels.Count + 1}", () => Kernel.Normalised((int)rows, (int)columns, Numbers.FromColumnMajor(page, [rows, columns]))));
+            Kernels.Add(
+                InputException.At($"Matrix {Kernels.Count + 1}", () =>
+                    Kernel.Normalised((int)rows, (int)columns, Numbers.FromColumnMajor(page, [rows, columns]))
+                )
+            );
         }
     }
 
@@ -45,7 +50,7 @@ internal sealed class MatMatrices
         var piece = new byte[1024];
         try
         {
-            for (int read; (read = source.Read(piece)) > 0;)
+            for (int read; (read = source.Read(piece)) > 0; )
             {
                 inflated.Write(Spend(piece.AsMemory(0, read)).Span);
             }
@@ -59,7 +64,10 @@ internal sealed class MatMatrices
     }
 
     /// <summary>Counts bytes that are about to be copied.</summary>
-    public ReadOnlyMemory<byte> Spend(ReadOnlyMemory<byte> bytes) => (bytesLeft -= bytes.Length) >= 0
-        ? bytes
-        : throw new InputException("The .mat file unpacks to more than 128 MB. Save the kernels in a file of their own.");
+    public ReadOnlyMemory<byte> Spend(ReadOnlyMemory<byte> bytes) =>
+        (bytesLeft -= bytes.Length) >= 0
+            ? bytes
+            : throw new InputException(
+                "The .mat file unpacks to more than 128 MB. Save the kernels in a file of their own."
+            );
 }

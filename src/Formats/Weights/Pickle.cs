@@ -71,50 +71,81 @@ internal sealed class Pickle(ReadOnlyMemory<byte> data)
     {
         switch (operation)
         {
-            case '\x80': Take(1); break; // PROTO
-            case '\x95': Take(8); break; // FRAME
-            case '(': marks.Push(stack.Count); break;
-            case '0': Pop(); break;
-            case '1': PopToMark(); break;
-            case 'q': memo[Unsigned(1)] = Peek(); break;
-            case 'r': memo[Unsigned(4)] = Peek(); break;
-            case '\x94': memo[memo.Count] = Peek(); break;
-            case 'a': Append(Pop(1)); break;
-            case 'e' or '\x90': Append(PopToMark()); break;
-            case 's': Assign(Pop(2)); break;
-            case 'u': Assign(PopToMark()); break;
-            case 'b': Build(Pop()); break;
-            default: return false;
+            case '\x80':
+                Take(1);
+                break; // PROTO
+            case '\x95':
+                Take(8);
+                break; // FRAME
+            case '(':
+                marks.Push(stack.Count);
+                break;
+            case '0':
+                Pop();
+                break;
+            case '1':
+                PopToMark();
+                break;
+            case 'q':
+                memo[Unsigned(1)] = Peek();
+                break;
+            case 'r':
+                memo[Unsigned(4)] = Peek();
+                break;
+            case '\x94':
+                memo[memo.Count] = Peek();
+                break;
+            case 'a':
+                Append(Pop(1));
+                break;
+            case 'e' or '\x90':
+                Append(PopToMark());
+                break;
+            case 's':
+                Assign(Pop(2));
+                break;
+            case 'u':
+                Assign(PopToMark());
+                break;
+            case 'b':
+                Build(Pop());
+                break;
+            default:
+                return false;
         }
 
         return true;
     }
 
-    private object? Make(char operation) => operation switch
-    {
-        'N' => null,
-        '\x88' => true,
-        '\x89' => false,
-        'K' => Unsigned(1),
-        'M' => Unsigned(2),
-        'J' => (long)(int)Unsigned(4),
-        '\x8a' => (long)BigInteger.Clamp(new(Take(Unsigned(1))), long.MinValue, long.MaxValue),
-        'G' => BinaryPrimitives.ReadDoubleBigEndian(Take(8)),
-        '\x8c' or 'U' => Encoding.UTF8.GetString(Take(Unsigned(1))),
-        'X' or 'T' => Encoding.UTF8.GetString(Take(Unsigned(4))),
-        'C' => Take(Unsigned(1)).ToArray(),
-        'B' => Take(Unsigned(4)).ToArray(),
-        ')' => Pop(0),
-        '\x85' or '\x86' or '\x87' => Pop(operation - '\x84'),
-        't' or '\x91' => PopToMark(),
-        '}' or ']' or '\x8f' => new PickleObject(),
-        'h' or 'j' => memo.TryGetValue(Unsigned(operation == 'h' ? 1 : 4), out var kept) ? kept : throw Malformed(),
-        'c' => new PickleName(Line(), Line()),
-        '\x93' => Pop(2) is [string module, string name] ? new PickleName(module, name) : throw Malformed(),
-        'R' or '\x81' or '\x92' when Pop(operation == '\x92' ? 3 : 2) is var call => new PickleObject(call[0], call[1]),
-        'Q' => Refer(Pop()),
-        _ => throw Malformed(),
-    };
+    private object? Make(char operation) =>
+        operation switch
+        {
+            'N' => null,
+            '\x88' => true,
+            '\x89' => false,
+            'K' => Unsigned(1),
+            'M' => Unsigned(2),
+            'J' => (long)(int)Unsigned(4),
+            '\x8a' => (long)BigInteger.Clamp(new(Take(Unsigned(1))), long.MinValue, long.MaxValue),
+            'G' => BinaryPrimitives.ReadDoubleBigEndian(Take(8)),
+            '\x8c' or 'U' => Encoding.UTF8.GetString(Take(Unsigned(1))),
+            'X' or 'T' => Encoding.UTF8.GetString(Take(Unsigned(4))),
+            'C' => Take(Unsigned(1)).ToArray(),
+            'B' => Take(Unsigned(4)).ToArray(),
+            ')' => Pop(0),
+            '\x85' or '\x86' or '\x87' => Pop(operation - '\x84'),
+            't' or '\x91' => PopToMark(),
+            '}' or ']' or '\x8f' => new PickleObject(),
+            'h' or 'j' => memo.TryGetValue(Unsigned(operation == 'h' ? 1 : 4), out var kept) ? kept : throw Malformed(),
+            'c' => new PickleName(Line(), Line()),
+            '\x93' => Pop(2) is [string module, string name] ? new PickleName(module, name) : throw Malformed(),
+            'R' or '\x81' or '\x92' when Pop(operation == '\x92' ? 3 : 2) is var call => new PickleObject(
+                call[0],
+                call[1]
+            ),
+            'Q' => Refer(Pop()),
+            _ => throw Malformed(),
+        };
 
     private PickleReference Refer(object? id)
     {
@@ -125,7 +156,10 @@ internal sealed class Pickle(ReadOnlyMemory<byte> data)
     private void Append(object?[] items) => Target().Items.AddRange(items);
 
     private void Assign(object?[] pairs) =>
-        Target().Entries.AddRange(pairs.Length % 2 == 0 ? pairs.Chunk(2).Select(pair => (pair[0], pair[1])) : throw Malformed());
+        Target()
+            .Entries.AddRange(
+                pairs.Length % 2 == 0 ? pairs.Chunk(2).Select(pair => (pair[0], pair[1])) : throw Malformed()
+            );
 
     private void Build(object? state) => Target().State = state;
 
@@ -144,7 +178,10 @@ internal sealed class Pickle(ReadOnlyMemory<byte> data)
         return items;
     }
 
-    private string Line() => Rest.Span.IndexOf((byte)'\n') is >= 0 and var length ? Encoding.UTF8.GetString(Take(length + 1)[..^1]) : throw Malformed();
+    private string Line() =>
+        Rest.Span.IndexOf((byte)'\n') is >= 0 and var length
+            ? Encoding.UTF8.GetString(Take(length + 1)[..^1])
+            : throw Malformed();
 
     private long Unsigned(int size) => (long)new BigInteger(Take(size), isUnsigned: true);
 

@@ -7,32 +7,38 @@ namespace Pnp.Formats;
 /// <summary>A block of numbers that a checkpoint's pickle refers to.</summary>
 internal sealed record TorchStorage(string Key, NumberType Type)
 {
-    public static TorchStorage From(PickleReference reference) => reference.Id is object?[] and ["storage", PickleName type, string key, ..]
-        ? new(key, type.Name switch
-        {
-            "FloatStorage" => NumberType.Float32,
-            "DoubleStorage" => NumberType.Float64,
-            "HalfStorage" => NumberType.Float16,
-            "BFloat16Storage" => NumberType.BFloat16,
-            "LongStorage" => NumberType.Int64,
-            "IntStorage" => NumberType.Int32,
-            "ShortStorage" => NumberType.Int16,
-            "CharStorage" => NumberType.Int8,
-            "ByteStorage" or "BoolStorage" => NumberType.UInt8,
-            _ => throw new InvalidDataException("a tensor has a type that pnp does not read"),
-        })
-        : throw new InvalidDataException("a tensor's storage is not valid");
+    public static TorchStorage From(PickleReference reference) =>
+        reference.Id is object?[] and ["storage", PickleName type, string key, ..]
+            ? new(
+                key,
+                type.Name switch
+                {
+                    "FloatStorage" => NumberType.Float32,
+                    "DoubleStorage" => NumberType.Float64,
+                    "HalfStorage" => NumberType.Float16,
+                    "BFloat16Storage" => NumberType.BFloat16,
+                    "LongStorage" => NumberType.Int64,
+                    "IntStorage" => NumberType.Int32,
+                    "ShortStorage" => NumberType.Int16,
+                    "CharStorage" => NumberType.Int8,
+                    "ByteStorage" or "BoolStorage" => NumberType.UInt8,
+                    _ => throw new InvalidDataException("a tensor has a type that pnp does not read"),
+                }
+            )
+            : throw new InvalidDataException("a tensor's storage is not valid");
 }
 
 /// <summary>The two layouts of <c>torch.save</c>: a zip archive since PyTorch 1.6, and a run of pickles and raw data before.</summary>
 /// <param name="Bytes">Reads a storage.</param>
 internal sealed record TorchContainer(object? Root, Func<TorchStorage, ReadOnlyMemory<byte>> Bytes)
 {
-    private static ReadOnlySpan<byte> LegacyMagic => [0x8a, 0x0a, 0x6c, 0xfc, 0x9c, 0x46, 0xf9, 0x20, 0x6a, 0xa8, 0x50, 0x19];
+    private static ReadOnlySpan<byte> LegacyMagic =>
+        [0x8a, 0x0a, 0x6c, 0xfc, 0x9c, 0x46, 0xf9, 0x20, 0x6a, 0xa8, 0x50, 0x19];
 
     public static bool IsZip(ReadOnlySpan<byte> file) => file.StartsWith("PK\x03\x04"u8);
 
-    public static bool IsLegacy(ReadOnlySpan<byte> file) => file is [0x80, ..] && file[..Math.Min(file.Length, 32)].IndexOf(LegacyMagic) > 0;
+    public static bool IsLegacy(ReadOnlySpan<byte> file) =>
+        file is [0x80, ..] && file[..Math.Min(file.Length, 32)].IndexOf(LegacyMagic) > 0;
 
     /// <exception cref="InvalidDataException">The file is cut short or damaged. So may <see cref="Bytes"/>.</exception>
     public static TorchContainer Open(byte[] file) => IsZip(file) ? OpenZip(file) : OpenLegacy(file);
@@ -42,27 +48,34 @@ internal sealed record TorchContainer(object? Root, Func<TorchStorage, ReadOnlyM
         // Over memory, the archive holds nothing that needs disposing.
         var entries = Unzip(() => new ZipArchive(new MemoryStream(file)).Entries);
         var pickle = entries.FirstOrDefault(entry => entry.Name == "data.pkl")
-            ?? throw new InputException("This zip archive is not a PyTorch checkpoint. If it holds one, unpack it first.");
+            ?? throw new InputException(
+                "This zip archive is not a PyTorch checkpoint. If it holds one, unpack it first."
+            );
         var folder = pickle.FullName[..^pickle.Name.Length];
         var byName = entries.DistinctBy(entry => entry.FullName).ToDictionary(entry => entry.FullName);
         var unclaimed = 4L * file.Length;
 
-        byte[] Read(ZipArchiveEntry? entry) => Unzip(() =>
-        {
-            if (entry is null || entry.Length < 0 || entry.Length > Math.Min(unclaimed, Array.MaxLength))
+        byte[] Read(ZipArchiveEntry? entry) =>
+            Unzip(() =>
             {
-                throw new InvalidDataException("a part is missing, or larger than the file");
-            }
+                if (entry is null || entry.Length < 0 || entry.Length > Math.Min(unclaimed, Array.MaxLength))
+                {
+                    throw new InvalidDataException("a part is missing, or larger than the file");
+                }
 
-            unclaimed -= entry.Length;
-            var content = new byte[entry.Length];
-            using var stream = entry.Open();
-            stream.ReadExactly(content);
-            // torch.save can be told to write no checksums.
-            return entry.Crc32 == 0 || Crc32.HashToUInt32(content) == entry.Crc32 ? content : throw new InvalidDataException("a part fails its checksum");
-        });
+                unclaimed -= entry.Length;
+                var content = new byte[entry.Length];
+                using var stream = entry.Open();
+                stream.ReadExactly(content);
+                // torch.save can be told to write no checksums.
+                return entry.Crc32 == 0 || Crc32.HashToUInt32(content) == entry.Crc32
+                    ? content
+                    : throw new InvalidDataException("a part fails its checksum");
+            });
 
-        return new(new Pickle(Read(pickle)).Read(), storage => Read(byName.GetValueOrDefault($"{folder}data/{storage.Key}")));
+        return new(new Pickle(Read(pickle)).Read(), storage =>
+            Read(byName.GetValueOrDefault($"{folder}data/{storage.Key}"))
+        );
     }
 
     private static T Unzip<T>(Func<T> read)
@@ -71,7 +84,8 @@ internal sealed record TorchContainer(object? Root, Func<TorchStorage, ReadOnlyM
         {
             return read();
         }
-        catch (Exception error) when (error is IOException or ArgumentException or NotSupportedException or InvalidOperationException)
+        catch (Exception error)
+            when (error is IOException or ArgumentException or NotSupportedException or InvalidOperationException)
         {
             throw new InvalidDataException("its zip archive is not valid", error);
         }
@@ -82,13 +96,21 @@ internal sealed record TorchContainer(object? Root, Func<TorchStorage, ReadOnlyM
         var pickles = new Pickle(file);
         // The magic number, the protocol's version and the writer's byte order come first.
         var (_, _, _, root, keys) = (pickles.Read(), pickles.Read(), pickles.Read(), pickles.Read(), pickles.Read());
-        var types = pickles.References.Where(reference => reference.Id is object?[] and ["storage", ..]).Select(TorchStorage.From)
-            .DistinctBy(storage => storage.Key).ToDictionary(storage => storage.Key, storage => storage.Type);
+        var types = pickles
+            .References.Where(reference => reference.Id is object?[] and ["storage", ..])
+            .Select(TorchStorage.From)
+            .DistinctBy(storage => storage.Key)
+            .ToDictionary(storage => storage.Key, storage => storage.Type);
         var (blocks, rest) = (new Dictionary<string, ReadOnlyMemory<byte>>(), pickles.Rest);
         foreach (var key in (keys as PickleObject)?.Items ?? [])
         {
             var count = rest.Length >= 8 ? BinaryPrimitives.ReadInt64LittleEndian(rest.Span) : -1;
-            if (key is not string name || !types.TryGetValue(name, out var type) || count < 0 || count > (rest.Length - 8) / type.Size())
+            if (
+                key is not string name
+                || !types.TryGetValue(name, out var type)
+                || count < 0
+                || count > (rest.Length - 8) / type.Size()
+            )
             {
                 throw new InvalidDataException("its data ends too soon");
             }
@@ -97,6 +119,10 @@ internal sealed record TorchContainer(object? Root, Func<TorchStorage, ReadOnlyM
             rest = rest[(8 + blocks[name].Length)..];
         }
 
-        return new(root, storage => blocks.TryGetValue(storage.Key, out var block) ? block : throw new InvalidDataException("a tensor's data is missing"));
+        return new(root, storage =>
+            blocks.TryGetValue(storage.Key, out var block)
+                ? block
+                : throw new InvalidDataException("a tensor's data is missing")
+        );
     }
 }

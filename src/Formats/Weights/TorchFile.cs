@@ -23,7 +23,9 @@ internal static class TorchFile
             var listed = dictionary.Arguments is object?[] and [PickleObject pairs]
                 ? pairs.Items.OfType<PickleObject>().Where(pair => pair.Items.Count == 2)
                 : [];
-            foreach (var (key, value) in dictionary.Entries.Concat(listed.Select(pair => (pair.Items[0], pair.Items[1]))))
+            foreach (
+                var (key, value) in dictionary.Entries.Concat(listed.Select(pair => (pair.Items[0], pair.Items[1])))
+            )
             {
                 if (key is string name && reader.Read(value) is { } tensor)
                 {
@@ -33,11 +35,17 @@ internal static class TorchFile
 
             var settings = (root["hyper_parameters"] ?? root["hparams"]) as PickleObject;
             var activation = (settings?[ActivationKey] ?? (settings?.State as PickleObject)?[ActivationKey]) as string;
-            return new(tensors, activation is null ? [] : new Dictionary<string, string> { [ActivationKey] = activation });
+            return new(
+                tensors,
+                activation is null ? [] : new Dictionary<string, string> { [ActivationKey] = activation }
+            );
         }
         catch (InvalidDataException error)
         {
-            throw new InputException($"The PyTorch checkpoint is truncated or damaged: {error.Message.TrimEnd('.')}. Download it again.", error);
+            throw new InputException(
+                $"The PyTorch checkpoint is truncated or damaged: {error.Message.TrimEnd('.')}. Download it again.",
+                error
+            );
         }
     }
 
@@ -51,25 +59,50 @@ internal static class TorchFile
         /// <summary>Null for anything that is not a tensor.</summary>
         public TensorData? Read(object? value)
         {
-            if (value is PickleObject { Callable: PickleName { Name: "_rebuild_parameter" }, Arguments: object?[] and [var inner, ..] })
+            if (
+                value is PickleObject
+                {
+                    Callable: PickleName { Name: "_rebuild_parameter" },
+                    Arguments: object?[] and [var inner, ..]
+                }
+            )
             {
                 value = inner;
             }
 
-            if (value is not PickleObject { Callable: PickleName { Name: "_rebuild_tensor_v2" or "_rebuild_tensor" }, Arguments: var arguments })
+            if (
+                value
+                is not PickleObject
+                {
+                    Callable: PickleName { Name: "_rebuild_tensor_v2" or "_rebuild_tensor" },
+                    Arguments: var arguments
+                }
+            )
             {
                 return null;
             }
 
-            if (arguments is not (object?[] and [PickleReference reference, long offset and >= 0, object?[] sizes, object?[] steps, ..]))
+            if (
+                arguments
+                is not (
+                    object?[]
+                    and [PickleReference reference, long offset and >= 0, object?[] sizes, object?[] steps, ..]
+                )
+            )
             {
                 throw new InvalidDataException("a tensor's description is not valid");
             }
 
             var storage = TorchStorage.From(reference);
-            long[] shape = [.. sizes.Select(size => size as long? ?? -1)], strides = [.. steps.Select(step => step as long? ?? -1)];
+            long[] shape = [.. sizes.Select(size => size as long? ?? -1)],
+                strides = [.. steps.Select(step => step as long? ?? -1)];
             var last = offset + shape.Zip(strides, (side, stride) => (side - 1.0) * stride).Sum();
-            if (shape.Length != strides.Length || shape.Length > 8 || strides.Any(stride => stride < 0) || (valuesLeft -= Numbers.Count(shape)) < 0)
+            if (
+                shape.Length != strides.Length
+                || shape.Length > 8
+                || strides.Any(stride => stride < 0)
+                || (valuesLeft -= Numbers.Count(shape)) < 0
+            )
             {
                 throw new InvalidDataException("a tensor is larger than the file");
             }

@@ -10,16 +10,23 @@ internal static class WeightsFile
     {
         var weights = Identify(
             TorchFile.Matches(file) ? TorchFile.Read(file)
-            : Safetensors.Matches(file) ? Safetensors.Read(file)
-            : throw Foreign(file),
-            activation);
+                : Safetensors.Matches(file) ? Safetensors.Read(file)
+                : throw Foreign(file),
+            activation
+        );
         if (activation is { } asked && asked != weights.Activation)
         {
-            throw new InputException($"The file records its activation as {Json.Name(weights.Activation)}, not {Json.Name(asked)}. Leave the activation out.");
+            throw new InputException(
+                $"The file records its activation as {Json.Name(weights.Activation)}, not {Json.Name(asked)}. Leave the activation out."
+            );
         }
 
-        return weights.Tensors.FirstOrDefault(pair => !Array.TrueForAll(pair.Value.Values, float.IsFinite)).Key is { } broken
-            ? throw new InputException($"Tensor '{broken}' holds NaN or infinite values. Download or train the model again.")
+        return
+            weights.Tensors.FirstOrDefault(pair => !Array.TrueForAll(pair.Value.Values, float.IsFinite)).Key
+                is { } broken
+            ? throw new InputException(
+                $"Tensor '{broken}' holds NaN or infinite values. Download or train the model again."
+            )
             : weights;
     }
 
@@ -35,30 +42,51 @@ internal static class WeightsFile
         var prefix = heads is [var head]
             ? head[..^HeadName.Length]
             : throw new InputException(
-                $"The file holds {(heads.Count == 0 ? "no" : "more than one")} DRUNet. Use Prox-DRUNet, GSDRUNet, drunet_color or drunet_gray.");
-        var tensors = archive.Tensors.Where(pair => pair.Key.StartsWith(prefix, StringComparison.Ordinal))
+                $"The file holds {(heads.Count == 0 ? "no" : "more than one")} DRUNet. Use Prox-DRUNet, GSDRUNet, drunet_color or drunet_gray."
+            );
+        var tensors = archive
+            .Tensors.Where(pair => pair.Key.StartsWith(prefix, StringComparison.Ordinal))
             .ToDictionary(pair => pair.Key[prefix.Length..], pair => pair.Value);
 
         // Only the DPIR networks have four blocks and no wrapper. Every other layout is shared by several activations.
         var isDpir = prefix == "" && tensors.ContainsKey("m_body.3.res.0.weight");
-        var activation = Recorded(archive) ?? asked ?? (isDpir ? Activation.Relu : throw new InputException(
-            "The file does not record its activation, and a wrong one would load without complaint. " +
-            "Give it with --activation (activation in a sweep file): softplus for Prox-DRUNet, elu for GSDRUNet."));
+        var activation = Recorded(archive)
+            ?? asked
+            ?? (
+                isDpir
+                    ? Activation.Relu
+                    : throw new InputException(
+                        "The file does not record its activation, and a wrong one would load without complaint. "
+                            + "Give it with --activation (activation in a sweep file): softplus for Prox-DRUNet, elu for GSDRUNet."
+                    )
+            );
         // A ReLU network is not differentiable, so it cannot define a potential.
-        return new(Architecture.Drunet, activation, activation == Activation.Relu ? DenoiserKind.Direct : DenoiserKind.GradientStep, tensors);
+        return new(
+            Architecture.Drunet,
+            activation,
+            activation == Activation.Relu ? DenoiserKind.Direct : DenoiserKind.GradientStep,
+            tensors
+        );
     }
 
-    private static Activation? Recorded(TensorArchive archive) => archive.Metadata.GetValueOrDefault(TorchFile.ActivationKey) switch
-    {
-        null => null,
-        "s" or "S" => Activation.Softplus,
-        "E" or "e" => Activation.Elu,
-        "R" or "r" => Activation.Relu,
-        var other => throw new InputException($"The checkpoint's act_mode is '{other}', which pnp does not have. Use a model with softplus, ELU or ReLU."),
-    };
+    private static Activation? Recorded(TensorArchive archive) =>
+        archive.Metadata.GetValueOrDefault(TorchFile.ActivationKey) switch
+        {
+            null => null,
+            "s" or "S" => Activation.Softplus,
+            "E" or "e" => Activation.Elu,
+            "R" or "r" => Activation.Relu,
+            var other => throw new InputException(
+                $"The checkpoint's act_mode is '{other}', which pnp does not have. Use a model with softplus, ELU or ReLU."
+            ),
+        };
 
-    private static InputException Foreign(ReadOnlySpan<byte> file) => new(
-        file.StartsWith("version https://git-lfs"u8) ? "This is a Git LFS pointer, not the weights. Run 'git lfs pull', or download the file itself."
-        : file.TrimStart(" \r\n"u8).StartsWith("<"u8) ? "This is a web page, not the weights. Download the file itself, with the page's download link."
-        : "This is neither a safetensors file nor a PyTorch checkpoint. Check the path, or download the file again.");
+    private static InputException Foreign(ReadOnlySpan<byte> file) =>
+        new(
+            file.StartsWith("version https://git-lfs"u8)
+                ? "This is a Git LFS pointer, not the weights. Run 'git lfs pull', or download the file itself."
+            : file.TrimStart(" \r\n"u8).StartsWith("<"u8)
+                ? "This is a web page, not the weights. Download the file itself, with the page's download link."
+            : "This is neither a safetensors file nor a PyTorch checkpoint. Check the path, or download the file again."
+        );
 }

@@ -18,7 +18,8 @@ internal sealed record BlobRef(string Folder, string Hash)
     public static BlobRef Input(string hash, string? tenant = null) => new(InputFolder(tenant), hash);
 }
 
-internal sealed class DamagedBlobException(BlobRef blob) : IOException($"The stored blob {blob.Name} is missing or fails its checksum.")
+internal sealed class DamagedBlobException(BlobRef blob)
+    : IOException($"The stored blob {blob.Name} is missing or fails its checksum.")
 {
     public BlobRef Blob { get; } = blob;
 }
@@ -34,7 +35,9 @@ internal static class BlobStoreExtensions
 
     /// <exception cref="DamagedBlobException">The blob is gone or has changed.</exception>
     public static async Task<byte[]> Get(this IBlobStore blobs, BlobRef blob) =>
-        await blobs.Read(blob.Name) is { } content && ContentHash.Of(content) == blob.Hash ? content : throw new DamagedBlobException(blob);
+        await blobs.Read(blob.Name) is { } content && ContentHash.Of(content) == blob.Hash
+            ? content
+            : throw new DamagedBlobException(blob);
 
     public static async Task<T> GetJson<T>(this IBlobStore blobs, BlobRef blob) => Json.Parse<T>(await blobs.Get(blob));
 

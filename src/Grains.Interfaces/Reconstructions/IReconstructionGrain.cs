@@ -4,7 +4,15 @@ namespace Pnp.Grains;
 /// <param name="Keep">What to store if it is computed now.</param>
 /// <param name="NeedsResult">Whether a stored outcome without its image must be computed again.</param>
 /// <param name="Payer">Of a tenant's work.</param>
-internal sealed record Job(string Sweep, Guid Submission, int Cell, ReconstructionSpec Spec, Keep Keep, bool NeedsResult = false, Guid? Payer = null);
+internal sealed record Job(
+    string Sweep,
+    Guid Submission,
+    int Cell,
+    ReconstructionSpec Spec,
+    Keep Keep,
+    bool NeedsResult = false,
+    Guid? Payer = null
+);
 
 /// <summary>
 /// All the solver time that a job has spent for one cell of one piece of work. It is committed with the progress that it paid for,
@@ -23,9 +31,14 @@ internal enum Activity
 }
 
 /// <param name="Outcome">Null unless the job has ended.</param>
-internal sealed record ReconstructionStatus(Activity Activity, Outcome? Outcome = null, IReadOnlyList<Charge>? Charges = null)
+internal sealed record ReconstructionStatus(
+    Activity Activity,
+    Outcome? Outcome = null,
+    IReadOnlyList<Charge>? Charges = null
+)
 {
-    public double SecondsFor(Guid? payer, int cell) => Charges?.FirstOrDefault(charge => charge.Payer == payer && charge.Cell == cell)?.Seconds ?? 0;
+    public double SecondsFor(Guid? payer, int cell) =>
+        Charges?.FirstOrDefault(charge => charge.Payer == payer && charge.Cell == cell)?.Seconds ?? 0;
 }
 
 /// <summary>One solve, keyed by <see cref="ReconstructionSpec.Key"/>. It is active only while it runs, on its slot's silo.</summary>

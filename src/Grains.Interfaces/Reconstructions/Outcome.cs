@@ -1,9 +1,21 @@
 namespace Pnp.Grains;
 
-internal enum JobStatus { Completed, Failed, Cancelled, Queued, Running }
+internal enum JobStatus
+{
+    Completed,
+    Failed,
+    Cancelled,
+    Queued,
+    Running,
+}
 
 /// <summary>Which images a solve stores beside its trace. Each level includes the one before.</summary>
-internal enum Keep { Trace, Result, Comparison }
+internal enum Keep
+{
+    Trace,
+    Result,
+    Comparison,
+}
 
 /// <summary>How a reconstruction ended.</summary>
 internal sealed record Outcome(JobStatus Status, int Attempts = 0, string? Silo = null)
@@ -31,5 +43,7 @@ internal sealed record Outcome(JobStatus Status, int Attempts = 0, string? Silo 
     /// <summary>Set for a failure that may not recur, such as a lack of memory: it stands for this submission only.</summary>
     public Guid? OnlyFor { get; init; }
 
-    public bool Answers(Job job) => (OnlyFor ?? job.Submission) == job.Submission && (Status != JobStatus.Completed || Kept >= Keep.Result || !job.NeedsResult);
+    public bool Answers(Job job) =>
+        (OnlyFor ?? job.Submission) == job.Submission
+        && (Status != JobStatus.Completed || Kept >= Keep.Result || !job.NeedsResult);
 }

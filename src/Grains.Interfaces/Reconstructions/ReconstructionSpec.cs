@@ -22,7 +22,8 @@ internal sealed record ReconstructionSpec(
     string? Initial = null,
     string? Truth = null,
     string? Tenant = null,
-    string? Mask = null)
+    string? Mask = null
+)
 {
     /// <summary>Stands in <see cref="Model"/> for the prior that has no weights.</summary>
     public const string WaveletModel = "wavelet";

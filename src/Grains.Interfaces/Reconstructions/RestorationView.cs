@@ -20,12 +20,20 @@ internal record RestorationView(
     SolverParameters? Parameters,
     IReadOnlyList<string> Warnings,
     string? Error,
-    IReadOnlyList<TracePoint> Trace)
+    IReadOnlyList<TracePoint> Trace
+)
 {
     /// <summary>Absent values are printed as null, so that every reader finds every name.</summary>
-    public static JsonSerializerOptions Printing { get; } = new(Json.Options) { DefaultIgnoreCondition = JsonIgnoreCondition.Never };
+    public static JsonSerializerOptions Printing { get; } =
+        new(Json.Options) { DefaultIgnoreCondition = JsonIgnoreCondition.Never };
 
-    public static RestorationView Of(string image, Method method, double? noise, Outcome outcome, IReadOnlyList<TracePoint> trace)
+    public static RestorationView Of(
+        string image,
+        Method method,
+        double? noise,
+        Outcome outcome,
+        IReadOnlyList<TracePoint> trace
+    )
     {
         var report = outcome.Report;
         return new(
@@ -44,6 +52,7 @@ internal record RestorationView(
             report?.Parameters,
             report?.Warnings ?? [],
             outcome.Error,
-            trace);
+            trace
+        );
     }
 }

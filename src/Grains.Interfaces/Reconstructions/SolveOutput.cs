@@ -8,9 +8,10 @@ internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Resu
         var archive = Safetensors.Read(blob);
         var header = archive.Header<Header>();
         StoredFormat.State.Check(header.Version);
-        Raster? Image(string name) => archive.Tensors.GetValueOrDefault(name) is { Shape: [var height, var width, var channels] } tensor
-            ? new((int)height, (int)width, (int)channels, tensor.Values)
-            : null;
+        Raster? Image(string name) =>
+            archive.Tensors.GetValueOrDefault(name) is { Shape: [var height, var width, var channels] } tensor
+                ? new((int)height, (int)width, (int)channels, tensor.Values)
+                : null;
         return new(header.Trace, Image("result"), Image("input"), Image("truth"));
     }
 

@@ -16,7 +16,11 @@ internal sealed record SiloReport(string Address, string Name, IReadOnlyList<Slo
 internal sealed record SweepDemand(string Sweep, DeviceKind Device, int Waiting);
 
 /// <param name="Scheduler">The address of the silo that holds the scheduler.</param>
-internal sealed record ClusterStatus(string Scheduler, IReadOnlyList<SiloReport> Silos, IReadOnlyList<SweepDemand> Queue);
+internal sealed record ClusterStatus(
+    string Scheduler,
+    IReadOnlyList<SiloReport> Silos,
+    IReadOnlyList<SweepDemand> Queue
+);
 
 /// <param name="Unfinished">All the sweep's cells that have no result, in flight or not.</param>
 /// <param name="InFlight">The cells that the sweep believes are queued or running.</param>
@@ -116,5 +120,6 @@ internal static class GrainKeys
 
     public static ISweepGrain Sweep(this IGrainFactory grains, string id) => grains.GetGrain<ISweepGrain>(id);
 
-    public static IReconstructionGrain Reconstruction(this IGrainFactory grains, string key) => grains.GetGrain<IReconstructionGrain>(key);
+    public static IReconstructionGrain Reconstruction(this IGrainFactory grains, string key) =>
+        grains.GetGrain<IReconstructionGrain>(key);
 }

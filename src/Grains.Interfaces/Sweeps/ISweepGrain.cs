@@ -2,27 +2,42 @@ using Orleans.Concurrency;
 
 namespace Pnp.Grains;
 
-internal enum SweepPhase { Running, Finished, Cancelled }
+internal enum SweepPhase
+{
+    Running,
+    Finished,
+    Cancelled,
+}
 
 /// <summary>The aggregates of a sweep so far.</summary>
 /// <param name="Reused">Results that were already stored when the sweep came to them.</param>
 /// <param name="DeviceSeconds">The solver time charged for a tenant's work: reused results are free, and cancelled solves are not.</param>
 internal sealed record SweepTotals(
-    int Completed = 0, int Failed = 0, int Reused = 0, int Scored = 0, double PsnrSum = 0, double Seconds = 0, double DeviceSeconds = 0, long OutputBytes = 0)
+    int Completed = 0,
+    int Failed = 0,
+    int Reused = 0,
+    int Scored = 0,
+    double PsnrSum = 0,
+    double Seconds = 0,
+    double DeviceSeconds = 0,
+    long OutputBytes = 0
+)
 {
     public int Done => Completed + Failed;
 
     public double? PsnrMean => Scored > 0 ? PsnrSum / Scored : null;
 
-    public SweepTotals Add(Outcome outcome, double deviceSeconds, bool reused) => new(
-        Completed + (outcome.Status == JobStatus.Completed ? 1 : 0),
-        Failed + (outcome.Status == JobStatus.Completed ? 0 : 1),
-        Reused + (reused ? 1 : 0),
-        Scored + (outcome.Report?.Scores is null ? 0 : 1),
-        PsnrSum + (outcome.Report?.Scores?.Psnr ?? 0),
-        Seconds + (outcome.Report?.Seconds ?? 0),
-        DeviceSeconds + deviceSeconds,
-        OutputBytes + outcome.OutputBytes);
+    public SweepTotals Add(Outcome outcome, double deviceSeconds, bool reused) =>
+        new(
+            Completed + (outcome.Status == JobStatus.Completed ? 1 : 0),
+            Failed + (outcome.Status == JobStatus.Completed ? 0 : 1),
+            Reused + (reused ? 1 : 0),
+            Scored + (outcome.Report?.Scores is null ? 0 : 1),
+            PsnrSum + (outcome.Report?.Scores?.Psnr ?? 0),
+            Seconds + (outcome.Report?.Seconds ?? 0),
+            DeviceSeconds + deviceSeconds,
+            OutputBytes + outcome.OutputBytes
+        );
 }
 
 /// <param name="WaitingFor">Why nothing can run, if that is so.</param>
@@ -34,7 +49,8 @@ internal sealed record SweepStatus(
     int Count,
     SweepTotals Totals,
     IReadOnlyList<SlotWork> Running,
-    string? WaitingFor);
+    string? WaitingFor
+);
 
 internal sealed record CellResult(int Cell, Outcome Outcome, double DeviceSeconds = 0);
 

@@ -7,7 +7,11 @@ internal sealed class StoredResults(IGrainFactory grains, IBlobStore blobs, stri
     public async Task<Outcome?[]> Outcomes(ResultPage? newest, int count)
     {
         var outcomes = new Outcome?[count];
-        for (var page = newest; page is not null; page = page.Previous is null ? null : Json.Parse<ResultPage>(await Read(page.Previous)))
+        for (
+            var page = newest;
+            page is not null;
+            page = page.Previous is null ? null : Json.Parse<ResultPage>(await Read(page.Previous))
+        )
         {
             foreach (var result in page.Results)
             {
@@ -30,7 +34,10 @@ internal sealed class StoredResults(IGrainFactory grains, IBlobStore blobs, stri
         {
             await (blob.Job is { } job ? grains.Reconstruction(job).Discard(blob) : Task.CompletedTask);
             await grains.Sweep(sweep).Reopen();
-            throw new InputException($"{error.Message} Submit the work again, and what was lost is computed anew.", error);
+            throw new InputException(
+                $"{error.Message} Submit the work again, and what was lost is computed anew.",
+                error
+            );
         }
     }
 }

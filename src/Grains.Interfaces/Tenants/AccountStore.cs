@@ -11,9 +11,12 @@ internal sealed partial class AccountStore(IBlobStore blobs)
 {
     private const string Accounts = "accounts/";
 
-    public static string CheckName(string name) => NamePattern().IsMatch(name)
-        ? name
-        : throw new InputException($"'{name}' cannot name a tenant. Use 1 to 40 lower-case letters, digits and hyphens, starting with a letter or digit.");
+    public static string CheckName(string name) =>
+        NamePattern().IsMatch(name)
+            ? name
+            : throw new InputException(
+                $"'{name}' cannot name a tenant. Use 1 to 40 lower-case letters, digits and hyphens, starting with a letter or digit."
+            );
 
     public async Task<IReadOnlyList<string>> Names() =>
         await blobs.List(Accounts).Select(blob => blob[Accounts.Length..]).Order(StringComparer.Ordinal).ToListAsync();
@@ -25,7 +28,8 @@ internal sealed partial class AccountStore(IBlobStore blobs)
         return account;
     }
 
-    public async Task<Account> Get(string name) => await Find(name) ?? throw new InputException($"There is no tenant '{name}'. See them with: pnp tenant list");
+    public async Task<Account> Get(string name) =>
+        await Find(name) ?? throw new InputException($"There is no tenant '{name}'. See them with: pnp tenant list");
 
     public Task<byte[]?> KeyHash(Account account) => blobs.Read(KeyBlob(account.Id));
 
@@ -39,7 +43,11 @@ internal sealed partial class AccountStore(IBlobStore blobs)
             throw new InputException($"The tenant '{name}' exists. For a new key: pnp tenant rotate-key {name}");
         }
 
-        var account = new Account(StoredFormat.State.Version, $"{name}-{RandomNumberGenerator.GetHexString(12, lowercase: true)}", quotas);
+        var account = new Account(
+            StoredFormat.State.Version,
+            $"{name}-{RandomNumberGenerator.GetHexString(12, lowercase: true)}",
+            quotas
+        );
         var key = await RotateKey(account);
         await Save(account);
         return key;

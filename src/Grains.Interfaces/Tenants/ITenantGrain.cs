@@ -1,6 +1,13 @@
 namespace Pnp.Grains;
 
-internal enum RefusalKind { NotFound, NotReady, TooLarge, Unacceptable, Busy }
+internal enum RefusalKind
+{
+    NotFound,
+    NotReady,
+    TooLarge,
+    Unacceptable,
+    Busy,
+}
 
 /// <summary>Why a tenant's request is not served.</summary>
 internal sealed record Refusal(RefusalKind Kind, string Message, int? RetryAfterSeconds = null)
@@ -11,16 +18,21 @@ internal sealed record Refusal(RefusalKind Kind, string Message, int? RetryAfter
 internal sealed class RefusedException(Refusal refusal) : Exception(refusal.Message)
 {
     public RefusedException(RefusalKind kind, string message)
-        : this(new(kind, message))
-    {
-    }
+        : this(new(kind, message)) { }
 
     public Refusal Refusal { get; } = refusal;
 }
 
 /// <summary>What a request is about to store. Until it is recorded or expires, the bytes count as used and the blobs are not collected.</summary>
 /// <param name="Work">The id that it will have, or null for an upload.</param>
-internal sealed record Lease(Guid Id, IReadOnlyList<StoredInput> Inputs, string? Work = null, int Jobs = 0, long ExpectedBytes = 0, bool Again = false);
+internal sealed record Lease(
+    Guid Id,
+    IReadOnlyList<StoredInput> Inputs,
+    string? Work = null,
+    int Jobs = 0,
+    long ExpectedBytes = 0,
+    bool Again = false
+);
 
 /// <param name="Next">Passed as <c>after</c>, it gives the next page. Null on the last.</param>
 internal sealed record Page<T>(IReadOnlyList<T> Items, string? Next);
@@ -29,7 +41,14 @@ internal sealed record Page<T>(IReadOnlyList<T> Items, string? Next);
 internal sealed record PageQuery(int Limit, string? After, bool? Restorations = null);
 
 /// <param name="DeviceSeconds">Solver time since the tenant was added, deleted work included.</param>
-internal sealed record Usage(string Tenant, double DeviceSeconds, int RunningJobs, int QueuedJobs, long StoredBytes, Quotas Quotas);
+internal sealed record Usage(
+    string Tenant,
+    double DeviceSeconds,
+    int RunningJobs,
+    int QueuedJobs,
+    long StoredBytes,
+    Quotas Quotas
+);
 
 /// <summary>One tenant's work, files and usage, keyed by <see cref="Account.Id"/>. Every call is safe to repeat.</summary>
 [Alias("pnp.tenant")]

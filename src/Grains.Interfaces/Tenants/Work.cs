@@ -4,7 +4,13 @@ internal sealed record StoredInput(string Hash, long Bytes);
 
 /// <summary>An upload that a tenant keeps for later requests.</summary>
 /// <param name="IsTransient">Whether it goes when work that uses it is deleted.</param>
-internal sealed record StoredFile(string Hash, string Name, long Bytes, DateTimeOffset Uploaded, bool IsTransient = false);
+internal sealed record StoredFile(
+    string Hash,
+    string Name,
+    long Bytes,
+    DateTimeOffset Uploaded,
+    bool IsTransient = false
+);
 
 /// <summary>A checked request for a restoration or a sweep.</summary>
 /// <param name="Definition">The hash of the <see cref="SweepDefinition"/>, which is one of the <paramref name="Inputs"/>.</param>
@@ -18,9 +24,16 @@ internal sealed record WorkOrder(
     DeviceKind Device,
     IReadOnlyList<StoredInput> Inputs,
     long ExpectedBytes,
-    ReconstructionSpec? Restoration);
+    ReconstructionSpec? Restoration
+);
 
-internal enum WorkPhase { Open, Cancelling, Finished, Cancelled }
+internal enum WorkPhase
+{
+    Open,
+    Cancelling,
+    Finished,
+    Cancelled,
+}
 
 /// <param name="Payer">Marks the device time spent for this work, through all its submissions.</param>
 internal sealed record Work(int Version, WorkOrder Order, Guid Payer, Guid Submission, DateTimeOffset Submitted)
@@ -43,12 +56,18 @@ internal sealed record Work(int Version, WorkOrder Order, Guid Payer, Guid Submi
 }
 
 /// <param name="Work">Without its list of inputs.</param>
-internal sealed record WorkStatus(Work Work, IReadOnlyList<SlotWork> Running, string? WaitingFor, DateTimeOffset? Expires)
+internal sealed record WorkStatus(
+    Work Work,
+    IReadOnlyList<SlotWork> Running,
+    string? WaitingFor,
+    DateTimeOffset? Expires
+)
 {
-    public JobStatus Status => Work.Phase switch
-    {
-        WorkPhase.Finished => Work.Totals.Failed > 0 ? JobStatus.Failed : JobStatus.Completed,
-        WorkPhase.Cancelled => JobStatus.Cancelled,
-        _ => Running.Count > 0 || Work.Totals.Done > 0 ? JobStatus.Running : JobStatus.Queued,
-    };
+    public JobStatus Status =>
+        Work.Phase switch
+        {
+            WorkPhase.Finished => Work.Totals.Failed > 0 ? JobStatus.Failed : JobStatus.Completed,
+            WorkPhase.Cancelled => JobStatus.Cancelled,
+            _ => Running.Count > 0 || Work.Totals.Done > 0 ? JobStatus.Running : JobStatus.Queued,
+        };
 }

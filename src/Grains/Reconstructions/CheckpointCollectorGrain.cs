@@ -16,7 +16,10 @@ internal interface ICheckpointCollectorGrain : IGrainWithIntegerKey
 
 /// <summary>Collects the checkpoints that their own grain could not: left by a crash at the very end, or by work that nobody resumed.</summary>
 [GrainType("checkpoint-collector")]
-internal sealed class CheckpointCollectorGrain(IBlobStore blobs, IOptions<GrainOptions> options) : Grain, ICheckpointCollectorGrain, IRemindable
+internal sealed class CheckpointCollectorGrain(IBlobStore blobs, IOptions<GrainOptions> options)
+    : Grain,
+        ICheckpointCollectorGrain,
+        IRemindable
 {
     private const string Reminder = "collect";
 
@@ -32,7 +35,9 @@ internal sealed class CheckpointCollectorGrain(IBlobStore blobs, IOptions<GrainO
 
     public async Task Collect()
     {
-        foreach (var job in await blobs.List(Checkpoints.Root).Select(name => name.Split('/')[1]).Distinct().ToListAsync())
+        foreach (
+            var job in await blobs.List(Checkpoints.Root).Select(name => name.Split('/')[1]).Distinct().ToListAsync()
+        )
         {
             await GrainFactory.Reconstruction(job).Collect(DateTimeOffset.UtcNow - options.Value.CheckpointRetention);
         }

@@ -17,9 +17,15 @@ internal sealed class Checkpoints(IBlobStore blobs, string job)
     {
         var stored = (previous?.Parts ?? []).ToDictionary(part => part.Name);
         var saved = await solve.Save(stored.Keys.ToHashSet());
-        var parts = await Task.WhenAll(saved.Select(part => part.Content is { } content
-            ? Task.Run(async () => new CheckpointPart(part.Name, await blobs.Put($"{Folder}{attempt}/", content)))
-            : Task.FromResult(stored[part.Name])));
+        var parts = await Task.WhenAll(
+            saved.Select(part =>
+                part.Content is { } content
+                    ? Task.Run(async () =>
+                        new CheckpointPart(part.Name, await blobs.Put($"{Folder}{attempt}/", content))
+                    )
+                    : Task.FromResult(stored[part.Name])
+            )
+        );
         return (new(solve.Trace.Count, DateTimeOffset.UtcNow, parts), saved.Sum(part => part.Content?.LongLength ?? 0));
     }
 

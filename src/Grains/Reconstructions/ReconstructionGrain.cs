@@ -17,7 +17,8 @@ internal sealed class ReconstructionGrain(
     IHostApplicationLifetime lifetime,
     IOptions<GrainOptions> options,
     Telemetry telemetry,
-    ILogger<ReconstructionGrain> logger) : Grain, IReconstructionGrain, IDisposable
+    ILogger<ReconstructionGrain> logger
+) : Grain, IReconstructionGrain, IDisposable
 {
     /// <summary>Where storage is slow, checkpoints are spaced out so that they take at most this share of a slot's time.</summary>
     private const double CheckpointShare = 0.05;
@@ -92,7 +93,11 @@ internal sealed class ReconstructionGrain(
     public async Task<ReconstructionStatus> Cancel(string sweep)
     {
         var isItsWork = sweep == (IsBusy ? runsFor : State.SavedFor ?? sweep);
-        await (!isItsWork ? Status() : IsBusy ? Interrupt() : Collect(DateTimeOffset.MaxValue));
+        await (
+            !isItsWork ? Status()
+            : IsBusy ? Interrupt()
+            : Collect(DateTimeOffset.MaxValue)
+        );
         return new(IsBusy ? Activity.Running : Activity.Idle, Charges: State.Charges);
     }
 
@@ -110,13 +115,19 @@ internal sealed class ReconstructionGrain(
         });
     }
 
-    public Task Discard(BlobRef output) => IsBusy || (State.Outcome?.Output != output && State.Outcome?.Trace != output)
-        ? Status()
-        : Exclusively(() => this.Commit(stored, State with { Outcome = null }));
+    public Task Discard(BlobRef output) =>
+        IsBusy || (State.Outcome?.Output != output && State.Outcome?.Trace != output)
+            ? Status()
+            : Exclusively(() => this.Commit(stored, State with { Outcome = null }));
 
-    public Task Collect(DateTimeOffset savedBefore) => IsBusy || isLeaving
-        ? Task.CompletedTask
-        : Exclusively(() => State.Checkpoints.Any(checkpoint => checkpoint.Saved >= savedBefore) ? Task.CompletedTask : DropCheckpoints(State));
+    public Task Collect(DateTimeOffset savedBefore) =>
+        IsBusy || isLeaving
+            ? Task.CompletedTask
+            : Exclusively(() =>
+                State.Checkpoints.Any(checkpoint => checkpoint.Saved >= savedBefore)
+                    ? Task.CompletedTask
+                    : DropCheckpoints(State)
+            );
 
     public void Dispose() => cancelled.Dispose();
 
@@ -124,14 +135,23 @@ internal sealed class ReconstructionGrain(
     {
         if (State.Crashes >= options.Value.MaxCrashes)
         {
-            var error = $"The silo died {State.Crashes} times in a row while it ran this job. Give it more memory or fewer slots, then submit again.";
+            var error =
+                $"The silo died {State.Crashes} times in a row while it ran this job. Give it more memory or fewer slots, then submit again.";
             await End(job, new(JobStatus.Failed) { Error = error, OnlyFor = job.Submission });
             return;
         }
 
         var parts = await ReadNewestCheckpoint();
         // Also the fence: from this write on, an older activation can commit nothing.
-        await this.Commit(stored, State with { Attempts = State.Attempts + 1, Crashes = State.Crashes + 1, Outcome = null });
+        await this.Commit(
+            stored,
+            State with
+            {
+                Attempts = State.Attempts + 1,
+                Crashes = State.Crashes + 1,
+                Outcome = null,
+            }
+        );
         Outcome? outcome;
         try
         {
@@ -143,7 +163,11 @@ internal sealed class ReconstructionGrain(
         }
         catch (SolveException error)
         {
-            outcome = new(JobStatus.Failed) { Error = error.Message, OnlyFor = error.MayNotRecur ? job.Submission : null };
+            outcome = new(JobStatus.Failed)
+            {
+                Error = error.Message,
+                OnlyFor = error.MayNotRecur ? job.Submission : null,
+            };
         }
         catch
         {
@@ -162,12 +186,17 @@ internal sealed class ReconstructionGrain(
     private async Task<Outcome?> Solve(Job job, ISolve solve, Reservation reservation)
     {
         int? resumedAt = solve.Trace.Count > 0 ? solve.Trace.Count : null;
-        using var interruption = CancellationTokenSource.CreateLinkedTokenSource(cancelled.Token, lifetime.ApplicationStopping);
+        using var interruption = CancellationTokenSource.CreateLinkedTokenSource(
+            cancelled.Token,
+            lifetime.ApplicationStopping
+        );
         var (interval, unsaved, spacing) = (options.Value.CheckpointInterval, Stopwatch.StartNew(), 0.0);
         while (!await solve.Advance(interval, interruption.Token))
         {
-            var verdict = cancelled.IsCancellationRequested ? Verdict.Stop
-                : lifetime.ApplicationStopping.IsCancellationRequested ? Verdict.GoOn : await Review(job, reservation);
+            var verdict =
+                cancelled.IsCancellationRequested ? Verdict.Stop
+                : lifetime.ApplicationStopping.IsCancellationRequested ? Verdict.GoOn
+                : await Review(job, reservation);
             if (verdict == Verdict.Stop)
             {
                 await DropCheckpoints(Charged(job));
@@ -196,7 +225,10 @@ internal sealed class ReconstructionGrain(
             Report = report,
             Error = report.Failure,
             Output = await blobs.Put(folder, output),
-            Trace = job.Spec.Tenant is null || job.Keep == Keep.Trace ? null : await blobs.Put(folder, new SolveOutput(solve.Trace, null, null, null).Encode()),
+            Trace =
+                job.Spec.Tenant is null || job.Keep == Keep.Trace
+                    ? null
+                    : await blobs.Put(folder, new SolveOutput(solve.Trace, null, null, null).Encode()),
             OutputBytes = output.Length,
             Kept = job.Keep,
             ResumedAt = resumedAt,
@@ -207,7 +239,9 @@ internal sealed class ReconstructionGrain(
     private async Task<Verdict> Review(Job job, Reservation reservation)
     {
         var review = GrainFactory.Scheduler().Review(reservation.Place, reservation.Slot.Kind, job);
-        await ((Task)review).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await ((Task)review).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+        );
         return review.IsCompletedSuccessfully ? await review : Verdict.GoOn;
     }
 
@@ -239,7 +273,11 @@ internal sealed class ReconstructionGrain(
     private async Task<TimeSpan> SaveCheckpoint(ISolve solve, ReconstructionState next)
     {
         var (clock, before) = (Stopwatch.StartNew(), State.Checkpoints);
-        var (checkpoint, bytes) = await Checkpoints.Write(solve, State.Attempts, before is [var newest, ..] ? newest : null);
+        var (checkpoint, bytes) = await Checkpoints.Write(
+            solve,
+            State.Attempts,
+            before is [var newest, ..] ? newest : null
+        );
         // A shutdown can come before the next step, and a second copy of one checkpoint would be no fallback.
         var fallback = before.Where(older => older.Iteration < checkpoint.Iteration).Take(1);
         await this.Commit(stored, next with { Checkpoints = [checkpoint, .. fallback], Crashes = 0 });
@@ -254,7 +292,15 @@ internal sealed class ReconstructionGrain(
         outcome = outcome with { Attempts = State.Attempts - State.Yields, Silo = silo.Name, Build = Product.Version };
         var mayHaveBlobs = State.Checkpoints.Count > 0 || State.Attempts > 1;
         // A failure that may not recur keeps its checkpoints for the next submission.
-        await this.Commit(stored, Charged(job) with { Outcome = outcome, Crashes = 0, Checkpoints = outcome.OnlyFor is null ? [] : State.Checkpoints });
+        await this.Commit(
+            stored,
+            Charged(job) with
+            {
+                Outcome = outcome,
+                Crashes = 0,
+                Checkpoints = outcome.OnlyFor is null ? [] : State.Checkpoints,
+            }
+        );
         logger.JobEnded(Key, outcome.Status, outcome.Error);
         telemetry.Finished(job.Spec.Options.Method, outcome);
         if (mayHaveBlobs && outcome.OnlyFor is null)

@@ -28,6 +28,13 @@ internal sealed record ReconstructionState
         }
 
         var earlier = Charges.FirstOrDefault(charge => charge.Payer == payer && charge.Cell == job.Cell);
-        return this with { Charges = [.. Charges.Where(charge => charge != earlier), new(payer, job.Cell, (earlier?.Seconds ?? 0) + seconds)] };
+        return this with
+        {
+            Charges =
+            [
+                .. Charges.Where(charge => charge != earlier),
+                new(payer, job.Cell, (earlier?.Seconds ?? 0) + seconds),
+            ],
+        };
     }
 }

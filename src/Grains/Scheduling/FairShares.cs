@@ -27,19 +27,25 @@ internal sealed class FairShares(Func<IReadOnlyList<Share>> enrolled, TimeProvid
         var credits = slots.Keys.ToDictionary(tenant => tenant, tenant => Math.Min(0, ClockOf(tenant) - earlierFloor));
         foreach (var (tenant, count) in slots)
         {
-            clocks[tenant] = ClockOf(tenant) + (count * time.GetElapsedTime(before, now).TotalSeconds / ShareOf(tenant).Weight);
+            clocks[tenant] =
+                ClockOf(tenant) + (count * time.GetElapsedTime(before, now).TotalSeconds / ShareOf(tenant).Weight);
         }
 
         var floor = Floor();
-        clocks = clocks.Select(clock => (clock.Key, Value: Math.Max(clock.Value - floor, credits.GetValueOrDefault(clock.Key))))
-            .Where(clock => clock.Value != 0 && waiting.Count > 0).ToDictionary();
+        clocks = clocks
+            .Select(clock => (clock.Key, Value: Math.Max(clock.Value - floor, credits.GetValueOrDefault(clock.Key))))
+            .Where(clock => clock.Value != 0 && waiting.Count > 0)
+            .ToDictionary();
     }
 
     /// <summary>Null if all of them are at their limits. Among equals, the one with the fewest slots for its weight.</summary>
     public string? Next(IEnumerable<string> queued, IEnumerable<Job> held)
     {
         var slots = held.CountBy(TenantOf).ToDictionary();
-        return BelowLimit(queued, slots).OrderBy(ClockOf).ThenBy(tenant => slots.GetValueOrDefault(tenant) / ShareOf(tenant).Weight).FirstOrDefault();
+        return BelowLimit(queued, slots)
+            .OrderBy(ClockOf)
+            .ThenBy(tenant => slots.GetValueOrDefault(tenant) / ShareOf(tenant).Weight)
+            .FirstOrDefault();
     }
 
     public bool IsOwedMore(string tenant, string than) => ClockOf(tenant) < ClockOf(than);

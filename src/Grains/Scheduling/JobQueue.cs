@@ -14,7 +14,10 @@ internal sealed class JobQueue
         if (lines.Find(line => line.Sweep == job.Sweep) is not { } line)
         {
             // Behind the others that have had no turn yet, so that single jobs go in the order in which they came.
-            lines.Insert(lines.FindLastIndex(other => !other.HasRun) + 1, line = new(job.Sweep, FairShares.TenantOf(job)));
+            lines.Insert(
+                lines.FindLastIndex(other => !other.HasRun) + 1,
+                line = new(job.Sweep, FairShares.TenantOf(job))
+            );
         }
 
         line.Device = device;
@@ -23,9 +26,13 @@ internal sealed class JobQueue
 
     /// <summary>The tenants that have a job for one of these kinds of slot.</summary>
     public IEnumerable<string> Tenants(IReadOnlyCollection<DeviceKind> slots) =>
-        lines.Where(line => line.Jobs.Count > 0 && slots.Any(slot => CanRun(line.Device, slot))).Select(line => line.Tenant).Distinct();
+        lines
+            .Where(line => line.Jobs.Count > 0 && slots.Any(slot => CanRun(line.Device, slot)))
+            .Select(line => line.Tenant)
+            .Distinct();
 
-    public bool Contains(string sweep, int cell) => lines.Find(line => line.Sweep == sweep)?.Jobs.ContainsKey(cell) ?? false;
+    public bool Contains(string sweep, int cell) =>
+        lines.Find(line => line.Sweep == sweep)?.Jobs.ContainsKey(cell) ?? false;
 
     public void Remove(string sweep) => lines.RemoveAll(line => line.Sweep == sweep);
 

@@ -5,7 +5,9 @@ namespace Pnp.Grains;
 /// <summary>A slot that is held for one job. The grain that claims it must release it.</summary>
 internal sealed class Reservation(IDeviceSlot slot, SlotId place)
 {
-    private readonly TaskCompletionSource<ReconstructionStatus> released = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource<ReconstructionStatus> released = new(
+        TaskCreationOptions.RunContinuationsAsynchronously
+    );
 
     public Guid Id { get; } = Guid.NewGuid();
 

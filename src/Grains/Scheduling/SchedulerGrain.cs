@@ -16,7 +16,8 @@ internal sealed class SchedulerGrain(
     ILocalSiloDetails silo,
     IOptions<GrainOptions> options,
     Telemetry telemetry,
-    ILogger<SchedulerGrain> logger) : Grain, ISchedulerGrain
+    ILogger<SchedulerGrain> logger
+) : Grain, ISchedulerGrain
 {
     private static readonly TimeSpan LongPoll = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan TickInterval = TimeSpan.FromSeconds(1);
@@ -64,14 +65,27 @@ internal sealed class SchedulerGrain(
     {
         if (!stored.State.Shares.Contains(share))
         {
-            await this.Commit(stored, stored.State with { Shares = [.. stored.State.Shares.Where(other => other.Tenant != share.Tenant), share] });
+            await this.Commit(
+                stored,
+                stored.State with
+                {
+                    Shares = [.. stored.State.Shares.Where(other => other.Tenant != share.Tenant), share],
+                }
+            );
             Dispatch();
         }
 
         return board.Slots.Count();
     }
 
-    public Task Expel(string tenant) => this.Commit(stored, stored.State with { Shares = [.. stored.State.Shares.Where(share => share.Tenant != tenant)] });
+    public Task Expel(string tenant) =>
+        this.Commit(
+            stored,
+            stored.State with
+            {
+                Shares = [.. stored.State.Shares.Where(share => share.Tenant != tenant)],
+            }
+        );
 
     public Task<Verdict> Review(SlotId slot, DeviceKind kind, Job job)
     {
@@ -82,7 +96,11 @@ internal sealed class SchedulerGrain(
             return Task.FromResult(Verdict.Stop);
         }
 
-        if (!board.IsYielding(slot) && shares.Next(queue.Tenants([kind]), board.Due) is { } rival && shares.IsOwedMore(rival, FairShares.TenantOf(job)))
+        if (
+            !board.IsYielding(slot)
+            && shares.Next(queue.Tenants([kind]), board.Due) is { } rival
+            && shares.IsOwedMore(rival, FairShares.TenantOf(job))
+        )
         {
             board.Promise(slot, TakeFor(rival, kind));
         }
@@ -101,10 +119,13 @@ internal sealed class SchedulerGrain(
 
         updates[update.Sweep] = update;
         var held = board.HeldCells(update.Sweep);
-        return Task.FromResult(new SchedulerView(
-            [.. update.InFlight.Where(cell => !held.Contains(cell) && !queue.Contains(update.Sweep, cell))],
-            board.Slots.Count(slot => JobQueue.CanRun(update.Device, slot.Kind)),
-            [.. board.Slots.Select(slot => slot.Work).OfType<SlotWork>().Where(work => work.Sweep == update.Sweep)]));
+        return Task.FromResult(
+            new SchedulerView(
+                [.. update.InFlight.Where(cell => !held.Contains(cell) && !queue.Contains(update.Sweep, cell))],
+                board.Slots.Count(slot => JobQueue.CanRun(update.Device, slot.Kind)),
+                [.. board.Slots.Select(slot => slot.Work).OfType<SlotWork>().Where(work => work.Sweep == update.Sweep)]
+            )
+        );
     }
 
     public Task Offer(Job[] jobs, DeviceKind device)
@@ -154,17 +175,30 @@ internal sealed class SchedulerGrain(
 
     public Task<ClusterStatus> Status() => Task.FromResult(Snapshot());
 
-    private ClusterStatus Snapshot() => new(
-        silo.SiloAddress.ToParsableString(),
-        board.Silos,
-        [.. updates.Values.Select(
-            update => new SweepDemand(update.Sweep, update.Device, Math.Max(0, update.Unfinished - board.HeldCells(update.Sweep).Count)))]);
+    private ClusterStatus Snapshot() =>
+        new(
+            silo.SiloAddress.ToParsableString(),
+            board.Silos,
+            [
+                .. updates.Values.Select(update => new SweepDemand(
+                    update.Sweep,
+                    update.Device,
+                    Math.Max(0, update.Unfinished - board.HeldCells(update.Sweep).Count)
+                )),
+            ]
+        );
 
     /// <summary>Call it before the queue or the held jobs change.</summary>
-    private void Settle() => shares.Settle(
-        board.Held, queue.Tenants([.. board.Slots.Select(slot => slot.Kind).Distinct()]).Concat(board.Promised.Select(FairShares.TenantOf)));
+    private void Settle() =>
+        shares.Settle(
+            board.Held,
+            queue
+                .Tenants([.. board.Slots.Select(slot => slot.Kind).Distinct()])
+                .Concat(board.Promised.Select(FairShares.TenantOf))
+        );
 
-    private void Dispatch() => board.Fill(kind => shares.Next(queue.Tenants([kind]), board.Due) is { } tenant ? TakeFor(tenant, kind) : null);
+    private void Dispatch() =>
+        board.Fill(kind => shares.Next(queue.Tenants([kind]), board.Due) is { } tenant ? TakeFor(tenant, kind) : null);
 
     private Job TakeFor(string tenant, DeviceKind kind)
     {
@@ -183,9 +217,19 @@ internal sealed class SchedulerGrain(
         }
 
         // Not awaited: a grain on a frozen silo must not hold up the others.
-        var sleepers = stored.State.Sweeps.Select(id => (Id: id, Wake: (Func<Task>)GrainFactory.Sweep(id).Wake))
-            .Concat(stored.State.Shares.Select(share => (Id: share.Tenant, Wake: (Func<Task>)GrainFactory.Tenant(share.Tenant).Wake)));
-        foreach (var (id, wake) in sleepers.Where(grain => options.Value.ResumesStoredSweeps && wakings.GetValueOrDefault(grain.Id) is null or { IsCompleted: true }))
+        var sleepers = stored
+            .State.Sweeps.Select(id => (Id: id, Wake: (Func<Task>)GrainFactory.Sweep(id).Wake))
+            .Concat(
+                stored.State.Shares.Select(share =>
+                    (Id: share.Tenant, Wake: (Func<Task>)GrainFactory.Tenant(share.Tenant).Wake)
+                )
+            );
+        foreach (
+            var (id, wake) in sleepers.Where(grain =>
+                options.Value.ResumesStoredSweeps
+                && wakings.GetValueOrDefault(grain.Id) is null or { IsCompleted: true }
+            )
+        )
         {
             wakings[id] = Wake(id, wake);
         }

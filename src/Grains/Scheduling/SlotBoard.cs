@@ -45,9 +45,11 @@ internal sealed class SlotBoard
         return (paused, next);
     }
 
-    public HashSet<int> HeldCells(string sweep) => [.. held.Values.Concat(promised.Values).Where(job => job.Sweep == sweep).Select(job => job.Cell)];
+    public HashSet<int> HeldCells(string sweep) =>
+        [.. held.Values.Concat(promised.Values).Where(job => job.Sweep == sweep).Select(job => job.Cell)];
 
-    public void Report(SiloReport silo) => (reports[silo.Address], lastHeard[silo.Address]) = (silo, Stopwatch.GetTimestamp());
+    public void Report(SiloReport silo) =>
+        (reports[silo.Address], lastHeard[silo.Address]) = (silo, Stopwatch.GetTimestamp());
 
     public Task<Job?> Wait(SlotId slot, DeviceKind kind)
     {
@@ -92,5 +94,9 @@ internal sealed class SlotBoard
     }
 
     public void RemoveSilentSilos() =>
-        lastHeard.Where(pair => Stopwatch.GetElapsedTime(pair.Value) > Silence).Select(pair => pair.Key).ToList().ForEach(Remove);
+        lastHeard
+            .Where(pair => Stopwatch.GetElapsedTime(pair.Value) > Silence)
+            .Select(pair => pair.Key)
+            .ToList()
+            .ForEach(Remove);
 }

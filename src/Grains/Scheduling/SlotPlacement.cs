@@ -15,6 +15,13 @@ internal sealed class SlotPlacementAttribute() : PlacementAttribute(new SlotPlac
 internal sealed class SlotPlacementDirector : IPlacementDirector
 {
     // The hint survives when a leaving activation forwards the call, which "prefer local" would place on the wrong silo.
-    public Task<SiloAddress> OnAddActivation(PlacementStrategy strategy, PlacementTarget target, IPlacementContext context) =>
-        Task.FromResult(IPlacementDirector.GetPlacementHint(target.RequestContextData, context.GetCompatibleSilos(target)) ?? context.LocalSilo);
+    public Task<SiloAddress> OnAddActivation(
+        PlacementStrategy strategy,
+        PlacementTarget target,
+        IPlacementContext context
+    ) =>
+        Task.FromResult(
+            IPlacementDirector.GetPlacementHint(target.RequestContextData, context.GetCompatibleSilos(target))
+                ?? context.LocalSilo
+        );
 }

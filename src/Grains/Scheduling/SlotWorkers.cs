@@ -15,7 +15,8 @@ internal sealed class SlotWorkers(
     ILocalSiloDetails silo,
     IHostApplicationLifetime lifetime,
     Telemetry telemetry,
-    ILogger<SlotWorkers> logger) : BackgroundService
+    ILogger<SlotWorkers> logger
+) : BackgroundService
 {
     private const int MaxMoves = 20;
 
@@ -42,21 +43,28 @@ internal sealed class SlotWorkers(
         var stopping = lifetime.ApplicationStopping;
         return Task.WhenAll([
             Repeat("The heartbeat", () => Heartbeat(stopping), stopping),
-            .. Enumerable.Range(0, current.Length).Select(index => Repeat($"Slot {index}", () => RunNext(index, stopping), stopping)),
+            .. Enumerable
+                .Range(0, current.Length)
+                .Select(index => Repeat($"Slot {index}", () => RunNext(index, stopping), stopping)),
         ]);
     }
 
     /// <summary>A failure does no harm: the scheduler also forgets a silo that has gone silent.</summary>
-    private async Task Leave() => await grains.Scheduler().Leave(Address).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    private async Task Leave() =>
+        await grains.Scheduler().Leave(Address).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     private async Task Heartbeat(CancellationToken stopping)
     {
-        var statuses = slots.All.Select((slot, index) => new SlotStatus(
-            slot.Kind,
-            slot.Device,
-            (current[index], slot.Progress) is ({ } job, { } progress)
-                ? new(job.Sweep, job.Cell, progress.Iteration, progress.MaxIterations, progress.Psnr)
-                : null));
+        var statuses = slots.All.Select(
+            (slot, index) =>
+                new SlotStatus(
+                    slot.Kind,
+                    slot.Device,
+                    (current[index], slot.Progress) is ({ } job, { } progress)
+                        ? new(job.Sweep, job.Cell, progress.Iteration, progress.MaxIterations, progress.Psnr)
+                        : null
+                )
+        );
         await grains.Scheduler().Heartbeat(new(Address, silo.Name, [.. statuses]));
         await Pause(HeartbeatInterval, stopping);
     }
@@ -69,7 +77,11 @@ internal sealed class SlotWorkers(
         }
 
         var status = new ReconstructionStatus(Activity.Moving);
-        for (var move = 0; status.Activity == Activity.Moving && move < MaxMoves && !stopping.IsCancellationRequested; move++)
+        for (
+            var move = 0;
+            status.Activity == Activity.Moving && move < MaxMoves && !stopping.IsCancellationRequested;
+            move++
+        )
         {
             await Pause(TimeSpan.FromMilliseconds(5 * move), stopping);
             status = await Run(job, reservations.Open(slots.All[index], new(Address, index)));
@@ -77,7 +89,9 @@ internal sealed class SlotWorkers(
 
         if (status.Outcome is { } outcome)
         {
-            await grains.Sweep(job.Sweep).Record(job.Submission, new(job.Cell, outcome, status.SecondsFor(job.Payer, job.Cell)));
+            await grains
+                .Sweep(job.Sweep)
+                .Record(job.Submission, new(job.Cell, outcome, status.SecondsFor(job.Payer, job.Cell)));
         }
     }
 
@@ -91,12 +105,14 @@ internal sealed class SlotWorkers(
             return await reservation.Released;
         }
 
-        return call.IsCompleted ? await call : throw new TimeoutException($"Job {job.Spec.Key} did not reach its slot.");
+        return call.IsCompleted
+            ? await call
+            : throw new TimeoutException($"Job {job.Spec.Key} did not reach its slot.");
     }
 
     private async Task Repeat(string work, Func<Task> step, CancellationToken stopping)
     {
-        for (var failures = 0; !stopping.IsCancellationRequested;)
+        for (var failures = 0; !stopping.IsCancellationRequested; )
         {
             try
             {
@@ -106,7 +122,10 @@ internal sealed class SlotWorkers(
             catch (Exception error)
             {
                 logger.WillRetry(work, error.Message);
-                await Pause(TimeSpan.FromSeconds(Math.Min(LongestBackOff.TotalSeconds, 0.25 * Math.Pow(2, failures++))), stopping);
+                await Pause(
+                    TimeSpan.FromSeconds(Math.Min(LongestBackOff.TotalSeconds, 0.25 * Math.Pow(2, failures++))),
+                    stopping
+                );
             }
         }
     }

@@ -3,12 +3,21 @@ using Microsoft.Extensions.Logging;
 namespace Pnp.Grains;
 
 /// <summary>Finds out what became of cells that the scheduler does not know: each has ended, runs, or needs a slot.</summary>
-internal sealed class CellInquiry(IGrainFactory grains, SweepDefinition definition, string sweep, SweepProgress progress, ILogger logger)
+internal sealed class CellInquiry(
+    IGrainFactory grains,
+    SweepDefinition definition,
+    string sweep,
+    SweepProgress progress,
+    ILogger logger
+)
 {
     public async Task<(IReadOnlyList<CellResult> Results, Job[] Jobs)> Ask(IEnumerable<int> cells)
     {
         var answers = await Task.WhenAll(cells.Select(Ask));
-        return ([.. answers.Select(answer => answer.Result).OfType<CellResult>()], [.. answers.Select(answer => answer.Job).OfType<Job>()]);
+        return (
+            [.. answers.Select(answer => answer.Result).OfType<CellResult>()],
+            [.. answers.Select(answer => answer.Job).OfType<Job>()]
+        );
     }
 
     private async Task<(CellResult? Result, Job? Job)> Ask(int index)
@@ -24,7 +33,10 @@ internal sealed class CellInquiry(IGrainFactory grains, SweepDefinition definiti
         {
             return await grains.Reconstruction(spec.Key).Status() switch
             {
-                { Outcome: { } outcome } status when outcome.Answers(job) => (new(index, outcome, status.SecondsFor(job.Payer, index)), null),
+                { Outcome: { } outcome } status when outcome.Answers(job) => (
+                    new(index, outcome, status.SecondsFor(job.Payer, index)),
+                    null
+                ),
                 { Activity: Activity.Running } => (null, null),
                 _ => (null, job),
             };

@@ -11,7 +11,8 @@ namespace Pnp.Grains;
 internal sealed class SweepGrain(
     [PersistentState("sweep")] IPersistentState<SweepState> stored,
     IBlobStore blobs,
-    ILogger<SweepGrain> logger) : Grain, ISweepGrain
+    ILogger<SweepGrain> logger
+) : Grain, ISweepGrain
 {
     private const int PageSize = 128;
     private const int SmallestWindow = 32;
@@ -42,7 +43,10 @@ internal sealed class SweepGrain(
     public async Task Start(SweepSubmission submission)
     {
         var (blob, device, id, payer) = submission;
-        if (progress is { Phase: SweepPhase.Finished, Totals.Failed: 0, IsDamaged: false } || progress?.Submission == id)
+        if (
+            progress is { Phase: SweepPhase.Finished, Totals.Failed: 0, IsDamaged: false }
+            || progress?.Submission == id
+        )
         {
             return;
         }
@@ -51,9 +55,14 @@ internal sealed class SweepGrain(
         // Watched before it is stored: a crash in between leaves a stray watch, not a sweep that nobody wakes.
         await GrainFactory.Scheduler().Watch(Id);
         var ended = progress is { Phase: not SweepPhase.Running } ? progress : null;
-        await Save(progress is { Phase: SweepPhase.Running }
-            ? progress with { Device = device }
-            : new(blob, definition.Title, definition.Count, device, id, DateTimeOffset.UtcNow) { Payer = payer });
+        await Save(
+            progress is { Phase: SweepPhase.Running }
+                ? progress with
+                {
+                    Device = device,
+                }
+                : new(blob, definition.Title, definition.Count, device, id, DateTimeOffset.UtcNow) { Payer = payer }
+        );
         await Wake();
         if (ended is not null)
         {
@@ -74,15 +83,21 @@ internal sealed class SweepGrain(
         await GrainFactory.Scheduler().Forget(Id);
     }
 
-    public Task<SweepStatus?> Status() => Task.FromResult(progress is null ? null : new SweepStatus(
-        Id,
-        progress.Title,
-        progress.Phase,
-        progress.Submitted,
-        progress.Count,
-        progress.Totals,
-        [.. (view?.Running ?? []).Where(work => progress.InFlight.Contains(work.Cell))],
-        view is { Slots: 0 } ? NoSlotReason(progress.Device) : null));
+    public Task<SweepStatus?> Status() =>
+        Task.FromResult(
+            progress is null
+                ? null
+                : new SweepStatus(
+                    Id,
+                    progress.Title,
+                    progress.Phase,
+                    progress.Submitted,
+                    progress.Count,
+                    progress.Totals,
+                    [.. (view?.Running ?? []).Where(work => progress.InFlight.Contains(work.Cell))],
+                    view is { Slots: 0 } ? NoSlotReason(progress.Device) : null
+                )
+        );
 
     public Task Record(Guid submission, CellResult result)
     {
@@ -100,7 +115,9 @@ internal sealed class SweepGrain(
     }
 
     public Task<SweepContents?> Contents() =>
-        Task.FromResult(progress is null ? null : new SweepContents(progress.Definition, progress.Phase, progress.Newest));
+        Task.FromResult(
+            progress is null ? null : new SweepContents(progress.Definition, progress.Phase, progress.Newest)
+        );
 
     public async Task Cancel()
     {
@@ -114,10 +131,21 @@ internal sealed class SweepGrain(
         var last = TakeArrivals(progress);
         await Save(last.Phase == SweepPhase.Running ? last with { Phase = SweepPhase.Cancelled } : last);
         await Wake();
-        var spent = await Task.WhenAll(last.InFlight.Select(async cell =>
-            plan.SpecOf(plan.CellAt(cell)) is { } spec ? (await GrainFactory.Reconstruction(spec.Key).Cancel(Id)).SecondsFor(last.Payer, cell) : 0));
+        var spent = await Task.WhenAll(
+            last.InFlight.Select(async cell =>
+                plan.SpecOf(plan.CellAt(cell)) is { } spec
+                    ? (await GrainFactory.Reconstruction(spec.Key).Cancel(Id)).SecondsFor(last.Payer, cell)
+                    : 0
+            )
+        );
         // One write empties the window and charges for it, so a repeated call adds nothing.
-        await Save(progress with { InFlight = [], Totals = last.Totals with { DeviceSeconds = last.Totals.DeviceSeconds + spent.Sum() } });
+        await Save(
+            progress with
+            {
+                InFlight = [],
+                Totals = last.Totals with { DeviceSeconds = last.Totals.DeviceSeconds + spent.Sum() },
+            }
+        );
     }
 
     public async Task Erase()
@@ -127,18 +155,23 @@ internal sealed class SweepGrain(
         progress = null;
     }
 
-    public Task Reopen() => progress is { Phase: SweepPhase.Finished } ? Save(progress with { IsDamaged = true }) : Task.CompletedTask;
+    public Task Reopen() =>
+        progress is { Phase: SweepPhase.Finished } ? Save(progress with { IsDamaged = true }) : Task.CompletedTask;
 
-    private static string NoSlotReason(DeviceKind device) => device == DeviceKind.Auto
-        ? "no silo has a slot. Start one with: pnp serve"
-        : $"no silo has a {Json.Name(device)} slot. Start one, or submit again with --device auto";
+    private static string NoSlotReason(DeviceKind device) =>
+        device == DeviceKind.Auto
+            ? "no silo has a slot. Start one with: pnp serve"
+            : $"no silo has a {Json.Name(device)} slot. Start one, or submit again with --device auto";
 
     private string PageFolder(SweepProgress sweep) => $"sweeps/{Id}/{sweep.Submission:N}/";
 
     private IGrainTimer StartTicking()
     {
         logger.SweepHere(Id);
-        return this.RegisterGrainTimer(Tick, new GrainTimerCreationOptions(TimeSpan.Zero, TickInterval) { KeepAlive = true });
+        return this.RegisterGrainTimer(
+            Tick,
+            new GrainTimerCreationOptions(TimeSpan.Zero, TickInterval) { KeepAlive = true }
+        );
     }
 
     private async Task Tick()
@@ -163,20 +196,27 @@ internal sealed class SweepGrain(
         var plan = definition ??= await blobs.GetJson<SweepDefinition>(sweep.Definition);
         var reached = sweep.Next;
         sweep = TakeArrivals(sweep).Widen(Window);
-        view = await GrainFactory.Scheduler().Update(new(Id, sweep.Device, sweep.Count - sweep.Totals.Done, [.. sweep.InFlight]));
+        view = await GrainFactory
+            .Scheduler()
+            .Update(new(Id, sweep.Device, sweep.Count - sweep.Totals.Done, [.. sweep.InFlight]));
         var (results, jobs) = await new CellInquiry(GrainFactory, plan, Id, sweep, logger).Ask(view.Untracked);
         if (jobs.Length > 0)
         {
             await GrainFactory.Scheduler().Offer(jobs, sweep.Device);
         }
 
-        sweep = sweep.Record(results.Where(result => result.Cell < reached), reused: false).Record(results, reused: true);
+        sweep = sweep
+            .Record(results.Where(result => result.Cell < reached), reused: false)
+            .Record(results, reused: true);
         if (sweep.Newest.Results.Count >= PageSize)
         {
             sweep = sweep with { Newest = new([], await blobs.Put(PageFolder(sweep), Json.Bytes(sweep.Newest))) };
         }
 
-        if (sweep.Phase != SweepPhase.Running || (sinceSave.Elapsed > SaveInterval && !ReferenceEquals(sweep, stored.State.Progress)))
+        if (
+            sweep.Phase != SweepPhase.Running
+            || (sinceSave.Elapsed > SaveInterval && !ReferenceEquals(sweep, stored.State.Progress))
+        )
         {
             await Save(sweep);
         }

@@ -4,7 +4,14 @@ namespace Pnp.Grains;
 /// One submission of a sweep. A cell is not yet reached, in flight, or recorded, and one write moves it from the second to the
 /// third, so it is counted once. Nothing here grows with the sweep.
 /// </summary>
-internal sealed record SweepProgress(BlobRef Definition, string Title, int Count, DeviceKind Device, Guid Submission, DateTimeOffset Submitted)
+internal sealed record SweepProgress(
+    BlobRef Definition,
+    string Title,
+    int Count,
+    DeviceKind Device,
+    Guid Submission,
+    DateTimeOffset Submitted
+)
 {
     public Guid? Payer { get; init; }
 
@@ -25,7 +32,13 @@ internal sealed record SweepProgress(BlobRef Definition, string Title, int Count
     public SweepProgress Widen(int window)
     {
         var added = Math.Clamp(window - InFlight.Count, 0, Count - Next);
-        return added == 0 ? this : this with { InFlight = [.. InFlight, .. Enumerable.Range(Next, added)], Next = Next + added };
+        return added == 0
+            ? this
+            : this with
+            {
+                InFlight = [.. InFlight, .. Enumerable.Range(Next, added)],
+                Next = Next + added,
+            };
     }
 
     /// <summary>Takes the results of cells in flight, and ignores repeats.</summary>
@@ -33,13 +46,17 @@ internal sealed record SweepProgress(BlobRef Definition, string Title, int Count
     {
         var open = InFlight.ToHashSet();
         var fresh = results.Where(result => open.Remove(result.Cell)).ToList();
-        return fresh.Count == 0 ? this : this with
-        {
-            InFlight = [.. InFlight.Where(open.Contains)],
-            Newest = Newest with { Results = [.. Newest.Results, .. fresh] },
-            Totals = fresh.Aggregate(Totals, (totals, result) => totals.Add(result.Outcome, result.DeviceSeconds, reused)),
-            Phase = Next == Count && open.Count == 0 ? SweepPhase.Finished : Phase,
-        };
+        return fresh.Count == 0
+            ? this
+            : this with
+            {
+                InFlight = [.. InFlight.Where(open.Contains)],
+                Newest = Newest with { Results = [.. Newest.Results, .. fresh] },
+                Totals = fresh.Aggregate(Totals, (totals, result) =>
+                    totals.Add(result.Outcome, result.DeviceSeconds, reused)
+                ),
+                Phase = Next == Count && open.Count == 0 ? SweepPhase.Finished : Phase,
+            };
     }
 }
 

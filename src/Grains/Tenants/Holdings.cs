@@ -65,7 +65,11 @@ internal sealed class Holdings
         if (known is not null)
         {
             var jobs = known.HasEnded && lease.Again ? known.Order.Count - known.Totals.Completed : 0;
-            lease = lease with { Jobs = jobs, ExpectedBytes = jobs == 0 ? 0 : Math.Max(0, lease.ExpectedBytes - known.Totals.OutputBytes) };
+            lease = lease with
+            {
+                Jobs = jobs,
+                ExpectedBytes = jobs == 0 ? 0 : Math.Max(0, lease.ExpectedBytes - known.Totals.OutputBytes),
+            };
         }
 
         if (Check(lease, quotas, isNew: known is null) is { } refusal)
@@ -88,27 +92,46 @@ internal sealed class Holdings
         }
     }
 
-    public void ReleaseOlderThan(DateTimeOffset time) => leases.Where(pair => pair.Value.Granted < time).Select(pair => pair.Key).ToList().ForEach(Release);
+    public void ReleaseOlderThan(DateTimeOffset time) =>
+        leases.Where(pair => pair.Value.Granted < time).Select(pair => pair.Key).ToList().ForEach(Release);
 
     private Refusal? Check(Lease lease, Quotas quotas, bool isNew)
     {
-        var bytes = lease.ExpectedBytes + lease.Inputs.Where(input => !inputs.ContainsKey(input.Hash)).Sum(input => input.Bytes);
+        var bytes =
+            lease.ExpectedBytes
+            + lease.Inputs.Where(input => !inputs.ContainsKey(input.Hash)).Sum(input => input.Bytes);
         return lease.Jobs > quotas.QueuedJobs
-            ? new(RefusalKind.Unacceptable, $"This makes {lease.Jobs:N0} jobs, and you may queue {quotas.QueuedJobs:N0}. Split it, or ask for a higher quota.")
+                ? new(
+                    RefusalKind.Unacceptable,
+                    $"This makes {lease.Jobs:N0} jobs, and you may queue {quotas.QueuedJobs:N0}. Split it, or ask for a higher quota."
+                )
             : lease.Jobs > 0 && UnfinishedJobs + lease.Jobs > quotas.QueuedJobs
-            ? new(RefusalKind.Busy, $"You have {UnfinishedJobs:N0} unfinished jobs, and may queue {quotas.QueuedJobs:N0}. Wait for some, or cancel them.", 5)
+                ? new(
+                    RefusalKind.Busy,
+                    $"You have {UnfinishedJobs:N0} unfinished jobs, and may queue {quotas.QueuedJobs:N0}. Wait for some, or cancel them.",
+                    5
+                )
             : bytes > 0 && StoredBytes + bytes > quotas.StoredBytes
-            ? new(RefusalKind.TooLarge, $"This needs {bytes:N0} bytes, and you use {StoredBytes:N0} of your {quotas.StoredBytes:N0}. " +
-                "Delete work or files, or ask for a higher quota.")
+                ? new(
+                    RefusalKind.TooLarge,
+                    $"This needs {bytes:N0} bytes, and you use {StoredBytes:N0} of your {quotas.StoredBytes:N0}. "
+                        + "Delete work or files, or ask for a higher quota."
+                )
             : isNew && works.Count + files.Count >= MostRecords
-            ? new(RefusalKind.TooLarge, $"You have {MostRecords:N0} restorations, sweeps and files, which is the limit. Delete some.")
+                ? new(
+                    RefusalKind.TooLarge,
+                    $"You have {MostRecords:N0} restorations, sweeps and files, which is the limit. Delete some."
+                )
             : null;
     }
 
     private void Count(Lease lease, int sign)
     {
         Use(lease.Inputs, sign);
-        (StoredBytes, UnfinishedJobs) = (StoredBytes + (sign * lease.ExpectedBytes), UnfinishedJobs + (sign * lease.Jobs));
+        (StoredBytes, UnfinishedJobs) = (
+            StoredBytes + (sign * lease.ExpectedBytes),
+            UnfinishedJobs + (sign * lease.Jobs)
+        );
     }
 
     private void Count(Work? work, int sign)

@@ -13,7 +13,11 @@ internal sealed class RateMeter
     public bool TryTake(int perSecond)
     {
         var (before, now) = (last, last = Stopwatch.GetTimestamp());
-        used = Math.Clamp(used - (perSecond * Stopwatch.GetElapsedTime(before, now).TotalSeconds), 0, BurstSeconds * perSecond);
+        used = Math.Clamp(
+            used - (perSecond * Stopwatch.GetElapsedTime(before, now).TotalSeconds),
+            0,
+            BurstSeconds * perSecond
+        );
         var isAllowed = used + 1 <= BurstSeconds * perSecond;
         used += isAllowed ? 1 : 0;
         return isAllowed;

@@ -23,7 +23,11 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
     private static readonly TimeSpan FenceInterval = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan LeaseLife = TimeSpan.FromMinutes(10);
     private static readonly TimeSpan TransientLife = TimeSpan.FromHours(12);
-    private static readonly Refusal LeaseLost = new(RefusalKind.Busy, "The upload was interrupted on the server. Send the request again.", 1);
+    private static readonly Refusal LeaseLost = new(
+        RefusalKind.Busy,
+        "The upload was interrupted on the server. Send the request again.",
+        1
+    );
 
     private readonly IPersistentState<TenantState> stored;
     private readonly IBlobStore blobs;
@@ -39,7 +43,12 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
     private int? slots;
     private bool isRemoved;
 
-    public TenantGrain([PersistentState("tenant")] IPersistentState<TenantState> stored, IBlobStore blobs, IGrainFactory grains, ILogger<TenantGrain> logger)
+    public TenantGrain(
+        [PersistentState("tenant")] IPersistentState<TenantState> stored,
+        IBlobStore blobs,
+        IGrainFactory grains,
+        ILogger<TenantGrain> logger
+    )
     {
         (this.stored, this.blobs, this.logger, store) = (stored, blobs, logger, new(blobs, Id));
         runner = new(grains, store, Id, logger);
@@ -60,98 +69,168 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
 
     public Task Wake() => Task.CompletedTask;
 
-    public Task<Refusal?> Admit() => Task.FromResult(rate.TryTake(quotas.RequestsPerSecond)
-        ? null
-        : new Refusal(RefusalKind.Busy, $"You may send {quotas.RequestsPerSecond} requests a second. Slow down, or follow the events and do not poll.", 1));
+    public Task<Refusal?> Admit() =>
+        Task.FromResult(
+            rate.TryTake(quotas.RequestsPerSecond)
+                ? null
+                : new Refusal(
+                    RefusalKind.Busy,
+                    $"You may send {quotas.RequestsPerSecond} requests a second. Slow down, or follow the events and do not poll.",
+                    1
+                )
+        );
 
     public async Task<Refusal?> Reserve(Lease lease)
     {
         // Enrolled before anything is stored, so that there is never data that nobody wakes the tenant for.
         slots ??= await Enrol();
-        return await store.InTurn(() => Task.FromResult(isRemoved ? LeaseLost : Holdings.Grant(lease, quotas, DateTimeOffset.UtcNow)));
+        return await store.InTurn(() =>
+            Task.FromResult(isRemoved ? LeaseLost : Holdings.Grant(lease, quotas, DateTimeOffset.UtcNow))
+        );
     }
 
-    public Task Release(Guid lease) => store.InTurn(() =>
-    {
-        Holdings.Release(lease);
-        return Task.CompletedTask;
-    });
+    public Task Release(Guid lease) =>
+        store.InTurn(() =>
+        {
+            Holdings.Release(lease);
+            return Task.CompletedTask;
+        });
 
     public Task<Refusal?> Submit(Guid lease, WorkOrder order, bool again) => Redeem(lease, async () =>
-    {
-        switch (Holdings.Works.GetValueOrDefault(order.Id))
         {
-            case null:
-                await store.Save(new Work(StoredFormat.State.Version, order, Guid.NewGuid(), Guid.NewGuid(), DateTimeOffset.UtcNow));
-                break;
-            case { Phase: WorkPhase.Cancelling } when again:
-            case { IsDeleted: true }:
-                return new(RefusalKind.Busy, "The same work is being stopped. Send the request again in a moment.", 1);
-            case var known when known.Order.Definition != order.Definition:
-                return new(RefusalKind.Unacceptable, "This Idempotency-Key belongs to a different request. Use a new key for new work.");
-            case var known when again && (known.HasEnded || known.Order.Device != order.Device):
-                await store.Save(known with { Order = order, Phase = WorkPhase.Open, Submission = Guid.NewGuid(), Ended = null, Outcome = null });
-                break;
-        }
+            switch (Holdings.Works.GetValueOrDefault(order.Id))
+            {
+                case null:
+                    await store.Save(
+                        new Work(
+                            StoredFormat.State.Version,
+                            order,
+                            Guid.NewGuid(),
+                            Guid.NewGuid(),
+                            DateTimeOffset.UtcNow
+                        )
+                    );
+                    break;
+                case { Phase: WorkPhase.Cancelling } when again:
+                case { IsDeleted: true }:
+                    return new(
+                        RefusalKind.Busy,
+                        "The same work is being stopped. Send the request again in a moment.",
+                        1
+                    );
+                case var known when known.Order.Definition != order.Definition:
+                    return new(
+                        RefusalKind.Unacceptable,
+                        "This Idempotency-Key belongs to a different request. Use a new key for new work."
+                    );
+                case var known when again && (known.HasEnded || known.Order.Device != order.Device):
+                    await store.Save(
+                        known with
+                        {
+                            Order = order,
+                            Phase = WorkPhase.Open,
+                            Submission = Guid.NewGuid(),
+                            Ended = null,
+                            Outcome = null,
+                        }
+                    );
+                    break;
+            }
 
-        timer?.Change(TimeSpan.Zero, BusyTick);
-        return null;
-    });
+            timer?.Change(TimeSpan.Zero, BusyTick);
+            return null;
+        });
 
-    public Task<WorkStatus?> Status(string id) => Task.FromResult(Holdings.Works.GetValueOrDefault(id) is { IsDeleted: false } work ? StatusOf(work) : null);
+    public Task<WorkStatus?> Status(string id) =>
+        Task.FromResult(Holdings.Works.GetValueOrDefault(id) is { IsDeleted: false } work ? StatusOf(work) : null);
 
-    public Task<Page<WorkStatus>> List(PageQuery query) => Task.FromResult(Holdings.Works.Values
-        .Where(work => !work.IsDeleted && query.Restorations != (work.Order.Restoration is null))
-        .Page(query, work => (work.Submitted, work.Order.Id), StatusOf));
+    public Task<Page<WorkStatus>> List(PageQuery query) =>
+        Task.FromResult(
+            Holdings
+                .Works.Values.Where(work => !work.IsDeleted && query.Restorations != (work.Order.Restoration is null))
+                .Page(query, work => (work.Submitted, work.Order.Id), StatusOf)
+        );
 
     public async Task<bool> Stop(string id, Guid submission, bool erase)
     {
-        await store.Change(id, work => work.Submission != submission
-            ? work
-            : work with { Phase = work.HasEnded ? work.Phase : WorkPhase.Cancelling, IsDeleted = work.IsDeleted || erase });
-        return Holdings.Works.GetValueOrDefault(id) is not { } now || now.Submission != submission || now is { HasEnded: true, IsDeleted: false };
+        await store.Change(id, work =>
+            work.Submission != submission
+                ? work
+                : work with
+                {
+                    Phase = work.HasEnded ? work.Phase : WorkPhase.Cancelling,
+                    IsDeleted = work.IsDeleted || erase,
+                }
+        );
+        return Holdings.Works.GetValueOrDefault(id) is not { } now
+            || now.Submission != submission
+            || now is { HasEnded: true, IsDeleted: false };
     }
 
     public Task<Refusal?> AddFile(Guid lease, StoredFile file) => Redeem(lease, async () =>
-    {
-        await (file.IsTransient && Holdings.Files.ContainsKey(file.Hash) ? Task.CompletedTask : store.Save(file));
-        return null;
-    });
+        {
+            await (file.IsTransient && Holdings.Files.ContainsKey(file.Hash) ? Task.CompletedTask : store.Save(file));
+            return null;
+        });
 
-    public Task<StoredFile?> File(string hash) => Task.FromResult(Holdings.Files.GetValueOrDefault(hash)
-        ?? (Holdings.InputBytes(hash) is { } bytes ? new StoredFile(hash, hash, bytes, DateTimeOffset.UtcNow) : null));
+    public Task<StoredFile?> File(string hash) =>
+        Task.FromResult(
+            Holdings.Files.GetValueOrDefault(hash)
+                ?? (
+                    Holdings.InputBytes(hash) is { } bytes
+                        ? new StoredFile(hash, hash, bytes, DateTimeOffset.UtcNow)
+                        : null
+                )
+        );
 
     public Task<Page<StoredFile>> Files(PageQuery query) =>
         Task.FromResult(Holdings.Files.Values.Page(query, file => (file.Uploaded, file.Hash), file => file));
 
-    public Task DeleteFile(string hash) => Holdings.Files.TryGetValue(hash, out var file) ? store.Delete(file) : Task.CompletedTask;
+    public Task DeleteFile(string hash) =>
+        Holdings.Files.TryGetValue(hash, out var file) ? store.Delete(file) : Task.CompletedTask;
 
-    public Task<Usage> Usage() => Task.FromResult(new Usage(
-        Account.NameOf(Id),
-        stored.State.RetiredSeconds + Holdings.Works.Values.Where(work => !stored.State.RetiredPayers.Contains(work.Payer)).Sum(work => work.DeviceSeconds),
-        runner.RunningJobs,
-        Math.Max(0, Holdings.UnfinishedJobs - runner.RunningJobs),
-        Holdings.StoredBytes,
-        quotas));
+    public Task<Usage> Usage() =>
+        Task.FromResult(
+            new Usage(
+                Account.NameOf(Id),
+                stored.State.RetiredSeconds
+                    + Holdings
+                        .Works.Values.Where(work => !stored.State.RetiredPayers.Contains(work.Payer))
+                        .Sum(work => work.DeviceSeconds),
+                runner.RunningJobs,
+                Math.Max(0, Holdings.UnfinishedJobs - runner.RunningJobs),
+                Holdings.StoredBytes,
+                quotas
+            )
+        );
 
     public void Dispose() => store.Dispose();
 
     private WorkStatus StatusOf(Work work) =>
-        new(work with { Order = work.Order with { Inputs = [] } }, runner.Live(work)?.Running ?? [], runner.Live(work)?.WaitingFor, work.Ended + Retention);
+        new(
+            work with
+            {
+                Order = work.Order with { Inputs = [] },
+            },
+            runner.Live(work)?.Running ?? [],
+            runner.Live(work)?.WaitingFor,
+            work.Ended + Retention
+        );
 
-    private Task<Refusal?> Redeem(Guid lease, Func<Task<Refusal?>> record) => store.InTurn(async () =>
-    {
-        try
+    private Task<Refusal?> Redeem(Guid lease, Func<Task<Refusal?>> record) =>
+        store.InTurn(async () =>
         {
-            var refusal = Holdings.Holds(lease) && !isRemoved ? await record() : LeaseLost;
-            await Fence();
-            return refusal;
-        }
-        finally
-        {
-            Holdings.Release(lease);
-        }
-    });
+            try
+            {
+                var refusal = Holdings.Holds(lease) && !isRemoved ? await record() : LeaseLost;
+                await Fence();
+                return refusal;
+            }
+            finally
+            {
+                Holdings.Release(lease);
+            }
+        });
 
     /// <summary>
     /// Orleans can run two activations while the cluster changes, and each knows only its own records. This write ends the one that
@@ -169,7 +248,10 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
     {
         var accounts = new AccountStore(blobs);
         var account = await accounts.Find(Account.NameOf(Id));
-        (quotas, isRemoved) = account?.Id == Id ? (account.Quotas, false) : (quotas with { RetentionSeconds = int.MaxValue }, await accounts.IsRemoved(Id));
+        (quotas, isRemoved) =
+            account?.Id == Id
+                ? (account.Quotas, false)
+                : (quotas with { RetentionSeconds = int.MaxValue }, await accounts.IsRemoved(Id));
     }
 
     private async Task Tick()
@@ -197,13 +279,27 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
 
     private async Task Expire(DateTimeOffset before)
     {
-        foreach (var work in Holdings.Works.Values.Where(work => !work.IsDeleted && (isRemoved || work.Ended < before)).Take(16 * ErasedAtOnce).ToList())
+        foreach (
+            var work in Holdings
+                .Works.Values.Where(work => !work.IsDeleted && (isRemoved || work.Ended < before))
+                .Take(16 * ErasedAtOnce)
+                .ToList()
+        )
         {
-            await (isRemoved ? Stop(work.Order.Id, work.Submission, erase: true) : store.Change(
-                work.Order.Id, now => now with { IsDeleted = now.IsDeleted || now.Ended < before }));
+            await (
+                isRemoved
+                    ? Stop(work.Order.Id, work.Submission, erase: true)
+                    : store.Change(work.Order.Id, now => now with { IsDeleted = now.IsDeleted || now.Ended < before })
+            );
         }
 
-        foreach (var file in Holdings.Files.Values.Where(file => file.Uploaded < before || (file.IsTransient && reviewed - file.Uploaded > TransientLife)).ToList())
+        foreach (
+            var file in Holdings
+                .Files.Values.Where(file =>
+                    file.Uploaded < before || (file.IsTransient && reviewed - file.Uploaded > TransientLife)
+                )
+                .ToList()
+        )
         {
             await store.Delete(file);
         }
@@ -234,11 +330,20 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
             return false;
         }
 
-        await store.InTurn(() => this.Commit(stored, new()
-        {
-            RetiredSeconds = stored.State.RetiredSeconds + deleted.ExceptBy(stored.State.RetiredPayers, work => work.Payer).Sum(work => work.DeviceSeconds),
-            RetiredPayers = [.. deleted.Select(work => work.Payer)],
-        }));
+        await store.InTurn(() =>
+            this.Commit(
+                stored,
+                new()
+                {
+                    RetiredSeconds =
+                        stored.State.RetiredSeconds
+                        + deleted
+                            .ExceptBy(stored.State.RetiredPayers, work => work.Payer)
+                            .Sum(work => work.DeviceSeconds),
+                    RetiredPayers = [.. deleted.Select(work => work.Payer)],
+                }
+            )
+        );
         await new WorkEraser(GrainFactory, blobs, store, Id).Erase([.. deleted.Take(ErasedAtOnce)]);
         return true;
     }

@@ -39,11 +39,12 @@ internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
         }
     }
 
-    public Task InTurn(Func<Task> change) => InTurn(async () =>
-    {
-        await change();
-        return true;
-    });
+    public Task InTurn(Func<Task> change) =>
+        InTurn(async () =>
+        {
+            await change();
+            return true;
+        });
 
     /// <summary>Call it in turn.</summary>
     public async Task Save(Work work)
@@ -60,30 +61,33 @@ internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
     }
 
     /// <summary>Changes the work as it is when its turn comes, if it still exists.</summary>
-    public Task Change(string id, Func<Work, Work> change) => InTurn(async () =>
-    {
-        if (Holdings.Works.TryGetValue(id, out var work) && change(work) is var changed && changed != work)
+    public Task Change(string id, Func<Work, Work> change) =>
+        InTurn(async () =>
         {
-            await Save(changed);
-        }
-    });
+            if (Holdings.Works.TryGetValue(id, out var work) && change(work) is var changed && changed != work)
+            {
+                await Save(changed);
+            }
+        });
 
-    public Task Delete(Work work) => InTurn(async () =>
-    {
-        await blobs.Delete(WorkFolder + work.Order.Id);
-        await DeleteUnused(Holdings.Remove(work).Select(input => input.Hash));
-    });
-
-    public Task Delete(StoredFile file) => InTurn(async () =>
-    {
-        if (Holdings.Files.GetValueOrDefault(file.Hash) == file)
+    public Task Delete(Work work) =>
+        InTurn(async () =>
         {
-            await blobs.Delete(FileFolder + file.Hash);
-            Holdings.Remove(file);
-        }
+            await blobs.Delete(WorkFolder + work.Order.Id);
+            await DeleteUnused(Holdings.Remove(work).Select(input => input.Hash));
+        });
 
-        await DeleteUnused([file.Hash]);
-    });
+    public Task Delete(StoredFile file) =>
+        InTurn(async () =>
+        {
+            if (Holdings.Files.GetValueOrDefault(file.Hash) == file)
+            {
+                await blobs.Delete(FileFolder + file.Hash);
+                Holdings.Remove(file);
+            }
+
+            await DeleteUnused([file.Hash]);
+        });
 
     /// <summary>Takes the inputs that a crash left with no record.</summary>
     /// <param name="fence">Fails if these holdings are not all that storage has.</param>
@@ -101,7 +105,11 @@ internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
     public void Dispose() => turn.Dispose();
 
     private Task DeleteUnused(IEnumerable<string> hashes) =>
-        Task.WhenAll(hashes.Where(hash => Holdings.InputBytes(hash) is null).Select(hash => blobs.Delete(BlobRef.Input(hash, tenant).Name)));
+        Task.WhenAll(
+            hashes
+                .Where(hash => Holdings.InputBytes(hash) is null)
+                .Select(hash => blobs.Delete(BlobRef.Input(hash, tenant).Name))
+        );
 
     private async Task Read<T>(string folder, Action<T> add)
     {

@@ -24,7 +24,11 @@ internal sealed class WorkEraser(IGrainFactory grains, IBlobStore blobs, TenantS
             await Task.WhenAll(batch.Select(job => grains.Reconstruction(job).Erase(tenant)));
         }
 
-        foreach (var file in store.Holdings.Files.Values.Where(file => file.IsTransient && inputs.Contains(file.Hash)).ToList())
+        foreach (
+            var file in store
+                .Holdings.Files.Values.Where(file => file.IsTransient && inputs.Contains(file.Hash))
+                .ToList()
+        )
         {
             await store.Delete(file);
         }
@@ -51,8 +55,13 @@ internal sealed class WorkEraser(IGrainFactory grains, IBlobStore blobs, TenantS
 
         var definition = Json.Parse<SweepDefinition>(stored);
         // Off the grain's scheduler: a large sweep takes seconds to hash.
-        return await Task.Run(() => Enumerable.Range(0, definition.Count).Select(definition.CellAt)
-            .Where(cell => cell.Image.Hash is { } hash && images?.Contains(hash) != false)
-            .Select(cell => definition.SpecOf(cell)!.Key).ToList());
+        return await Task.Run(() =>
+            Enumerable
+                .Range(0, definition.Count)
+                .Select(definition.CellAt)
+                .Where(cell => cell.Image.Hash is { } hash && images?.Contains(hash) != false)
+                .Select(cell => definition.SpecOf(cell)!.Key)
+                .ToList()
+        );
     }
 }

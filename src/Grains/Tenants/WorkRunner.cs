@@ -20,7 +20,8 @@ internal sealed class WorkRunner(IGrainFactory grains, TenantStore store, string
         var window = LeastWindow + (2 * slots);
         // Restorations have a window of their own, so they never queue behind the tenant's long sweeps. Nor behind a missing device.
         var due = open.Where(work => work.Phase == WorkPhase.Open && (slots == 0 || Live(work)?.WaitingFor is null))
-            .GroupBy(work => work.Order.Restoration is null).SelectMany(kind => kind.Take(window))
+            .GroupBy(work => work.Order.Restoration is null)
+            .SelectMany(kind => kind.Take(window))
             .Concat(open.Where(work => started.ContainsKey(work.Order.Id)))
             .Concat(open.Where(work => work.Phase == WorkPhase.Cancelling).Take(4 * window))
             .DistinctBy(work => work.Order.Id);
@@ -38,7 +39,9 @@ internal sealed class WorkRunner(IGrainFactory grains, TenantStore store, string
             }
             else if (started.GetValueOrDefault(work.Order.Id).Submission != work.Submission)
             {
-                await sweep.Start(new(BlobRef.Input(work.Order.Definition, tenant), work.Order.Device, work.Submission, work.Payer));
+                await sweep.Start(
+                    new(BlobRef.Input(work.Order.Definition, tenant), work.Order.Device, work.Submission, work.Payer)
+                );
             }
 
             var status = await sweep.Status();
@@ -49,13 +52,18 @@ internal sealed class WorkRunner(IGrainFactory grains, TenantStore store, string
                 return false;
             }
 
-            var outcome = work.Order.Restoration is not null && await sweep.Contents() is { Newest.Results: [var only] } ? only.Outcome : null;
-            await store.Change(work.Order.Id, now => WithTotals(now, status?.Totals ?? now.Totals) with
-            {
-                Phase = status?.Phase == SweepPhase.Finished ? WorkPhase.Finished : WorkPhase.Cancelled,
-                Ended = DateTimeOffset.UtcNow,
-                Outcome = outcome,
-            });
+            var outcome =
+                work.Order.Restoration is not null && await sweep.Contents() is { Newest.Results: [var only] }
+                    ? only.Outcome
+                    : null;
+            await store.Change(work.Order.Id, now =>
+                WithTotals(now, status?.Totals ?? now.Totals) with
+                {
+                    Phase = status?.Phase == SweepPhase.Finished ? WorkPhase.Finished : WorkPhase.Cancelled,
+                    Ended = DateTimeOffset.UtcNow,
+                    Outcome = outcome,
+                }
+            );
             return started.Remove(work.Order.Id);
         }
         catch (Exception error)
@@ -67,7 +75,11 @@ internal sealed class WorkRunner(IGrainFactory grains, TenantStore store, string
 
     /// <summary>A sweep that starts again counts its cells' charges again from the first, so the larger total is the whole.</summary>
     private static Work WithTotals(Work work, SweepTotals totals) =>
-        work with { Totals = totals, DeviceSeconds = Math.Max(work.DeviceSeconds, totals.DeviceSeconds) };
+        work with
+        {
+            Totals = totals,
+            DeviceSeconds = Math.Max(work.DeviceSeconds, totals.DeviceSeconds),
+        };
 
     /// <summary>Progress is not saved here, since the sweep has it.</summary>
     private bool Show(string id, SweepTotals totals)

@@ -10,7 +10,14 @@ internal sealed record ChartAxis(string Title, bool IsLogarithmic = false);
 internal sealed record ChartLine(string Label, IReadOnlyList<(double X, double Y)> Points);
 
 /// <summary>A line chart as SVG. OxyPlot draws it in managed code, so a report needs no native library and no installed font.</summary>
-internal sealed record Chart(string FileName, string Title, ChartAxis X, ChartAxis Y, IReadOnlyList<ChartLine> Lines, bool HasLegend = false)
+internal sealed record Chart(
+    string FileName,
+    string Title,
+    ChartAxis X,
+    ChartAxis Y,
+    IReadOnlyList<ChartLine> Lines,
+    bool HasLegend = false
+)
 {
     /// <summary>Tells our figures from the user's own files in the same folder.</summary>
     public const string Mark = "<!-- pnp figure -->";
@@ -19,7 +26,19 @@ internal sealed record Chart(string FileName, string Title, ChartAxis X, ChartAx
     private const int LongestLabel = 44;
 
     /// <summary>Paul Tol's "muted" scheme, which stays distinct under colour blindness.</summary>
-    private static readonly string[] Palette = ["#332288", "#cc6677", "#117733", "#88ccee", "#882255", "#ddcc77", "#44aa99", "#aa4499", "#999933", "#777777"];
+    private static readonly string[] Palette =
+    [
+        "#332288",
+        "#cc6677",
+        "#117733",
+        "#88ccee",
+        "#882255",
+        "#ddcc77",
+        "#44aa99",
+        "#aa4499",
+        "#999933",
+        "#777777",
+    ];
 
     public static string Colour(int line) => Palette[line % Palette.Length];
 
@@ -36,9 +55,16 @@ internal sealed record Chart(string FileName, string Title, ChartAxis X, ChartAx
         plot.Axes.Add(Axis(Y, AxisPosition.Left));
         foreach (var (index, line) in Lines.Index())
         {
-            var series = new LineSeries { Title = Plain(line.Label), Color = OxyColor.Parse(Colour(index)), StrokeThickness = HasLegend ? 2.2 : 1.4 };
+            var series = new LineSeries
+            {
+                Title = Plain(line.Label),
+                Color = OxyColor.Parse(Colour(index)),
+                StrokeThickness = HasLegend ? 2.2 : 1.4,
+            };
             series.Points.AddRange(
-                Thin([.. line.Points.Where(point => Fits(X, point.X) && Fits(Y, point.Y))]).Select(point => new DataPoint(point.X, point.Y)));
+                Thin([.. line.Points.Where(point => Fits(X, point.X) && Fits(Y, point.Y))])
+                    .Select(point => new DataPoint(point.X, point.Y))
+            );
             series.MarkerType = series.Points.Count == 1 ? MarkerType.Circle : MarkerType.None;
             plot.Series.Add(series);
         }
@@ -46,39 +72,64 @@ internal sealed record Chart(string FileName, string Title, ChartAxis X, ChartAx
         if (HasLegend)
         {
             // One column, because OxyPlot only estimates the width of text, and entries side by side overlap.
-            plot.Legends.Add(new Legend
-            {
-                LegendPlacement = LegendPlacement.Outside,
-                LegendPosition = LegendPosition.BottomLeft,
-                LegendLineSpacing = 6,
-            });
+            plot.Legends.Add(
+                new Legend
+                {
+                    LegendPlacement = LegendPlacement.Outside,
+                    LegendPosition = LegendPosition.BottomLeft,
+                    LegendLineSpacing = 6,
+                }
+            );
         }
 
         var (width, height) = HasLegend ? (520, 350 + (16 * Lines.Count)) : (360, 260);
         var svg = SvgExporter.ExportToString(plot, width, height, isDocument: false);
         // The view box lets the figure scale with its page.
-        return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..].Insert("<svg".Length, $" viewBox=\"0 0 {width} {height}\"") + $"\n{Mark}\n";
+        return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..]
+                .Insert("<svg".Length, $" viewBox=\"0 0 {width} {height}\"") + $"\n{Mark}\n";
     }
 
-    private static bool Fits(ChartAxis axis, double value) => Math.Abs(value) < 1e30 && (!axis.IsLogarithmic || value > 1e-30);
+    private static bool Fits(ChartAxis axis, double value) =>
+        Math.Abs(value) < 1e30 && (!axis.IsLogarithmic || value > 1e-30);
 
     /// <summary>Keeps more of the early points, where curves move fastest.</summary>
-    private static IEnumerable<(double X, double Y)> Thin(List<(double X, double Y)> points) => points.Count <= MostPoints
-        ? points
-        : Enumerable.Range(0, MostPoints).Select(step => points[step + (int)((points.Count - MostPoints) * Math.Pow(step / (MostPoints - 1.0), 2))]);
+    private static IEnumerable<(double X, double Y)> Thin(List<(double X, double Y)> points) =>
+        points.Count <= MostPoints
+            ? points
+            : Enumerable
+                .Range(0, MostPoints)
+                .Select(step =>
+                    points[step + (int)((points.Count - MostPoints) * Math.Pow(step / (MostPoints - 1.0), 2))]
+                );
 
     /// <summary>XML cannot hold control characters or half a surrogate pair.</summary>
     private static string Plain(string label) =>
-        string.Concat(label.EnumerateRunes().Take(LongestLabel).Select(rune => System.Text.Rune.IsControl(rune) ? " " : rune.ToString()));
+        string.Concat(
+            label
+                .EnumerateRunes()
+                .Take(LongestLabel)
+                .Select(rune => System.Text.Rune.IsControl(rune) ? " " : rune.ToString())
+        );
 
     private static Axis Axis(ChartAxis axis, AxisPosition position)
     {
         Axis drawn = axis.IsLogarithmic
-            ? new LogarithmicAxis { LabelFormatter = value => value is >= 0.001 and < 1e5 ? $"{value:G6}" : $"{value:0.#e0}" }
+            ? new LogarithmicAxis
+            {
+                LabelFormatter = value => value is >= 0.001 and < 1e5 ? $"{value:G6}" : $"{value:0.#e0}",
+            }
             : new LinearAxis { IntervalLength = 45 };
-        (drawn.Title, drawn.Position, drawn.MajorGridlineStyle, drawn.MajorGridlineColor) =
-            (axis.Title, position, LineStyle.Solid, OxyColor.FromRgb(235, 235, 235));
-        (drawn.MinorTickSize, drawn.TicklineColor, drawn.AxisTitleDistance) = (0, OxyColors.Silver, position == AxisPosition.Left ? 16 : 8);
+        (drawn.Title, drawn.Position, drawn.MajorGridlineStyle, drawn.MajorGridlineColor) = (
+            axis.Title,
+            position,
+            LineStyle.Solid,
+            OxyColor.FromRgb(235, 235, 235)
+        );
+        (drawn.MinorTickSize, drawn.TicklineColor, drawn.AxisTitleDistance) = (
+            0,
+            OxyColors.Silver,
+            position == AxisPosition.Left ? 16 : 8
+        );
         return drawn;
     }
 }

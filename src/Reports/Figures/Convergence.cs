@@ -3,7 +3,11 @@ using Pnp.Grains;
 namespace Pnp.Reports;
 
 /// <summary>One contender's traces on the featured problem, for the first few images.</summary>
-internal sealed record Convergence(int Number, string Label, IReadOnlyList<(string Image, IReadOnlyList<TracePoint> Trace)> Runs)
+internal sealed record Convergence(
+    int Number,
+    string Label,
+    IReadOnlyList<(string Image, IReadOnlyList<TracePoint> Trace)> Runs
+)
 {
     public const double Tolerance = 0.05;
 
@@ -11,14 +15,23 @@ internal sealed record Convergence(int Number, string Label, IReadOnlyList<(stri
     private const int MostContenders = 12;
 
     public static async Task<IReadOnlyList<Convergence>> Read(
-        SweepDefinition sweep, Lineup lineup, IReadOnlyList<Row> rows, Func<Row, Task<SolveOutput?>> readOutput)
+        SweepDefinition sweep,
+        Lineup lineup,
+        IReadOnlyList<Row> rows,
+        Func<Row, Task<SolveOutput?>> readOutput
+    )
     {
-        var featured = rows.Where(row => row.Cell.IsFeatured && row.Solve is not null).ToLookup(row => row.Cell.Variant);
+        var featured = rows.Where(row => row.Cell.IsFeatured && row.Solve is not null)
+            .ToLookup(row => row.Cell.Variant);
         List<Convergence> all = [];
         foreach (var contender in lineup.Contenders.Take(MostContenders))
         {
             List<(string, IReadOnlyList<TracePoint>)> runs = [];
-            foreach (var row in contender.At(sweep.Scales[0], sweep.FeaturedNoise) is { } group ? featured[group.Variant].Take(MostImages) : [])
+            foreach (
+                var row in contender.At(sweep.Scales[0], sweep.FeaturedNoise) is { } group
+                    ? featured[group.Variant].Take(MostImages)
+                    : []
+            )
             {
                 if (await readOutput(row) is { Trace: [{ Psnr: not null }, ..] trace })
                 {
@@ -36,33 +49,73 @@ internal sealed record Convergence(int Number, string Label, IReadOnlyList<(stri
     public static TracePoint Settled(IReadOnlyList<TracePoint> trace) =>
         trace.Reverse().TakeWhile(point => point.Psnr - trace[^1].Psnr is >= -Tolerance and <= Tolerance).Last();
 
-    public static TextGrid SettlingTable(IReadOnlyList<Convergence> all) => new(
-        $"Means over the images of the curves. A run has settled once its PSNR stays within {Tolerance} dB of its final value.",
-        ["Method", "Final PSNR", "Passes to settle", "Seconds to settle", "Seconds to stop"],
-        [.. all.Select(method => (IReadOnlyList<GridCell>)
-        [
-            method.Label, $"{method.Mean(trace => trace[^1].Psnr):F2}", $"{method.Mean(trace => Settled(trace).Evaluations):F0}",
-            $"{method.Mean(trace => Settled(trace).Seconds):F2}", $"{method.Mean(trace => trace[^1].Seconds):F2}",
-        ])]);
+    public static TextGrid SettlingTable(IReadOnlyList<Convergence> all) =>
+        new(
+            $"Means over the images of the curves. A run has settled once its PSNR stays within {Tolerance} dB of its final value.",
+            ["Method", "Final PSNR", "Passes to settle", "Seconds to settle", "Seconds to stop"],
+            [
+                .. all.Select(method =>
+                    (IReadOnlyList<GridCell>)
+                        [
+                            method.Label,
+                            $"{method.Mean(trace => trace[^1].Psnr):F2}",
+                            $"{method.Mean(trace => Settled(trace).Evaluations):F0}",
+                            $"{method.Mean(trace => Settled(trace).Seconds):F2}",
+                            $"{method.Mean(trace => trace[^1].Seconds):F2}",
+                        ]
+                ),
+            ]
+        );
 
-    public static IReadOnlyList<Chart> Overview(IReadOnlyList<Convergence> all) => all.Count == 0 ? [] :
-    [
-        new("psnr-time.svg", "PSNR against time", new("Solver time (s)", true), new("Mean PSNR (dB)"),
-            [.. all.Select(method => method.MeanPsnr(point => point.Seconds))], true),
-        new("psnr-passes.svg", "PSNR against network passes", new("Network passes", true), new("Mean PSNR (dB)"),
-            [.. all.Select(method => method.MeanPsnr(point => point.Evaluations))], true),
-    ];
+    public static IReadOnlyList<Chart> Overview(IReadOnlyList<Convergence> all) =>
+        all.Count == 0
+            ? []
+            :
+            [
+                new(
+                    "psnr-time.svg",
+                    "PSNR against time",
+                    new("Solver time (s)", true),
+                    new("Mean PSNR (dB)"),
+                    [.. all.Select(method => method.MeanPsnr(point => point.Seconds))],
+                    true
+                ),
+                new(
+                    "psnr-passes.svg",
+                    "PSNR against network passes",
+                    new("Network passes", true),
+                    new("Mean PSNR (dB)"),
+                    [.. all.Select(method => method.MeanPsnr(point => point.Evaluations))],
+                    true
+                ),
+            ];
 
     /// <summary>The paper's curves, a line for each image. Those that this method has no values for are left out.</summary>
     public IReadOnlyList<Chart> Curves()
     {
-        Chart Curve(string name, string title, ChartAxis axis, Func<IReadOnlyList<TracePoint>, IEnumerable<double?>> values) => new(
-            $"{Number:D2}-{FileNames.Slug(Label, 40)}-{name}.svg",
-            title,
-            new("Iteration"),
-            axis,
-            [.. Runs.Select(run => new ChartLine(
-                run.Image, [.. values(run.Trace).Index().Where(pair => pair.Item is not null).Select(pair => (pair.Index + 1.0, pair.Item!.Value))]))]);
+        Chart Curve(
+            string name,
+            string title,
+            ChartAxis axis,
+            Func<IReadOnlyList<TracePoint>, IEnumerable<double?>> values
+        ) =>
+            new(
+                $"{Number:D2}-{FileNames.Slug(Label, 40)}-{name}.svg",
+                title,
+                new("Iteration"),
+                axis,
+                [
+                    .. Runs.Select(run => new ChartLine(
+                        run.Image,
+                        [
+                            .. values(run.Trace)
+                                .Index()
+                                .Where(pair => pair.Item is not null)
+                                .Select(pair => (pair.Index + 1.0, pair.Item!.Value)),
+                        ]
+                    )),
+                ]
+            );
 
         Chart[] charts =
         [
@@ -70,8 +123,9 @@ internal sealed record Convergence(int Number, string Label, IReadOnlyList<(stri
             Curve("residual", "Least residual so far", new("Least relative residual", true), LeastResidual),
             Curve("objective", "Objective φ", new("Objective", true), trace => trace.Select(point => point.Objective)),
             Curve("envelope", "Envelope φ_γ", new("Envelope", true), trace => trace.Select(point => point.Envelope)),
-            Curve("gap", "Gap φ − φ_γ", new("Objective - envelope", true), trace => trace.Zip(
-                trace.Skip(1), (before, after) => before.Objective - after.Envelope)),
+            Curve("gap", "Gap φ − φ_γ", new("Objective - envelope", true), trace =>
+                trace.Zip(trace.Skip(1), (before, after) => before.Objective - after.Envelope)
+            ),
         ];
         return Array.FindAll(charts, chart => chart.Lines.Any(line => line.Points.Count > 0));
     }
@@ -92,14 +146,23 @@ internal sealed record Convergence(int Number, string Label, IReadOnlyList<(stri
     {
         const int Steps = 59;
         var (first, last) = (Runs.Max(run => cost(run.Trace[0])), Runs.Max(run => cost(run.Trace[^1])));
-        var budgets = Enumerable.Range(0, Steps).Select(step => first * Math.Pow(last / first, (double)step / Steps)).Append(last).Distinct();
-        return new(Label, [.. budgets.Select(budget => (budget, Mean(trace => Interpolate(trace, cost, budget)) ?? double.NaN))]);
+        var budgets = Enumerable
+            .Range(0, Steps)
+            .Select(step => first * Math.Pow(last / first, (double)step / Steps))
+            .Append(last)
+            .Distinct();
+        return new(
+            Label,
+            [.. budgets.Select(budget => (budget, Mean(trace => Interpolate(trace, cost, budget)) ?? double.NaN))]
+        );
     }
 
     private static double? Interpolate(IReadOnlyList<TracePoint> trace, Func<TracePoint, double> cost, double budget)
     {
         var reached = trace.TakeWhile(point => cost(point) <= budget).Count();
         var (before, after) = (trace[Math.Max(0, reached - 1)], trace[Math.Min(reached, trace.Count - 1)]);
-        return before == after ? before.Psnr : before.Psnr + ((after.Psnr - before.Psnr) * (budget - cost(before)) / (cost(after) - cost(before)));
+        return before == after
+            ? before.Psnr
+            : before.Psnr + ((after.Psnr - before.Psnr) * (budget - cost(before)) / (cost(after) - cost(before)));
     }
 }

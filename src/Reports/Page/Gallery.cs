@@ -8,27 +8,43 @@ internal static class Gallery
 {
     private const int Side = 256;
 
-    public static async Task<IReadOnlyList<Html>> Strips(IReadOnlyList<Row> rows, Func<Row, Task<SolveOutput?>> readOutput)
+    public static async Task<IReadOnlyList<Html>> Strips(
+        IReadOnlyList<Row> rows,
+        Func<Row, Task<SolveOutput?>> readOutput
+    )
     {
         List<Html> strips = [];
         // Reused results keep the images of the problem that was featured when they were computed.
         var problem = rows.Where(row => row.Outcome.Kept == Keep.Comparison && row.Solve is not null)
-            .GroupBy(row => (row.Cell.Scale, row.Cell.Noise)).MaxBy(group => (group.Count(), group.Any(row => row.Cell.IsFeatured)));
-        foreach (var image in (problem?.AsEnumerable() ?? []).GroupBy(row => (row.Cell.Image, row.Cell.Kernel)).Take(SweepDefinition.GalleryImages))
+            .GroupBy(row => (row.Cell.Scale, row.Cell.Noise))
+            .MaxBy(group => (group.Count(), group.Any(row => row.Cell.IsFeatured)));
+        foreach (
+            var image in (problem?.AsEnumerable() ?? [])
+                .GroupBy(row => (row.Cell.Image, row.Cell.Kernel))
+                .Take(SweepDefinition.GalleryImages)
+        )
         {
             List<Html> tiles = [];
             foreach (var row in image.Take(SweepDefinition.GalleryVariants))
             {
                 if (await readOutput(row) is { Truth: { } truth, Input: { } input, Result: { } result })
                 {
-                    tiles.AddRange(tiles.Count > 0 ? [] : [Tile(truth, "Truth", null), Tile(input, "Input", row.Solve?.Scores?.InputPsnr)]);
+                    tiles.AddRange(
+                        tiles.Count > 0
+                            ? []
+                            : [Tile(truth, "Truth", null), Tile(input, "Input", row.Solve?.Scores?.InputPsnr)]
+                    );
                     tiles.Add(Tile(result, Lineup.FullName(row.Cell.Variant), row.Solve?.Scores?.Psnr));
                 }
             }
 
             var cell = image.First().Cell;
             var setting = $"Kernel {cell.Kernel.Name}, σ = {cell.Noise}{(cell.Scale > 1 ? $", ×{cell.Scale}" : "")}";
-            strips.Add(Html.Of($"""<h3>{cell.Image.Name}</h3><p class="note">{setting}</p><div class="gallery">{tiles}</div>"""));
+            strips.Add(
+                Html.Of(
+                    $"""<h3>{cell.Image.Name}</h3><p class="note">{setting}</p><div class="gallery">{tiles}</div>"""
+                )
+            );
         }
 
         return strips;
@@ -37,9 +53,11 @@ internal static class Gallery
     private static Html Tile(Raster image, string label, double? psnr)
     {
         var jpeg = Convert.ToBase64String(ImageFile.Write(new(image.CentreCrop(Side)), ImageFormat.Jpeg));
-        return Html.Of($"""
+        return Html.Of(
+            $"""
             <figure><img alt="{label}" src="data:image/jpeg;base64,{jpeg}">
             <figcaption><strong>{(psnr is null ? "" : $"{psnr:F2} dB")}</strong> {label}</figcaption></figure>
-            """);
+            """
+        );
     }
 }

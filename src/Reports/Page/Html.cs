@@ -29,12 +29,15 @@ internal sealed class Html
 
         public void AppendLiteral(string literal) => text.Append(literal);
 
-        public void AppendFormatted(object? value, string? format = null) => text.Append(value switch
-        {
-            Html html => html.markup,
-            IEnumerable<Html> parts => string.Join('\n', parts),
-            _ => WebUtility.HtmlEncode((value as IFormattable)?.ToString(format, null) ?? value?.ToString()),
-        });
+        public void AppendFormatted(object? value, string? format = null) =>
+            text.Append(
+                value switch
+                {
+                    Html html => html.markup,
+                    IEnumerable<Html> parts => string.Join('\n', parts),
+                    _ => WebUtility.HtmlEncode((value as IFormattable)?.ToString(format, null) ?? value?.ToString()),
+                }
+            );
 
         public override string ToString() => text.ToString();
     }

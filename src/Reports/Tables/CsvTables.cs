@@ -57,7 +57,8 @@ internal static class CsvTables
 
     public static void WriteResults(Stream stream, IEnumerable<Row> rows) => Write(stream, ResultColumns, rows);
 
-    public static void WriteSummary(Stream stream, IEnumerable<Summary> groups) => Write(stream, SummaryColumns, groups);
+    public static void WriteSummary(Stream stream, IEnumerable<Summary> groups) =>
+        Write(stream, SummaryColumns, groups);
 
     private static void Write<T>(Stream stream, Column<T>[] columns, IEnumerable<T> rows)
     {
@@ -67,7 +68,10 @@ internal static class CsvTables
             ShouldQuote = cell => cell.Field.AsSpan().ContainsAny(NeedQuotes),
         };
         using var csv = new CsvWriter(new StreamWriter(stream, new UTF8Encoding(false), leaveOpen: true), format);
-        foreach (var cells in rows.Select(row => columns.Select(column => column.Value(row))).Prepend(columns.Select(column => column.Name)))
+        foreach (
+            var cells in rows.Select(row => columns.Select(column => column.Value(row)))
+                .Prepend(columns.Select(column => column.Name))
+        )
         {
             foreach (var cell in cells)
             {
@@ -79,11 +83,15 @@ internal static class CsvTables
     }
 
     /// <summary>A spreadsheet would run a cell that starts like a formula.</summary>
-    private static string? Text(string? text) => text?.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
+    private static string? Text(string? text) =>
+        text?.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
 
     private static string? Rounded(double? value) => value?.ToString("0.######", CultureInfo.InvariantCulture);
 
-    private static string? Truth(bool? value) => value is null ? null : value.Value ? "true" : "false";
+    private static string? Truth(bool? value) =>
+        value is null ? null
+        : value.Value ? "true"
+        : "false";
 
     private sealed record Column<T>(string Name, Func<T, object?> Value);
 }

@@ -10,8 +10,10 @@ internal sealed record Row(Cell Cell, Outcome Outcome)
 
     /// <summary>In grid order. Cells without a result are cancelled rows in a sweep that has ended, and left out of one that still runs.</summary>
     public static IReadOnlyList<Row> From(SweepResults results) =>
-    [
-        .. results.Outcomes.Index().Where(pair => results.HasEnded || pair.Item is not null)
-            .Select(pair => new Row(results.Definition.CellAt(pair.Index), pair.Item ?? new(JobStatus.Cancelled))),
-    ];
+        [
+            .. results
+                .Outcomes.Index()
+                .Where(pair => results.HasEnded || pair.Item is not null)
+                .Select(pair => new Row(results.Definition.CellAt(pair.Index), pair.Item ?? new(JobStatus.Cancelled))),
+        ];
 }

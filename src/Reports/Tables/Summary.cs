@@ -23,20 +23,34 @@ internal sealed record Summary(Variant Variant, int Scale, double? Noise, int Co
 
     /// <summary>By variant in the sweep's order, then by scale and noise.</summary>
     public static IReadOnlyList<Summary> Of(IEnumerable<Row> rows) =>
-    [
-        .. rows.GroupBy(row => row.Cell.Variant).SelectMany(variant => variant.GroupBy(row => (row.Cell.Scale, row.Cell.Noise)).Select(group =>
-        {
-            Sample Collect(Func<SolveReport, double?> value) => new(group.Select(row => row.Solve).OfType<SolveReport>().Select(value).OfType<double>());
-            return new Summary(variant.Key, group.Key.Scale, group.Key.Noise, group.Count(), group.Count(row => row.Outcome.Status == JobStatus.Failed))
-            {
-                Psnr = Collect(solve => solve.Scores?.Psnr),
-                InputPsnr = Collect(solve => solve.Scores?.InputPsnr),
-                Ssim = Collect(solve => solve.Scores?.Ssim),
-                Iterations = Collect(solve => solve.Iterations),
-                Seconds = Collect(solve => solve.Seconds),
-            };
-        })),
-    ];
+        [
+            .. rows.GroupBy(row => row.Cell.Variant)
+                .SelectMany(variant =>
+                    variant
+                        .GroupBy(row => (row.Cell.Scale, row.Cell.Noise))
+                        .Select(group =>
+                        {
+                            Sample Collect(Func<SolveReport, double?> value) =>
+                                new(
+                                    group.Select(row => row.Solve).OfType<SolveReport>().Select(value).OfType<double>()
+                                );
+                            return new Summary(
+                                variant.Key,
+                                group.Key.Scale,
+                                group.Key.Noise,
+                                group.Count(),
+                                group.Count(row => row.Outcome.Status == JobStatus.Failed)
+                            )
+                            {
+                                Psnr = Collect(solve => solve.Scores?.Psnr),
+                                InputPsnr = Collect(solve => solve.Scores?.InputPsnr),
+                                Ssim = Collect(solve => solve.Scores?.Ssim),
+                                Iterations = Collect(solve => solve.Iterations),
+                                Seconds = Collect(solve => solve.Seconds),
+                            };
+                        })
+                ),
+        ];
 }
 
 /// <summary>Statistics that are null where there are too few values.</summary>
@@ -51,14 +65,17 @@ internal sealed class Sample(IEnumerable<double> values)
     public double? Mean => sorted.Length == 0 ? null : sorted.Average();
 
     /// <summary>The sample standard deviation, with n − 1.</summary>
-    public double? Deviation => sorted.Length > 1 && Mean is { } mean
-        ? Math.Sqrt(sorted.Sum(value => (value - mean) * (value - mean)) / (sorted.Length - 1))
-        : null;
+    public double? Deviation =>
+        sorted.Length > 1 && Mean is { } mean
+            ? Math.Sqrt(sorted.Sum(value => (value - mean) * (value - mean)) / (sorted.Length - 1))
+            : null;
 
     /// <summary>Interpolated linearly, as NumPy does by default.</summary>
     public double? Quantile(double share)
     {
         var position = share * (sorted.Length - 1);
-        return sorted.Length == 0 ? null : double.Lerp(sorted[(int)position], sorted[(int)Math.Ceiling(position)], position % 1);
+        return sorted.Length == 0
+            ? null
+            : double.Lerp(sorted[(int)position], sorted[(int)Math.Ceiling(position)], position % 1);
     }
 }

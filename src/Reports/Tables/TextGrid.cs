@@ -9,16 +9,33 @@ internal sealed record GridCell(string Text, bool IsBest = false)
 
 /// <summary>A table of plain text, which each format escapes in its own way.</summary>
 /// <param name="TextColumns">The columns after these hold numbers, and are aligned right.</param>
-internal sealed record TextGrid(string Caption, IReadOnlyList<string> Headers, IReadOnlyList<IReadOnlyList<GridCell>> Rows, int TextColumns = 1)
+internal sealed record TextGrid(
+    string Caption,
+    IReadOnlyList<string> Headers,
+    IReadOnlyList<IReadOnlyList<GridCell>> Rows,
+    int TextColumns = 1
+)
 {
     public string ToMarkdown()
     {
-        static string Escape(string text) => string.Concat(text.Select(letter =>
-            char.IsControl(letter) ? " " : @"\`*_[]<>|&~$#!".Contains(letter, StringComparison.Ordinal) ? $"\\{letter}" : $"{letter}"));
+        static string Escape(string text) =>
+            string.Concat(
+                text.Select(letter =>
+                    char.IsControl(letter) ? " "
+                    : @"\`*_[]<>|&~$#!".Contains(letter, StringComparison.Ordinal) ? $"\\{letter}"
+                    : $"{letter}"
+                )
+            );
         static string Line(IEnumerable<string> cells) => $"| {string.Join(" | ", cells)} |\n";
 
-        return $"{Escape(Caption)}\n\n" + Line(Headers.Select(Escape)) + Line(Headers.Select((_, column) => column < TextColumns ? "---" : "---:"))
-            + string.Concat(Rows.Select(row => Line(row.Select(cell => cell.IsBest ? $"**{Escape(cell.Text)}**" : Escape(cell.Text)))));
+        return $"{Escape(Caption)}\n\n"
+            + Line(Headers.Select(Escape))
+            + Line(Headers.Select((_, column) => column < TextColumns ? "---" : "---:"))
+            + string.Concat(
+                Rows.Select(row =>
+                    Line(row.Select(cell => cell.IsBest ? $"**{Escape(cell.Text)}**" : Escape(cell.Text)))
+                )
+            );
     }
 
     /// <summary>Plain LaTeX that needs no package.</summary>
@@ -28,34 +45,50 @@ internal sealed record TextGrid(string Caption, IReadOnlyList<string> Headers, I
 
         return new StringBuilder("\\begin{table}\n  \\centering\n")
             .Append($"  \\caption{{{EscapeLatex(Caption)}}}\n")
-            .Append($"  \\begin{{tabular}}{{{new string('l', TextColumns)}|{new string('r', Headers.Count - TextColumns)}}}\n    \\hline\n")
+            .Append(
+                $"  \\begin{{tabular}}{{{new string('l', TextColumns)}|{new string('r', Headers.Count - TextColumns)}}}\n    \\hline\n"
+            )
             .Append(Line(Headers.Select(EscapeLatex)))
             .Append("    \\hline\n")
-            .AppendJoin("", Rows.Select(row => Line(row.Select(cell => cell.IsBest ? $"\\textbf{{{EscapeLatex(cell.Text)}}}" : EscapeLatex(cell.Text)))))
+            .AppendJoin(
+                "",
+                Rows.Select(row =>
+                    Line(
+                        row.Select(cell =>
+                            cell.IsBest ? $"\\textbf{{{EscapeLatex(cell.Text)}}}" : EscapeLatex(cell.Text)
+                        )
+                    )
+                )
+            )
             .Append("    \\hline\n  \\end{tabular}\n\\end{table}\n")
             .ToString();
     }
 
-    private static string EscapeLatex(string text) => string.Concat(text.Select(letter => letter switch
-    {
-        '&' or '%' or '$' or '#' or '_' or '{' or '}' => $"\\{letter}",
-        // At the start of a row, these would be read as arguments of the \\ before them.
-        '[' or ']' or '*' => $"{{{letter}}}",
-        '\\' => @"\textbackslash{}",
-        '~' => @"\textasciitilde{}",
-        '^' => @"\textasciicircum{}",
-        '<' => @"\textless{}",
-        '>' => @"\textgreater{}",
-        '|' => @"\textbar{}",
-        '–' => "--",
-        '×' => @"$\times$",
-        '†' => @"$^\dagger$",
-        '¹' => "$^1$",
-        '²' => "$^2$",
-        'σ' => @"$\sigma$",
-        'α' => @"$\alpha$",
-        'γ' => @"$\gamma$",
-        'λ' => @"$\lambda$",
-        _ => char.IsControl(letter) ? " " : $"{letter}",
-    }));
+    private static string EscapeLatex(string text) =>
+        string.Concat(
+            text.Select(letter =>
+                letter switch
+                {
+                    '&' or '%' or '$' or '#' or '_' or '{' or '}' => $"\\{letter}",
+                    // At the start of a row, these would be read as arguments of the \\ before them.
+                    '[' or ']' or '*' => $"{{{letter}}}",
+                    '\\' => @"\textbackslash{}",
+                    '~' => @"\textasciitilde{}",
+                    '^' => @"\textasciicircum{}",
+                    '<' => @"\textless{}",
+                    '>' => @"\textgreater{}",
+                    '|' => @"\textbar{}",
+                    '–' => "--",
+                    '×' => @"$\times$",
+                    '†' => @"$^\dagger$",
+                    '¹' => "$^1$",
+                    '²' => "$^2$",
+                    'σ' => @"$\sigma$",
+                    'α' => @"$\alpha$",
+                    'γ' => @"$\gamma$",
+                    'λ' => @"$\lambda$",
+                    _ => char.IsControl(letter) ? " " : $"{letter}",
+                }
+            )
+        );
 }

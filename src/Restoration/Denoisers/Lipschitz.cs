@@ -36,7 +36,11 @@ internal static class Lipschitz
         var pixels = new float[ProbeSide * ProbeSide * 3];
         for (var leaf = 0; leaf < 200; leaf++)
         {
-            var (x, y, radius) = (random.Uniform(0, ProbeSide), random.Uniform(0, ProbeSide), leaf == 0 ? 2 * ProbeSide : random.LogUniform(1.5, 30));
+            var (x, y, radius) = (
+                random.Uniform(0, ProbeSide),
+                random.Uniform(0, ProbeSide),
+                leaf == 0 ? 2 * ProbeSide : random.LogUniform(1.5, 30)
+            );
             var grey = random.Uniform(0.15, 0.85);
             double[] colour = [.. Enumerable.Range(0, 3).Select(_ => grey + random.Uniform(-0.1, 0.1))];
             for (var at = 0; at < pixels.Length; at++)

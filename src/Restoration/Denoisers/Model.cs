@@ -3,16 +3,24 @@ namespace Pnp.Restoration;
 internal sealed record LoadedPrior(Model Model, IDenoiser Denoiser);
 
 /// <summary>A prior as the user names it: how to load it on a device, what it guarantees, and its default parameters.</summary>
-internal sealed record Model(Func<Device, IDenoiser> Load, Defaults Defaults, bool HasPotential, bool HasExactProx = false)
+internal sealed record Model(
+    Func<Device, IDenoiser> Load,
+    Defaults Defaults,
+    bool HasPotential,
+    bool HasExactProx = false
+)
 {
     public static Model BuiltIn => From(ModelWeights.FromSafetensors(BuiltInModel.File));
 
-    public static Model Wavelet { get; } = new(_ => new WaveletShrinkage(), new WaveletDefaults(), HasPotential: true, HasExactProx: true);
+    public static Model Wavelet { get; } =
+        new(_ => new WaveletShrinkage(), new WaveletDefaults(), HasPotential: true, HasExactProx: true);
 
-    public static Model From(ModelWeights weights) => new(
-        device => NetworkDenoiser.Load(weights, device),
-        weights.Defaults is { } tuned ? new TrainedDefaults(tuned) : new PaperDefaults(),
-        weights.Kind == DenoiserKind.GradientStep);
+    public static Model From(ModelWeights weights) =>
+        new(
+            device => NetworkDenoiser.Load(weights, device),
+            weights.Defaults is { } tuned ? new TrainedDefaults(tuned) : new PaperDefaults(),
+            weights.Kind == DenoiserKind.GradientStep
+        );
 
     /// <summary>The result does not hold on to the weights as the file had them.</summary>
     public LoadedPrior LoadOnto(Device device)

@@ -6,10 +6,14 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
 {
     private const int Inks = 4;
 
-    public static NetworkDenoiser Load(ModelWeights weights, Device device) => new(LoadNetwork(weights, device), weights.Kind);
+    public static NetworkDenoiser Load(ModelWeights weights, Device device) =>
+        new(LoadNetwork(weights, device), weights.Kind);
 
     public static Network LoadNetwork(ModelWeights weights, Device device) =>
-        Network.Create(weights.Architecture, new([.. weights.Tensors.Keys], name => weights.Tensors[name].ToTensor(device), weights.Activation));
+        Network.Create(
+            weights.Architecture,
+            new([.. weights.Tensors.Keys], name => weights.Tensors[name].ToTensor(device), weights.Activation)
+        );
 
     /// <summary>
     /// g is a sum over the tiles' cores, so ∇g is the sum of their gradients, each of which reaches over its own halo. That equals the
@@ -19,7 +23,15 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
     {
         using var scope = NewDisposeScope();
         var (result, energy) = (image.clone(), zeros([], float64, image.device));
-        foreach (var tile in Tiling.Cover(image.size(2), image.size(3), tileSide ?? network.TileSide, network.Reach, network.Stride))
+        foreach (
+            var tile in Tiling.Cover(
+                image.size(2),
+                image.size(3),
+                tileSide ?? network.TileSide,
+                network.Reach,
+                network.Stride
+            )
+        )
         {
             using var inner = NewDisposeScope();
             var (step, squares) = Step(tile.Of(image), strength.Noise / 255, tile.Halo);
@@ -27,7 +39,10 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
             energy.add_(squares);
         }
 
-        return new(result.MoveToOuterDisposeScope(), kind == DenoiserKind.Direct ? null : energy.mul_(strength.Alpha / 2).MoveToOuterDisposeScope());
+        return new(
+            result.MoveToOuterDisposeScope(),
+            kind == DenoiserKind.Direct ? null : energy.mul_(strength.Alpha / 2).MoveToOuterDisposeScope()
+        );
     }
 
     public void Dispose() => network.Dispose();
@@ -37,7 +52,9 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
     {
         if (image.size(1) != network.Channels)
         {
-            return network.Channels == 1 ? StepChannels(image, noise, halo) : image.size(1) == Inks ? StepInks(image, noise, halo) : StepGrey(image, noise, halo);
+            return network.Channels == 1 ? StepChannels(image, noise, halo)
+                : image.size(1) == Inks ? StepInks(image, noise, halo)
+                : StepGrey(image, noise, halo);
         }
 
         var level = full([1, 1, 1, 1], noise, image.dtype, image.device);

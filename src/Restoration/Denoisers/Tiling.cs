@@ -10,13 +10,24 @@ internal static class Tiling
 {
     /// <summary>As few equal tiles as have sides of at most <paramref name="side"/>. They start on multiples of the stride, as the whole image does.</summary>
     public static List<Tile> Cover(long height, long width, long side, long halo, long stride) =>
-    [
-        .. from rows in Spans(height, side, halo, stride)
-           from columns in Spans(width, side, halo, stride)
-           select new Tile(rows.Start, columns.Start, rows.Length, columns.Length, new(rows.Before, rows.After, columns.Before, columns.After)),
-    ];
+        [
+            .. from rows in Spans(height, side, halo, stride)
+            from columns in Spans(width, side, halo, stride)
+            select new Tile(
+                rows.Start,
+                columns.Start,
+                rows.Length,
+                columns.Length,
+                new(rows.Before, rows.After, columns.Before, columns.After)
+            ),
+        ];
 
-    private static IEnumerable<(long Start, long Length, long Before, long After)> Spans(long length, long side, long halo, long stride)
+    private static IEnumerable<(long Start, long Length, long Before, long After)> Spans(
+        long length,
+        long side,
+        long halo,
+        long stride
+    )
     {
         // The two outer tiles need a halo on one side only, so their cores are that much longer.
         var count = length <= side ? 1 : Ceiling(length - (2 * halo), side - (2 * halo));

@@ -10,17 +10,32 @@ internal sealed class WaveletShrinkage : IDenoiser
 
     private static readonly double[] LowPass =
     [
-        -0.07576571478927333, -0.02963552764599851, 0.49761866763201545, 0.8037387518059161,
-        0.29785779560527736, -0.09921954357684722, -0.012603967262037833, 0.0322231006040427,
+        -0.07576571478927333,
+        -0.02963552764599851,
+        0.49761866763201545,
+        0.8037387518059161,
+        0.29785779560527736,
+        -0.09921954357684722,
+        -0.012603967262037833,
+        0.0322231006040427,
     ];
 
-    private static readonly double[] HighPass = [.. LowPass.Reverse().Select((tap, index) => index % 2 == 0 ? tap : -tap)];
+    private static readonly double[] HighPass =
+    [
+        .. LowPass.Reverse().Select((tap, index) => index % 2 == 0 ? tap : -tap),
+    ];
 
     private static readonly double[] ColourBasis =
     [
-        1 / Math.Sqrt(3), 1 / Math.Sqrt(3), 1 / Math.Sqrt(3),
-        1 / Math.Sqrt(2), 0, -1 / Math.Sqrt(2),
-        1 / Math.Sqrt(6), -2 / Math.Sqrt(6), 1 / Math.Sqrt(6),
+        1 / Math.Sqrt(3),
+        1 / Math.Sqrt(3),
+        1 / Math.Sqrt(3),
+        1 / Math.Sqrt(2),
+        0,
+        -1 / Math.Sqrt(2),
+        1 / Math.Sqrt(6),
+        -2 / Math.Sqrt(6),
+        1 / Math.Sqrt(6),
     ];
 
     public static Tensor Analyse(Tensor image)
@@ -56,9 +71,7 @@ internal sealed class WaveletShrinkage : IDenoiser
         return new((image - Synthesise(removed)).MoveToOuterDisposeScope(), potential.MoveToOuterDisposeScope());
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 
     private static Tensor Synthesise(Tensor coefficients)
     {
@@ -107,11 +120,18 @@ internal sealed class WaveletShrinkage : IDenoiser
         for (var tap = 0; tap < LowPass.Length; tap++)
         {
             using var scope = NewDisposeScope();
-            band.slice(axis, tap % 2, 2 * half, 2).add_((low * LowPass[tap]).add_(high, HighPass[tap]).roll(tap / 2, axis));
+            band.slice(axis, tap % 2, 2 * half, 2)
+                .add_((low * LowPass[tap]).add_(high, HighPass[tap]).roll(tap / 2, axis));
         }
     }
 
-    private static Tensor MixColours(Tensor image, bool inverse) => image.size(1) == 3
-        ? einsum(inverse ? "kc,nkhw->nchw" : "kc,nchw->nkhw", tensor(ColourBasis, [3, 3]).to(image.dtype, image.device), image).contiguous()
-        : image.clone();
+    private static Tensor MixColours(Tensor image, bool inverse) =>
+        image.size(1) == 3
+            ? einsum(
+                    inverse ? "kc,nkhw->nchw" : "kc,nchw->nkhw",
+                    tensor(ColourBasis, [3, 3]).to(image.dtype, image.device),
+                    image
+                )
+                .contiguous()
+            : image.clone();
 }

@@ -53,7 +53,8 @@ internal sealed class CircularBlur : LinearOperator
 
     public override Tensor Normal(Tensor image) => Filter(image, power);
 
-    public override DataFit FitTo(Tensor observed) => observed.numel() > MostValuesAtOnce ? base.FitTo(observed) : new SpectralFit(this, observed);
+    public override DataFit FitTo(Tensor observed) =>
+        observed.numel() > MostValuesAtOnce ? base.FitTo(observed) : new SpectralFit(this, observed);
 
     /// <summary>The first column of AAᵀ, in float64.</summary>
     public Tensor Autocorrelation() => fft.irfft2(power.to(complex128), size);

@@ -5,7 +5,13 @@ internal sealed record Degradation(Kernel Kernel, int Scale = 1, Boundary Bounda
 {
     private bool IsIdentity => Scale == 1 && Kernel.Weights.Length == 1;
 
-    public static LinearOperator Circular(IReadOnlyList<Kernel> kernels, int scale, long height, long width, Device device)
+    public static LinearOperator Circular(
+        IReadOnlyList<Kernel> kernels,
+        int scale,
+        long height,
+        long width,
+        Device device
+    )
     {
         var blur = new CircularBlur(kernels, height, width, device);
         return scale == 1 ? blur : new SuperResolution(blur, scale);
@@ -16,8 +22,9 @@ internal sealed record Degradation(Kernel Kernel, int Scale = 1, Boundary Bounda
         if (Kernel.Height > height * Scale || Kernel.Width > width * Scale)
         {
             throw new InputException(
-                $"The kernel ({Kernel.Width}×{Kernel.Height}) is larger than the image ({width * Scale}×{height * Scale}). " +
-                "Use a smaller kernel or a larger image.");
+                $"The kernel ({Kernel.Width}×{Kernel.Height}) is larger than the image ({width * Scale}×{height * Scale}). "
+                    + "Use a smaller kernel or a larger image."
+            );
         }
 
         Limits.CheckPixels(height * Scale, width * Scale);
@@ -33,7 +40,13 @@ internal sealed record Degradation(Kernel Kernel, int Scale = 1, Boundary Bounda
         }
 
         var margins = Margins(height, width);
-        var circular = Circular([Kernel], Scale, (height + margins.Top + margins.Bottom) * Scale, (width + margins.Left + margins.Right) * Scale, device);
+        var circular = Circular(
+            [Kernel],
+            Scale,
+            (height + margins.Top + margins.Bottom) * Scale,
+            (width + margins.Left + margins.Right) * Scale,
+            device
+        );
         return Boundary == Boundary.Open ? new OpenBoundary(circular, margins) : circular;
     }
 
@@ -46,7 +59,12 @@ internal sealed record Degradation(Kernel Kernel, int Scale = 1, Boundary Bounda
         }
 
         var (top, left) = (Reach(Kernel.Height), Reach(Kernel.Width));
-        return new(top, FastFftLength(height + (2 * top)) - height - top, left, FastFftLength(width + (2 * left)) - width - left);
+        return new(
+            top,
+            FastFftLength(height + (2 * top)) - height - top,
+            left,
+            FastFftLength(width + (2 * left)) - width - left
+        );
     }
 
     /// <summary>The whole observed pixels that cover half a kernel's side.</summary>

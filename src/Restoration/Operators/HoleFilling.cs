@@ -21,6 +21,10 @@ internal static class HoleFilling
 
         Tensor Halve(Tensor values) => nn.functional.adaptive_avg_pool2d(values, [(height + 1) / 2, (width + 1) / 2]);
         var coarse = Spread(Halve(weighted), Halve(weights));
-        return where(weights.gt(0), means, nn.functional.interpolate(coarse, [height, width], mode: InterpolationMode.Bilinear, align_corners: false));
+        return where(
+            weights.gt(0),
+            means,
+            nn.functional.interpolate(coarse, [height, width], mode: InterpolationMode.Bilinear, align_corners: false)
+        );
     }
 }

@@ -9,7 +9,8 @@ internal sealed record Margins(long Top, long Bottom, long Left, long Right)
 
     public Tensor Add(Tensor image, PaddingModes mode) => nn.functional.pad(image, [Left, Right, Top, Bottom], mode);
 
-    public Tensor Remove(Tensor image) => image.Window(Top, Left, image.size(2) - Top - Bottom, image.size(3) - Left - Right);
+    public Tensor Remove(Tensor image) =>
+        image.Window(Top, Left, image.size(2) - Top - Bottom, image.size(3) - Left - Right);
 
     /// <summary>The image with zeros in its margins.</summary>
     public Tensor Clear(Tensor image) => this == None ? image : Add(Remove(image), PaddingModes.Constant);

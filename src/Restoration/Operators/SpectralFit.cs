@@ -30,6 +30,11 @@ internal sealed class SpectralFit : DataFit
         using var scope = NewDisposeScope();
         var parts = view_as_real(half);
         var unmirrored = parts.slice(3, 0, parts.size(3), (size[1] + 1) / 2).contiguous();
-        return parts.SquaredNorm().mul_(2).sub_(unmirrored.SquaredNorm()).div_(size[0] * size[1]).MoveToOuterDisposeScope();
+        return parts
+            .SquaredNorm()
+            .mul_(2)
+            .sub_(unmirrored.SquaredNorm())
+            .div_(size[0] * size[1])
+            .MoveToOuterDisposeScope();
     }
 }

@@ -29,12 +29,17 @@ internal sealed class SuperResolution : LinearOperator
     {
         var shape = observation.shape;
         using var scope = NewDisposeScope();
-        var filled = zeros([shape[0], shape[1], shape[2] * scale, shape[3] * scale], observation.dtype, observation.device);
+        var filled = zeros(
+            [shape[0], shape[1], shape[2] * scale, shape[3] * scale],
+            observation.dtype,
+            observation.device
+        );
         Samples(filled).copy_(observation);
         return blur.Adjoint(filled).MoveToOuterDisposeScope();
     }
 
-    protected override Tensor SolveShifted(Tensor r, double weight) => CircularBlur.Filter(r, ((coarsePower * weight) + 1).reciprocal());
+    protected override Tensor SolveShifted(Tensor r, double weight) =>
+        CircularBlur.Filter(r, ((coarsePower * weight) + 1).reciprocal());
 
     private Tensor Samples(Tensor image) => image.slice(2, 0, image.size(2), scale).slice(3, 0, image.size(3), scale);
 }

@@ -8,7 +8,9 @@ internal sealed class WaveletDefaults : Defaults
     protected override double Alpha(SolverOptions options, Setting setting) => Fit.Alpha;
 
     // γ is found by backtracking here, so λ need not make room for it.
-    protected override double Lambda(SolverOptions options, Setting setting, double alpha) => base.Lambda(options with { Gamma = 1 }, setting, alpha);
+    protected override double Lambda(SolverOptions options, Setting setting, double alpha) =>
+        base.Lambda(options with { Gamma = 1 }, setting, alpha);
 
-    protected override double DenoiserNoise(Method method, Setting setting, double lambda, double gamma) => Fit.DenoiserNoise(setting.Noise, lambda);
+    protected override double DenoiserNoise(Method method, Setting setting, double lambda, double gamma) =>
+        Fit.DenoiserNoise(setting.Noise, lambda);
 }

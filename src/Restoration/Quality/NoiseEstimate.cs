@@ -14,21 +14,29 @@ internal static class NoiseEstimate
     private const int FewestWindows = 100;
 
     /// <summary>The shorter ones serve where the image is tiny, or a mask leaves no room for the longer.</summary>
-    private static readonly int[][] Differences = [[1, -4, 6, -4, 1], [1, -2, 1], [1, -1]];
+    private static readonly int[][] Differences =
+    [
+        [1, -4, 6, -4, 1],
+        [1, -2, 1],
+        [1, -1],
+    ];
 
     /// <summary>The level to solve with: that of the white noise, unless the blur's stopband shows more.</summary>
     public static double Of(Problem problem)
     {
         var white = Of(problem.Observed, problem.Mask);
         var stopband = HasStopband(problem) ? StopbandNoise.Of(problem.Observed, problem.Degradation.Kernel) : 0;
-        return stopband > Agreement * white || problem.CompressionNoise > 0 ? Math.Max(white, ColouredMargin * stopband) : white;
+        return stopband > Agreement * white || problem.CompressionNoise > 0
+            ? Math.Max(white, ColouredMargin * stopband)
+            : white;
     }
 
     /// <summary>
     /// Rounding, and a kernel that is not exact, leave errors that are not white, which a lower level turns into ripples. Where the
     /// stopband measures them, less has to be assumed.
     /// </summary>
-    public static double LeastAssumed(Problem problem) => Math.Max(HasStopband(problem) ? 1 : 2, problem.CompressionNoise);
+    public static double LeastAssumed(Problem problem) =>
+        Math.Max(HasStopband(problem) ? 1 : 2, problem.CompressionNoise);
 
     /// <summary>σ on the 0–255 scale, or 0 if the image cannot tell.</summary>
     public static double Of(Raster image, Raster? mask = null)
@@ -39,14 +47,17 @@ internal static class NoiseEstimate
             if (windows >= FewestWindows)
             {
                 sizes.Sort();
-                return sizes.Count == 0 ? 0 : 255 * sizes[sizes.Count / 2] / (NormalQuartile * difference.Sum(tap => tap * tap));
+                return sizes.Count == 0
+                    ? 0
+                    : 255 * sizes[sizes.Count / 2] / (NormalQuartile * difference.Sum(tap => tap * tap));
             }
         }
 
         return 0;
     }
 
-    private static bool HasStopband(Problem problem) => problem is { Mask: null, Degradation: { Scale: 1, Kernel.Weights.Length: > 1 } };
+    private static bool HasStopband(Problem problem) =>
+        problem is { Mask: null, Degradation: { Scale: 1, Kernel.Weights.Length: > 1 } };
 
     private static (List<double> Sizes, int Windows) Measure(Raster image, Raster? mask, int[] difference)
     {
@@ -63,9 +74,16 @@ internal static class NoiseEstimate
                     var sum = 0.0;
                     for (var down = 0; down < difference.Length; down++)
                     {
-                        for (int across = 0, at = ((row + down) * width) + column; across < difference.Length; across++, at++)
+                        for (
+                            int across = 0, at = ((row + down) * width) + column;
+                            across < difference.Length;
+                            across++, at++
+                        )
                         {
-                            sum += mask?.Pixels[at] == 0 ? double.NaN : difference[down] * difference[across] * (double)pixels[(at * channels) + channel];
+                            sum +=
+                                mask?.Pixels[at] == 0
+                                    ? double.NaN
+                                    : difference[down] * difference[across] * (double)pixels[(at * channels) + channel];
                         }
                     }
 

@@ -21,22 +21,31 @@ internal static class Quality
     }
 
     /// <summary>Wang et al. 2004: an 11×11 Gaussian window wherever it fits, averaged over the channels.</summary>
-    public static double Ssim(Tensor image, Tensor truth) => Enumerable.Range(0, (int)truth.size(1)).Average(channel =>
-    {
-        using var scope = NewDisposeScope();
-        var (x, y) = (image.narrow(1, channel, 1).to(float64), truth.narrow(1, channel, 1).to(float64));
-        var (meanX, meanY) = (LocalMean(x), LocalMean(y));
-        var (product, squares) = (meanX * meanY, (meanX * meanX).addcmul_(meanY, meanY, 1));
-        var covariance = LocalMean(x * y).sub_(product);
-        var variances = LocalMean((x * x).addcmul_(y, y, 1)).sub_(squares);
-        var numerator = product.mul_(2).add_(LuminanceConstant).mul_(covariance.mul_(2).add_(ContrastConstant));
-        return numerator.div_(squares.add_(LuminanceConstant).mul_(variances.add_(ContrastConstant))).mean().Value();
-    });
+    public static double Ssim(Tensor image, Tensor truth) =>
+        Enumerable
+            .Range(0, (int)truth.size(1))
+            .Average(channel =>
+            {
+                using var scope = NewDisposeScope();
+                var (x, y) = (image.narrow(1, channel, 1).to(float64), truth.narrow(1, channel, 1).to(float64));
+                var (meanX, meanY) = (LocalMean(x), LocalMean(y));
+                var (product, squares) = (meanX * meanY, (meanX * meanX).addcmul_(meanY, meanY, 1));
+                var covariance = LocalMean(x * y).sub_(product);
+                var variances = LocalMean((x * x).addcmul_(y, y, 1)).sub_(squares);
+                var numerator = product.mul_(2).add_(LuminanceConstant).mul_(covariance.mul_(2).add_(ContrastConstant));
+                return numerator
+                    .div_(squares.add_(LuminanceConstant).mul_(variances.add_(ContrastConstant)))
+                    .mean()
+                    .Value();
+            });
 
     /// <summary>Y of ITU-R BT.601 in studio range, as the super-resolution literature scores it. The offset cancels.</summary>
-    private static Tensor Luma(Tensor image) => image.size(1) == 1
-        ? image
-        : (image.select(1, 0) * (65.481 / 255)).add_(image.select(1, 1), 128.553 / 255).add_(image.select(1, 2), 24.966 / 255);
+    private static Tensor Luma(Tensor image) =>
+        image.size(1) == 1
+            ? image
+            : (image.select(1, 0) * (65.481 / 255))
+                .add_(image.select(1, 1), 128.553 / 255)
+                .add_(image.select(1, 2), 24.966 / 255);
 
     private static Tensor LocalMean(Tensor image)
     {
@@ -47,7 +56,12 @@ internal static class Quality
     private static Tensor Smooth(Tensor image, int axis)
     {
         var radius = (int)Math.Min(WindowRadius, (image.size(axis) - 1) / 2);
-        double[] taps = [.. Enumerable.Range(-radius, (2 * radius) + 1).Select(at => Math.Exp(-at * at / (2 * WindowDeviation * WindowDeviation)))];
+        double[] taps =
+        [
+            .. Enumerable
+                .Range(-radius, (2 * radius) + 1)
+                .Select(at => Math.Exp(-at * at / (2 * WindowDeviation * WindowDeviation))),
+        ];
         var length = image.size(axis) - (2 * radius);
         var sum = zeros_like(image.narrow(axis, 0, length));
         foreach (var (offset, tap) in taps.Index())

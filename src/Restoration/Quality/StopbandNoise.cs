@@ -24,7 +24,8 @@ internal static class StopbandNoise
         var (height, width) = (Math.Min(image.Height, Limits.KernelSide), Math.Min(image.Width, Limits.KernelSide));
         var centre = image.Crop((image.Height - height) / 2, (image.Width - width) / 2, height, width).ToTensor(CPU)[0];
         var window = outer(hann_window(height), hann_window(width));
-        var power = fft.fft2((centre - centre.mean([1, 2], keepdim: true)) * window).abs().square() / window.square().sum();
+        var power =
+            fft.fft2((centre - centre.mean([1, 2], keepdim: true)) * window).abs().square() / window.square().sum();
 
         var gain = fft.fft2(tensor(kernel.Weights, [kernel.Height, kernel.Width]), [height, width]).abs().square();
         foreach (var axis in (ReadOnlySpan<long>)[0, 1])
@@ -35,11 +36,14 @@ internal static class StopbandNoise
 
         var frequency = hypot(fft.fftfreq(height).view(-1, 1), fft.fftfreq(width).view(1, -1));
         var signal = gain / frequency.pow(Falloff);
-        return 255 * Math.Sqrt(Rings.Max(start =>
-        {
-            var ring = frequency.ge(start).logical_and(frequency.lt(1.5 * start));
-            return Variance(power.masked_select(ring).view(image.Channels, -1), signal.masked_select(ring));
-        }));
+        return 255
+            * Math.Sqrt(
+                Rings.Max(start =>
+                {
+                    var ring = frequency.ge(start).logical_and(frequency.lt(1.5 * start));
+                    return Variance(power.masked_select(ring).view(image.Channels, -1), signal.masked_select(ring));
+                })
+            );
     }
 
     /// <summary>Solves quiet = noise + leak·picture and loud = noise + picture, over the ring's quietest eighth and loudest quarter.</summary>
@@ -53,7 +57,8 @@ internal static class StopbandNoise
 
         var order = signal.argsort();
         var (quiet, loud) = (order.narrow(0, 0, count), order.narrow(0, signal.numel() - (2 * count), 2 * count));
-        var leak = Caution * signal.index_select(0, quiet).median().Value() / signal.index_select(0, loud).median().Value();
+        var leak =
+            Caution * signal.index_select(0, quiet).median().Value() / signal.index_select(0, loud).median().Value();
         // A periodogram's values are exponential, with a median of ln 2 times their mean.
         double Mean(Tensor frequencies) => power.index_select(1, frequencies).median().Value() / Math.Log(2);
         return leak < 0.3 ? Math.Max(0, (Mean(quiet) - (leak * Mean(loud))) / (1 - leak)) : 0;

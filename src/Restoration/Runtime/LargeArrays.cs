@@ -10,7 +10,10 @@ internal static class LargeArrays
     /// <summary>Hands dead arrays back to the system, if there can be enough of them to be worth a full collection.</summary>
     public static void Return()
     {
-        if (GC.GetTotalAllocatedBytes() - allocatedAtCollection > Worthwhile && GC.GetTotalMemory(forceFullCollection: false) > Worthwhile)
+        if (
+            GC.GetTotalAllocatedBytes() - allocatedAtCollection > Worthwhile
+            && GC.GetTotalMemory(forceFullCollection: false) > Worthwhile
+        )
         {
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
             allocatedAtCollection = GC.GetTotalAllocatedBytes();

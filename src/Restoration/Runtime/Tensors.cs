@@ -56,9 +56,10 @@ internal static class Tensors
     }
 
     /// <summary>Adds factor · step to <paramref name="sum"/> in place, and returns ⟨sum, other⟩. On the CPU that is one pass over memory.</summary>
-    public static Tensor AddThenDot(this Tensor sum, Tensor factor, Tensor step, Tensor other) => CpuVectors.Suit(sum, step) && CpuVectors.Suit(sum, other)
-        ? tensor(CpuVectors.AddThenDot(sum, (float)factor.Value(), step, other))
-        : sum.addcmul_(step, factor, 1).Dot(other);
+    public static Tensor AddThenDot(this Tensor sum, Tensor factor, Tensor step, Tensor other) =>
+        CpuVectors.Suit(sum, step) && CpuVectors.Suit(sum, other)
+            ? tensor(CpuVectors.AddThenDot(sum, (float)factor.Value(), step, other))
+            : sum.addcmul_(step, factor, 1).Dot(other);
 
     public static Tensor SquaredNorm(this Tensor a) => a.Dot(a);
 

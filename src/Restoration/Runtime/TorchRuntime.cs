@@ -28,20 +28,25 @@ internal static class TorchRuntime
         var gpus = Enumerable.Range(0, GpuCount).Where(index => choice.Index is null || choice.Index == index).ToList();
         return choice.Kind switch
         {
-            DeviceKind.Cuda when gpus.Count == 0 => throw new InputException(GpuCount == 0
-                ? "No CUDA device was found. Build with -p:TorchBackend=cuda on a machine with an NVIDIA driver, or use --device cpu."
-                : $"There is no cuda:{choice.Index}. This machine has cuda:0 to cuda:{GpuCount - 1}."),
+            DeviceKind.Cuda when gpus.Count == 0 => throw new InputException(
+                GpuCount == 0
+                    ? "No CUDA device was found. Build with -p:TorchBackend=cuda on a machine with an NVIDIA driver, or use --device cpu."
+                    : $"There is no cuda:{choice.Index}. This machine has cuda:0 to cuda:{GpuCount - 1}."
+            ),
             not DeviceKind.Cpu when gpus.Count > 0 => [.. gpus.Select(index => new Device(DeviceType.CUDA, index))],
             _ => [CPU],
         };
     }
 
     /// <summary>libtorch reports exhausted memory, on either kind of device, only in its message.</summary>
-    public static bool IsOutOfMemory(Exception error) => error is OutOfMemoryException
+    public static bool IsOutOfMemory(Exception error) =>
+        error is OutOfMemoryException
         || Mentions(error, "out of memory", "can't allocate memory", "not enough memory", "_ALLOC_FAILED");
 
     /// <summary>After one of these errors CUDA fails every later call of the process.</summary>
-    public static bool IsDeviceLost(Exception error) => error is ExternalException && Mentions(error, "CUDA error")
+    public static bool IsDeviceLost(Exception error) =>
+        error is ExternalException
+        && Mentions(error, "CUDA error")
         && Mentions(error, "illegal", "device-side assert", "launch failure", "misaligned address", "uncorrectable");
 
     private static bool Mentions(Exception error, params string[] phrases) =>
@@ -60,14 +65,16 @@ internal static class TorchRuntime
         {
             InitializeDeviceType(DeviceType.CPU);
         }
-        catch (Exception error) when (error is TypeInitializationException or NotSupportedException or DllNotFoundException)
+        catch (Exception error)
+            when (error is TypeInitializationException or NotSupportedException or DllNotFoundException)
         {
             // TorchSharp follows its first line with pages of the paths that it tried.
             var reason = error.GetBaseException().Message.Split('\n')[0];
             throw new InputException(
-                "libtorch did not load. It needs 64-bit Linux with glibc 2.28 or later and libstdc++6, macOS on Arm with libomp, or Windows with " +
-                $"the Visual C++ runtime. Install that, and use a pnp that was built for this platform. The loader said: {reason}",
-                error);
+                "libtorch did not load. It needs 64-bit Linux with glibc 2.28 or later and libstdc++6, macOS on Arm with libomp, or Windows with "
+                    + $"the Visual C++ runtime. Install that, and use a pnp that was built for this platform. The loader said: {reason}",
+                error
+            );
         }
 
         LogErrorsOnly();
@@ -85,8 +92,10 @@ internal static class TorchRuntime
     /// <summary>On some processors libtorch warns about NNPACK at every small convolution, and TorchSharp has no switch for it.</summary>
     private static void LogErrorsOnly()
     {
-        if (NativeLibrary.TryLoad("c10", typeof(torch).Assembly, null, out var library)
-            && NativeLibrary.TryGetExport(library, "FLAGS_caffe2_log_level", out var level))
+        if (
+            NativeLibrary.TryLoad("c10", typeof(torch).Assembly, null, out var library)
+            && NativeLibrary.TryGetExport(library, "FLAGS_caffe2_log_level", out var level)
+        )
         {
             Marshal.WriteInt32(level, ErrorLevel);
         }

@@ -49,7 +49,11 @@ internal sealed class LbfgsHistory(int capacity) : IDisposable
         product.mul_(scale);
         for (var i = 0; i < all.Length; i++)
         {
-            product = q.AddThenDot(alphas[i] - (product / all[i].Curvature), all[i].S, i + 1 < all.Length ? all[i + 1].Y : q);
+            product = q.AddThenDot(
+                alphas[i] - (product / all[i].Curvature),
+                all[i].S,
+                i + 1 < all.Length ? all[i + 1].Y : q
+            );
         }
 
         return q;

@@ -7,7 +7,12 @@ namespace Pnp.Restoration;
 internal sealed record ForwardBackward(Tensor Point, Tensor Next, double? Envelope, Tensor? Prior);
 
 /// <summary>φ = f + φ_σ/γ with f(x) = λ‖Ax − y‖²/2, where the denoiser is the prox of φ_σ. Counts its passes through the network.</summary>
-internal sealed class Objective(LinearOperator degradation, Tensor observed, IDenoiser denoiser, SolverParameters parameters) : IDisposable
+internal sealed class Objective(
+    LinearOperator degradation,
+    Tensor observed,
+    IDenoiser denoiser,
+    SolverParameters parameters
+) : IDisposable
 {
     private readonly DataFit fit = degradation.FitTo(observed);
 
@@ -27,7 +32,8 @@ internal sealed class Objective(LinearOperator degradation, Tensor observed, IDe
     public Tensor DataProx(Tensor v, double weight) => degradation.Prox(v, observed, weight * parameters.Lambda);
 
     /// <summary>⟨d, ∇²f d⟩.</summary>
-    public double Curvature(Tensor direction) => parameters.Lambda * degradation.Forward(direction).SquaredNorm().Value();
+    public double Curvature(Tensor direction) =>
+        parameters.Lambda * degradation.Forward(direction).SquaredNorm().Value();
 
     public Denoised Denoise(Tensor v, double? noise = null)
     {
@@ -50,11 +56,18 @@ internal sealed class Objective(LinearOperator degradation, Tensor observed, IDe
         using var scope = NewDisposeScope();
         // φ_γ(x) = f(x) − γ‖∇f(x)‖²/2 + α·g_σ(v)/γ. Images are freed or reused at once, as a large one has room for few.
         var (smooth, gradient) = fit.At(x);
-        smooth.mul_(parameters.Lambda / 2).add_(gradient.SquaredNorm(), -Gamma * parameters.Lambda * parameters.Lambda / 2);
+        smooth
+            .mul_(parameters.Lambda / 2)
+            .add_(gradient.SquaredNorm(), -Gamma * parameters.Lambda * parameters.Lambda / 2);
         var v = gradient.mul_(-Gamma * parameters.Lambda).add_(x);
         var denoised = Denoise(v);
         var envelope = denoised.Potential?.div(Gamma).add_(smooth);
-        return new(x, denoised.Image.MoveToOuterDisposeScope(), envelope?.Value(), Prior(v, denoised)?.MoveToOuterDisposeScope());
+        return new(
+            x,
+            denoised.Image.MoveToOuterDisposeScope(),
+            envelope?.Value(),
+            Prior(v, denoised)?.MoveToOuterDisposeScope()
+        );
     }
 
     /// <summary>∇φ_γ(x) = (I − γ∇²f)(x − T_γ(x))/γ.</summary>

@@ -28,20 +28,33 @@ internal sealed class Observation : TensorOwner
             var whole = problem.Degradation.Operator(height, width, device);
             Operator = Own(seen is null ? whole : new Masked(whole, seen));
             // A grey picture in a colour file is solved as grey, so that it cannot gain a tint.
-            var data = (problem.Observed.HasEqualChannels() ? problem.Observed.TakeChannels(0, 1) : problem.Observed).ToTensor(device);
+            var data = (
+                problem.Observed.HasEqualChannels() ? problem.Observed.TakeChannels(0, 1) : problem.Observed
+            ).ToTensor(device);
             Data = Keep(seen is null ? data : data.mul_(seen));
 
             var isBlurred = kernel.Weights.Length > 1;
             var measured = problem.IsSimulated && problem.Noise is not null ? 0 : NoiseEstimate.Of(problem);
             // Without a blur to undo, nothing amplifies errors that are not white.
-            var noise = problem.Noise ?? Math.Max(measured, isBlurred || seen is not null ? NoiseEstimate.LeastAssumed(problem) : 0);
+            var noise = problem.Noise
+                ?? Math.Max(measured, isBlurred || seen is not null ? NoiseEstimate.LeastAssumed(problem) : 0);
             var seenShare = seen is null ? 1 : seen.count_nonzero().Value() / seen.numel();
             var noiseGain = kernel.Norm() * Math.Sqrt(seenShare) / scale;
-            Setting = new(noise, scale, Operator.SquaredNorm, IsDenoising: scale == 1 && !isBlurred && seen is null, noiseGain);
-            Doubt(isBlurred && noise < DoubtfulNoise * measured,
-                $"The noise level is given as {noise:0.##}, and the image seems to have {measured:0.#}. Too low a level amplifies noise: raise it, or use auto.");
-            Doubt(kernel.Offset() is > 3 and var offset && offset > Math.Max(kernel.Height, kernel.Width) / 4.0,
-                $"The kernel's weight lies {kernel.Offset():0} pixels from its centre, which shifts the result by as much. Centre it, if that is not meant.");
+            Setting = new(
+                noise,
+                scale,
+                Operator.SquaredNorm,
+                IsDenoising: scale == 1 && !isBlurred && seen is null,
+                noiseGain
+            );
+            Doubt(
+                isBlurred && noise < DoubtfulNoise * measured,
+                $"The noise level is given as {noise:0.##}, and the image seems to have {measured:0.#}. Too low a level amplifies noise: raise it, or use auto."
+            );
+            Doubt(
+                kernel.Offset() is > 3 and var offset && offset > Math.Max(kernel.Height, kernel.Width) / 4.0,
+                $"The kernel's weight lies {kernel.Offset():0} pixels from its centre, which shifts the result by as much. Centre it, if that is not meant."
+            );
         }
         catch
         {
@@ -65,8 +78,11 @@ internal sealed class Observation : TensorOwner
     public Tensor Start(Raster? initial)
     {
         using var scope = NewDisposeScope();
-        var image = initial?.ToTensor(Data.device) ?? Bicubic.Enlarge(seen is null ? Data : HoleFilling.Fill(Data, seen), scale);
-        return margins.Add(image.size(1) == Data.size(1) ? image : image.mean([1], keepdim: true), PaddingModes.Replicate).MoveToOuterDisposeScope();
+        var image = initial?.ToTensor(Data.device)
+            ?? Bicubic.Enlarge(seen is null ? Data : HoleFilling.Fill(Data, seen), scale);
+        return margins
+            .Add(image.size(1) == Data.size(1) ? image : image.mean([1], keepdim: true), PaddingModes.Replicate)
+            .MoveToOuterDisposeScope();
     }
 
     /// <summary>A view of the unknown without its margins.</summary>
@@ -78,7 +94,9 @@ internal sealed class Observation : TensorOwner
         var (least, most) = (Math.Min(0, Data.min().Value()), Math.Max(1, Data.max().Value()));
         var wild = result.lt(least - 0.25).logical_or_(result.gt(most + 0.25)).count_nonzero().Value();
         return wild > DoubtfulShare * result.numel()
-            ? doubts.Append("Much of the result lies far outside the input's range, which is a sign of amplified noise. Raise the noise level, and check the kernel.")
+            ? doubts.Append(
+                "Much of the result lies far outside the input's range, which is a sign of amplified noise. Raise the noise level, and check the kernel."
+            )
             : doubts;
     }
 

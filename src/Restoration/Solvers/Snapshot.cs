@@ -7,11 +7,12 @@ internal sealed record SnapshotPart(string Name, Func<byte[]> Encode);
 internal static class Snapshot
 {
     public static IReadOnlyList<SnapshotPart> Save(Header header, Iteration iteration) =>
-    [
-        new($"iterates-{header.Trace.Count}", () => Encode(header, iteration.Iterates)),
-        .. (iteration.History?.Pairs ?? []).Select(pair =>
-            new SnapshotPart($"pair-{pair.Iteration}", () => Encode(new PairHeader(pair.Iteration), [pair.S, pair.Y]))),
-    ];
+        [
+            new($"iterates-{header.Trace.Count}", () => Encode(header, iteration.Iterates)),
+            .. (iteration.History?.Pairs ?? []).Select(pair => new SnapshotPart($"pair-{pair.Iteration}", () =>
+                Encode(new PairHeader(pair.Iteration), [pair.S, pair.Y])
+            )),
+        ];
 
     public static Header Load(IReadOnlyList<byte[]> parts, Iteration iteration)
     {
@@ -19,7 +20,8 @@ internal static class Snapshot
         var state = Safetensors.Read(parts[0]);
         var header = state.Header<Header>();
         StoredFormat.Checkpoint.Check(header.Version);
-        Tensor Decode(TensorArchive archive, int index) => archive.Tensors[$"{index}"].ToTensor(iteration.Estimate.device);
+        Tensor Decode(TensorArchive archive, int index) =>
+            archive.Tensors[$"{index}"].ToTensor(iteration.Estimate.device);
 
         foreach (var (index, iterate) in iteration.Iterates.Index())
         {
@@ -35,9 +37,11 @@ internal static class Snapshot
     }
 
     /// <summary>Straight from the tensors into the file's bytes, since a large image has no room for a copy between.</summary>
-    private static byte[] Encode<THeader>(THeader header, IReadOnlyList<Tensor> tensors) => Safetensors.Write(
-        TensorArchive.With(header, new Dictionary<string, TensorData>()).Metadata,
-        [.. tensors.Select((tensor, index) => new TensorSource($"{index}", tensor.shape, tensor.CopyTo))]);
+    private static byte[] Encode<THeader>(THeader header, IReadOnlyList<Tensor> tensors) =>
+        Safetensors.Write(
+            TensorArchive.With(header, new Dictionary<string, TensorData>()).Metadata,
+            [.. tensors.Select((tensor, index) => new TensorSource($"{index}", tensor.shape, tensor.CopyTo))]
+        );
 
     internal sealed record Header(int Version, double Gamma, int Backtracks, IReadOnlyList<TracePoint> Trace);
 

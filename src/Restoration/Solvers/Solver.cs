@@ -23,13 +23,19 @@ internal sealed class Solver : TensorOwner
         {
             (observation, hasExactProx) = (Own(new Observation(problem, device)), model.HasExactProx);
             var start = observation.Start(problem.Initial);
-            Parameters = WithinBudget(model.Defaults.Resolve(options, observation.Setting), options, start.numel() * start.ElementSize);
+            Parameters = WithinBudget(
+                model.Defaults.Resolve(options, observation.Setting),
+                options,
+                start.numel() * start.ElementSize
+            );
             objective = Own(new Objective(observation.Operator, observation.Data, denoiser, Parameters));
             truth = problem.Truth is null ? null : Keep(problem.Truth.ToTensor(device));
             // A black start has no size to measure steps against, so a tenth of the input, or one grey level, stands in.
             var inputSize = observation.Data.SquaredNorm().Value() * observation.Size / observation.Data.numel();
             startSize = Math.Max(start.SquaredNorm().Value(), Math.Max(inputSize / 100, start.numel() / (255.0 * 255)));
-            iteration = Own(MethodCatalog.Describe(options.Method).Start(new(objective, Parameters, start, hasExactProx)));
+            iteration = Own(
+                MethodCatalog.Describe(options.Method).Start(new(objective, Parameters, start, hasExactProx))
+            );
         }
         catch
         {
@@ -48,7 +54,11 @@ internal sealed class Solver : TensorOwner
     private double Seconds => trace is [.., var last] ? last.Seconds : 0;
 
     /// <summary>Iterates until the solve stops, the budget is spent or it is cancelled. A step is never left half done.</summary>
-    public void Run(TimeSpan? budget = null, Action<int, TracePoint>? observe = null, CancellationToken cancellation = default)
+    public void Run(
+        TimeSpan? budget = null,
+        Action<int, TracePoint>? observe = null,
+        CancellationToken cancellation = default
+    )
     {
         var clock = Stopwatch.StartNew();
         while (StopReason is null && !cancellation.IsCancellationRequested)
@@ -72,10 +82,21 @@ internal sealed class Solver : TensorOwner
         using var scope = NewDisposeScope();
         var reason = StopReason ?? throw new InvalidOperationException("The solve has not stopped.");
         var result = observation.Result(iteration.Estimate);
-        var scores = truth is null || reason == Pnp.StopReason.Diverged ? null : Quality.Score(result, observation.Input(), truth);
-        var (stepCondition, monotone, warnings) = Guarantees.Of(Parameters, objective.Gamma * objective.Lipschitz, trace, hasExactProx);
+        var scores =
+            truth is null || reason == Pnp.StopReason.Diverged
+                ? null
+                : Quality.Score(result, observation.Input(), truth);
+        var (stepCondition, monotone, warnings) = Guarantees.Of(
+            Parameters,
+            objective.Gamma * objective.Lipschitz,
+            trace,
+            hasExactProx
+        );
         return new(
-            Parameters with { Gamma = objective.Gamma },
+            Parameters with
+            {
+                Gamma = objective.Gamma,
+            },
             observation.Setting.Noise,
             reason,
             trace.Count,
@@ -85,18 +106,24 @@ internal sealed class Solver : TensorOwner
             stepCondition,
             monotone,
             scores,
-            [.. warnings, .. observation.Warnings(result), .. notes]);
+            [.. warnings, .. observation.Warnings(result), .. notes]
+        );
     }
 
     /// <summary>The whole state. Encode the parts before the next step.</summary>
-    public IReadOnlyList<SnapshotPart> Save() => Snapshot.Save(new(StoredFormat.Checkpoint.Version, objective.Gamma, backtracks, trace), iteration);
+    public IReadOnlyList<SnapshotPart> Save() =>
+        Snapshot.Save(new(StoredFormat.Checkpoint.Version, objective.Gamma, backtracks, trace), iteration);
 
     /// <summary>Continues from saved parts, in the order of <see cref="Save"/>. The solver must be new.</summary>
     public void Load(IReadOnlyList<byte[]> parts)
     {
         var header = Snapshot.Load(parts, iteration);
         trace.AddRange(header.Trace);
-        (objective.Gamma, objective.Evaluations, backtracks) = (header.Gamma, trace.LastOrDefault()?.Evaluations ?? 0, header.Backtracks);
+        (objective.Gamma, objective.Evaluations, backtracks) = (
+            header.Gamma,
+            trace.LastOrDefault()?.Evaluations ?? 0,
+            header.Backtracks
+        );
     }
 
     private static Raster Fetch(Func<Tensor> image)
@@ -112,10 +139,15 @@ internal sealed class Solver : TensorOwner
         var pairs = (int)Math.Min(parameters.Memory, Math.Max(1, budget / (2 * imageBytes)));
         if (pairs < options.Memory)
         {
-            notes.Add($"The L-BFGS memory is {pairs} and not {options.Memory}, to fit the budget of {Units.Bytes.Show(budget)}. Raise memory-budget for more.");
+            notes.Add(
+                $"The L-BFGS memory is {pairs} and not {options.Memory}, to fit the budget of {Units.Bytes.Show(budget)}. Raise memory-budget for more."
+            );
         }
 
-        return parameters with { Memory = pairs };
+        return parameters with
+        {
+            Memory = pairs,
+        };
     }
 
     private void Step()

@@ -28,10 +28,14 @@ internal static class Stopping
 
         return parameters.Stop switch
         {
-            StopRule.Envelope when trace.Count > Patience && Enumerable.Range(trace.Count - Patience, Patience)
-                .All(k => HasSettled(trace[k - 1], trace[k], size / PaperSize)) => StopReason.Envelope,
-            StopRule.Objective when trace is [.., { Objective: { } before }, { Objective: { } after }]
-                && Math.Abs(after - before) <= ObjectiveChange * Math.Abs(before) => StopReason.Objective,
+            StopRule.Envelope
+                when trace.Count > Patience
+                    && Enumerable
+                        .Range(trace.Count - Patience, Patience)
+                        .All(k => HasSettled(trace[k - 1], trace[k], size / PaperSize)) => StopReason.Envelope,
+            StopRule.Objective
+                when trace is [.., { Objective: { } before }, { Objective: { } after }]
+                    && Math.Abs(after - before) <= ObjectiveChange * Math.Abs(before) => StopReason.Objective,
             _ => trace.Count >= parameters.MaxIterations ? StopReason.MaxIterations : null,
         };
     }

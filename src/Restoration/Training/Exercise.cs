@@ -14,7 +14,13 @@ internal sealed class Exercise : TensorOwner
 
     public Exercise(Patches patches, SeededRandom random, int count)
     {
-        var scale = random.Uniform() switch { < 0.62 => 1, < 0.83 => 2, < 0.98 => 3, _ => 4 };
+        var scale = random.Uniform() switch
+        {
+            < 0.62 => 1,
+            < 0.83 => 2,
+            < 0.98 => 3,
+            _ => 4,
+        };
         var isInpainting = scale == 1 && random.Below(20) == 0;
         var colours = patches.Draw(random, count, Side);
         if (random.Below(8) == 0)
@@ -26,19 +32,37 @@ internal sealed class Exercise : TensorOwner
 
         var device = colours.device;
         Clean = random.Below(16) == 0 ? colours.mean([1], keepdim: true) : colours;
-        Kernel[] kernels = [.. Enumerable.Range(0, count).Select(_ => isInpainting ? Kernel.Identity : Patches.DrawKernel(random, scale))];
+        Kernel[] kernels =
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ => isInpainting ? Kernel.Identity : Patches.DrawKernel(random, scale)),
+        ];
         degradation = Own(Degradation.Circular(kernels, scale, Side, Side, device));
-        double[] levels = [.. Enumerable.Range(0, count).Select(_ => random.Below(2) == 0 ? random.LogUniform(1.2, 22) : random.Uniform(2, 15))];
+        double[] levels =
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ => random.Below(2) == 0 ? random.LogUniform(1.2, 22) : random.Uniform(2, 15)),
+        ];
         noise = Patches.PerPatch(levels, device) / 255;
-        var settings = levels.Zip(kernels, (level, kernel) => new Setting(level, scale, degradation.SquaredNorm, NoiseGain: kernel.Norm() / scale));
-        double[] lambdas = [.. settings.Select(setting => 0.99 / setting.SquaredNorm * TrainingPlan.Defaults.DataShare(setting.FullInflow))];
+        var settings = levels.Zip(kernels, (level, kernel) =>
+            new Setting(level, scale, degradation.SquaredNorm, NoiseGain: kernel.Norm() / scale)
+        );
+        double[] lambdas =
+        [
+            .. settings.Select(setting =>
+                0.99 / setting.SquaredNorm * TrainingPlan.Defaults.DataShare(setting.FullInflow)
+            ),
+        ];
         lambda = Patches.PerPatch(lambdas, device);
         Strength = Patches.PerPatch([.. levels.Zip(lambdas, TrainingPlan.Defaults.DenoiserNoise)], device) / 255;
 
         var blurred = degradation.Forward(Clean);
         var whole = blurred + (noise * random.Normal(blurred.shape, device));
         // The open boundary is the circular one with the pixels that wrapped left unobserved.
-        var reach = random.Below(5) == 0 ? (kernels.Max(kernel => Math.Max(kernel.Height, kernel.Width)) / 2 / scale) + 1 : 0;
+        var reach =
+            random.Below(5) == 0 ? (kernels.Max(kernel => Math.Max(kernel.Height, kernel.Width)) / 2 / scale) + 1 : 0;
         var margins = new Margins(reach, reach, reach, reach);
         seen = margins.Add(ones_like(margins.Remove(whole)), PaddingModes.Constant);
         unscored = margins.Times(scale);
@@ -49,7 +73,10 @@ internal sealed class Exercise : TensorOwner
 
         observed = whole * seen;
         var known = margins.Remove(whole);
-        Start = unscored.Add(Bicubic.Enlarge(isInpainting ? HoleFilling.Fill(known, margins.Remove(seen)) : known, scale), PaddingModes.Replicate);
+        Start = unscored.Add(
+            Bicubic.Enlarge(isInpainting ? HoleFilling.Fill(known, margins.Remove(seen)) : known, scale),
+            PaddingModes.Replicate
+        );
         if (random.Below(scale == 1 ? 10 : 4) == 0)
         {
             // The data cannot correct strong false detail, so the prior must learn to, or a solve that strays there runs away.
@@ -73,8 +100,10 @@ internal sealed class Exercise : TensorOwner
     }
 
     /// <summary>x − ∇f(x).</summary>
-    public Tensor GradientStep(Tensor x) => x.addcmul(degradation.Adjoint(degradation.Forward(x).mul_(seen).sub_(observed)), lambda, -1);
+    public Tensor GradientStep(Tensor x) =>
+        x.addcmul(degradation.Adjoint(degradation.Forward(x).mul_(seen).sub_(observed)), lambda, -1);
 
     /// <summary>The Jacobian of <see cref="GradientStep"/>, which is symmetric, times a direction.</summary>
-    public Tensor StepAlong(Tensor direction) => direction.addcmul(degradation.Adjoint(degradation.Forward(direction).mul_(seen)), lambda, -1);
+    public Tensor StepAlong(Tensor direction) =>
+        direction.addcmul(degradation.Adjoint(degradation.Forward(direction).mul_(seen)), lambda, -1);
 }

@@ -16,10 +16,15 @@ internal sealed class Losses(Network tracked, Network frozen, Patches patches, S
     public Tensor Denoising(int count, int side)
     {
         var clean = patches.Draw(random, count, side);
-        var noise = Patches.PerPatch([.. Enumerable.Range(0, count).Select(_ => random.LogUniform(1.5, 50) / 255)], clean.device);
+        var noise = Patches.PerPatch(
+            [.. Enumerable.Range(0, count).Select(_ => random.LogUniform(1.5, 50) / 255)],
+            clean.device
+        );
         var noisy = clean + (noise * random.Normal(clean.shape, clean.device));
         // The floor keeps flat patches, which can be restored almost exactly, from dominating.
-        return (((noisy - tracked.Gradient(noisy, noise).Gradient - clean) / noise).square().mean([1, 2, 3]) + 0.05).log().mean();
+        return (((noisy - tracked.Gradient(noisy, noise).Gradient - clean) / noise).square().mean([1, 2, 3]) + 0.05)
+            .log()
+            .mean();
     }
 
     /// <summary>The error at the fixed point of PnP-PGD with momentum. Implicit differentiation takes its gradient in one tracked pass.</summary>
@@ -62,7 +67,9 @@ internal sealed class Losses(Network tracked, Network frozen, Patches patches, S
         {
             using var scope = NewDisposeScope();
             var ahead = u.add(u - previous, AdjointMomentum);
-            var next = exercise.StepAlong(ahead.add(Curvature(v, gradient, exercise.Strength, ahead), -Alpha)).add_(slope);
+            var next = exercise
+                .StepAlong(ahead.add(Curvature(v, gradient, exercise.Strength, ahead), -Alpha))
+                .add_(slope);
             (previous, u) = (u, next.MoveToOuterDisposeScope());
         }
 
@@ -70,12 +77,14 @@ internal sealed class Losses(Network tracked, Network frozen, Patches patches, S
     }
 
     /// <summary>∇g, with a grey patch treated as <see cref="NetworkDenoiser"/> treats it.</summary>
-    private static Tensor Gradient(Network network, Tensor image, Tensor strength) => image.size(1) == 1
-        ? network.Gradient(image.expand(-1, 3, -1, -1), strength * Math.Sqrt(3)).Gradient.mean([1], keepdim: true)
-        : network.Gradient(image, strength).Gradient;
+    private static Tensor Gradient(Network network, Tensor image, Tensor strength) =>
+        image.size(1) == 1
+            ? network.Gradient(image.expand(-1, 3, -1, -1), strength * Math.Sqrt(3)).Gradient.mean([1], keepdim: true)
+            : network.Gradient(image, strength).Gradient;
 
     /// <summary>The factor that makes a direction short enough for a finite difference.</summary>
-    private static Tensor Shortening(Tensor direction, Tensor strength) => 0.1 * strength / (direction.abs().amax([1, 2, 3], keepdim: true) + 1e-30);
+    private static Tensor Shortening(Tensor direction, Tensor strength) =>
+        0.1 * strength / (direction.abs().amax([1, 2, 3], keepdim: true) + 1e-30);
 
     /// <summary>∇²g(v)·direction.</summary>
     private Tensor Curvature(Tensor v, Tensor gradient, Tensor strength, Tensor direction)
@@ -101,6 +110,10 @@ internal sealed class Losses(Network tracked, Network frozen, Patches patches, S
 
         var nudge = direction * Shortening(direction, strength);
         var change = Gradient(tracked, v + nudge, strength) - Gradient(tracked, v, strength);
-        return nn.functional.huber_loss((change.norm() / nudge.norm() * (Alpha / ExpansionTarget)).log().relu(), zeros([], device: v.device), 0.2);
+        return nn.functional.huber_loss(
+            (change.norm() / nudge.norm() * (Alpha / ExpansionTarget)).log().relu(),
+            zeros([], device: v.device),
+            0.2
+        );
     }
 }

@@ -17,7 +17,9 @@ internal sealed class Muon : TensorOwner
     {
         this.weights = weights;
         Means = weights.ToDictionary(pair => pair.Key, pair => Keep(zeros_like(pair.Value)));
-        Squares = weights.Where(pair => pair.Value.dim() == 1).ToDictionary(pair => pair.Key, pair => Keep(zeros_like(pair.Value)));
+        Squares = weights
+            .Where(pair => pair.Value.dim() == 1)
+            .ToDictionary(pair => pair.Key, pair => Keep(zeros_like(pair.Value)));
     }
 
     public IReadOnlyDictionary<string, Tensor> Means { get; }
@@ -29,13 +31,18 @@ internal sealed class Muon : TensorOwner
     {
         using var scope = NewDisposeScope();
         using var untracked = no_grad();
-        var gradients = weights.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => (Name: pair.Key, Value: pair.Value.grad!)).ToList();
+        var gradients = weights
+            .OrderBy(pair => pair.Key, StringComparer.Ordinal)
+            .Select(pair => (Name: pair.Key, Value: pair.Value.grad!))
+            .ToList();
         var norm = Math.Sqrt(stack([.. gradients.Select(gradient => gradient.Value.SquaredNorm())]).sum().Value());
         foreach (var (name, gradient) in gradients)
         {
             if (double.IsFinite(norm))
             {
-                weights[name].mul_(gradient.dim() > 1 ? 1 - (rate * WeightDecay) : 1).add_(Update(name, gradient * Math.Min(1, MaxGradientNorm / norm)), -rate);
+                weights[name]
+                    .mul_(gradient.dim() > 1 ? 1 - (rate * WeightDecay) : 1)
+                    .add_(Update(name, gradient * Math.Min(1, MaxGradientNorm / norm)), -rate);
             }
 
             gradient.zero_();

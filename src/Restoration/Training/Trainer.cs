@@ -25,19 +25,24 @@ internal sealed class Trainer : TensorOwner
     {
         if (images.Count < 2)
         {
-            throw new InputException($"Training needs at least two images of {SmallestSide}×{SmallestSide} pixels or more. Add images.");
+            throw new InputException(
+                $"Training needs at least two images of {SmallestSide}×{SmallestSide} pixels or more. Add images."
+            );
         }
 
         if (start is { Architecture: not Architecture.Compact })
         {
-            throw new InputException("Only a model from 'pnp train' can be trained further. Start from builtin, or from none.");
+            throw new InputException(
+                "Only a model from 'pnp train' can be trained further. Start from builtin, or from none."
+            );
         }
 
         (this.plan, this.device) = (plan, device);
         var count = Math.Clamp(images.Count / 10, 1, HeldOut);
         heldOut = [.. images.TakeLast(count)];
         patches = new([.. images.SkipLast(count)], device);
-        var initial = start?.Tensors ?? CompactNetwork.InitialWeights(plan.Widths, SeededRandom.From($"weights {plan.Seed}"));
+        var initial = start?.Tensors
+            ?? CompactNetwork.InitialWeights(plan.Widths, SeededRandom.From($"weights {plan.Seed}"));
         weights = initial.ToDictionary(pair => pair.Key, pair => Keep(pair.Value.ToTensor(device).requires_grad_()));
         averages = initial.ToDictionary(pair => pair.Key, pair => Keep(pair.Value.ToTensor(device)));
         optimiser = Own(new Muon(weights));
@@ -52,7 +57,10 @@ internal sealed class Trainer : TensorOwner
     public double Advance()
     {
         using var scope = NewDisposeScope();
-        var loss = Step < plan.DenoisingSteps ? Backward($"step {plan.Seed} {Step}", null, losses => losses.Denoising(6, 64)) : BackwardThroughSolver();
+        var loss =
+            Step < plan.DenoisingSteps
+                ? Backward($"step {plan.Seed} {Step}", null, losses => losses.Denoising(6, 64))
+                : BackwardThroughSolver();
         optimiser.Step(plan.Rate(Step++));
         using var untracked = no_grad();
         foreach (var (name, average) in averages)
@@ -67,7 +75,13 @@ internal sealed class Trainer : TensorOwner
     public (double Psnr, ModelWeights? NewBest) Validate()
     {
         var tensors = averages.ToDictionary(pair => pair.Key, pair => pair.Value.ToData());
-        var model = new ModelWeights(Architecture.Compact, Activation.Silu, DenoiserKind.GradientStep, tensors, TrainingPlan.Defaults);
+        var model = new ModelWeights(
+            Architecture.Compact,
+            Activation.Silu,
+            DenoiserKind.GradientStep,
+            tensors,
+            TrainingPlan.Defaults
+        );
         var psnr = Validation.Psnr(model, heldOut, device);
         // Denoising improves to its end, while what the solver makes of such weights is a matter of luck.
         if (psnr <= Best && Step > plan.DenoisingSteps)
@@ -80,9 +94,13 @@ internal sealed class Trainer : TensorOwner
     }
 
     /// <param name="inputs">A fingerprint of the images and starting weights, which a resumed run must share.</param>
-    public byte[] Save(string inputs) => Safetensors.Write(TensorArchive.With(
-        new Header(StoredFormat.Training.Version, plan, inputs, Step, Best),
-        State().ToDictionary(pair => pair.Name, pair => pair.Tensor.ToData())));
+    public byte[] Save(string inputs) =>
+        Safetensors.Write(
+            TensorArchive.With(
+                new Header(StoredFormat.Training.Version, plan, inputs, Step, Best),
+                State().ToDictionary(pair => pair.Name, pair => pair.Tensor.ToData())
+            )
+        );
 
     public void Load(byte[] saved, string inputs)
     {
@@ -93,7 +111,9 @@ internal sealed class Trainer : TensorOwner
         StoredFormat.Training.Check(header.Version);
         if (header.Inputs != inputs || Json.Text(header.Plan) != Json.Text(plan))
         {
-            throw new InputException("It belongs to a run with other images or options. Repeat that run's command, choose another output, or delete it.");
+            throw new InputException(
+                "It belongs to a run with other images or options. Repeat that run's command, choose another output, or delete it."
+            );
         }
 
         foreach (var (name, tensor) in State())
@@ -110,13 +130,23 @@ internal sealed class Trainer : TensorOwner
     /// </summary>
     private double BackwardThroughSolver()
     {
-        using var frozen = Network.Create(Architecture.Compact, Activation.Silu, weights.ToDictionary(pair => pair.Key, pair => pair.Value.detach()));
+        using var frozen = Network.Create(
+            Architecture.Compact,
+            Activation.Silu,
+            weights.ToDictionary(pair => pair.Key, pair => pair.Value.detach())
+        );
         var random = SeededRandom.From($"step {plan.Seed} {Step}");
         // Now and then a long run, so that slow drifts towards speckle are seen and trained away.
         var (steps, momentum) = random.Below(8) == 0 ? (80 + random.Below(30), 0.95) : (34 + random.Below(16), 0.9);
-        double Half(int index) => Backward($"step {plan.Seed} {Step} {index}", frozen, losses => 0.5 * (index == 0
-            ? losses.Restoration(2, steps, momentum, ExpansionShare)
-            : losses.Restoration(2, steps, momentum, 0).add(losses.Denoising(3, 64), DenoisingShare)));
+        double Half(int index) =>
+            Backward($"step {plan.Seed} {Step} {index}", frozen, losses =>
+                0.5
+                * (
+                    index == 0
+                        ? losses.Restoration(2, steps, momentum, ExpansionShare)
+                        : losses.Restoration(2, steps, momentum, 0).add(losses.Denoising(3, 64), DenoisingShare)
+                )
+            );
 
         var threads = get_num_threads();
         if (threads == 1 || device.type != DeviceType.CPU)
@@ -145,12 +175,12 @@ internal sealed class Trainer : TensorOwner
     }
 
     private IEnumerable<(string Name, Tensor Tensor)> State() =>
-    [
-        .. weights.Select(pair => ($"weight.{pair.Key}", pair.Value)),
-        .. averages.Select(pair => ($"average.{pair.Key}", pair.Value)),
-        .. optimiser.Means.Select(pair => ($"mean.{pair.Key}", pair.Value)),
-        .. optimiser.Squares.Select(pair => ($"square.{pair.Key}", pair.Value)),
-    ];
+        [
+            .. weights.Select(pair => ($"weight.{pair.Key}", pair.Value)),
+            .. averages.Select(pair => ($"average.{pair.Key}", pair.Value)),
+            .. optimiser.Means.Select(pair => ($"mean.{pair.Key}", pair.Value)),
+            .. optimiser.Squares.Select(pair => ($"square.{pair.Key}", pair.Value)),
+        ];
 
     private sealed record Header(int Version, TrainingPlan Plan, string Inputs, int Step, double? Best);
 }

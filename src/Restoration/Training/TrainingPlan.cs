@@ -5,7 +5,12 @@ namespace Pnp.Restoration;
 /// <param name="SolverSteps">Stage 2: steps through the solver.</param>
 /// <param name="SolverRate">The learning rate at the start of stage 2.</param>
 internal sealed record TrainingPlan(
-    int Seed, IReadOnlyList<int> Widths, int DenoisingSteps, int SolverSteps, double SolverRate = TrainingPlan.DefaultSolverRate)
+    int Seed,
+    IReadOnlyList<int> Widths,
+    int DenoisingSteps,
+    int SolverSteps,
+    double SolverRate = TrainingPlan.DefaultSolverRate
+)
 {
     public const double DefaultSolverRate = 4e-4;
 
@@ -13,14 +18,18 @@ internal sealed record TrainingPlan(
     private const int WarmUpSteps = 50;
 
     /// <summary>The parameters that stage 2 trains the network for, and that the model then carries.</summary>
-    public static TunedDefaults Defaults { get; } = new(Alpha: 0.6, Strength: 0.75, Reference: 7.65, Exponent: 0.75, Inflow: 2);
+    public static TunedDefaults Defaults { get; } =
+        new(Alpha: 0.6, Strength: 0.75, Reference: 7.65, Exponent: 0.75, Inflow: 2);
 
     public int Steps => DenoisingSteps + SolverSteps;
 
     /// <summary>Each stage warms up briefly, then decays linearly.</summary>
     public double Rate(int step)
     {
-        var (peak, done, length) = step < DenoisingSteps ? (DenoisingRate, step, DenoisingSteps) : (SolverRate, step - DenoisingSteps, SolverSteps);
+        var (peak, done, length) =
+            step < DenoisingSteps
+                ? (DenoisingRate, step, DenoisingSteps)
+                : (SolverRate, step - DenoisingSteps, SolverSteps);
         return peak * Math.Min((done + 1.0) / WarmUpSteps, 1) * (1 - ((double)done / length));
     }
 }

@@ -11,15 +11,22 @@ internal static class Validation
     {
         var model = Model.From(weights);
         using var denoiser = model.Load(device);
-        return images.Index().Average(pair =>
-        {
-            var random = SeededRandom.From($"validation {pair.Index}");
-            var scale = pair.Index % 4 == 3 ? 2 + (pair.Index / 4 % 2) : 1;
-            var degradation = new Degradation(Patches.DrawKernel(random, scale), scale);
-            var problem = Problem.Simulate(pair.Item.CentreCrop(Side), degradation, NoiseLevels[pair.Index % NoiseLevels.Length], random);
-            using var solver = new Solver(problem, new() { MaxIterations = 60 }, model, denoiser, device);
-            solver.Run();
-            return solver.Report().Scores?.Psnr ?? 0;
-        });
+        return images
+            .Index()
+            .Average(pair =>
+            {
+                var random = SeededRandom.From($"validation {pair.Index}");
+                var scale = pair.Index % 4 == 3 ? 2 + (pair.Index / 4 % 2) : 1;
+                var degradation = new Degradation(Patches.DrawKernel(random, scale), scale);
+                var problem = Problem.Simulate(
+                    pair.Item.CentreCrop(Side),
+                    degradation,
+                    NoiseLevels[pair.Index % NoiseLevels.Length],
+                    random
+                );
+                using var solver = new Solver(problem, new() { MaxIterations = 60 }, model, denoiser, device);
+                solver.Run();
+                return solver.Report().Scores?.Psnr ?? 0;
+            });
     }
 }

@@ -9,51 +9,90 @@ internal static class ApiDocument
 {
     private const string Scheme = "key";
 
-    public static void Configure(OpenApiOptions options) => options.AddDocumentTransformer(async (document, context, cancellation) =>
-    {
-        (document.Info, document.Servers) = (new() { Title = "PnP Cluster", Version = "1" }, []);
-        document.AddComponent<IOpenApiSecurityScheme>(Scheme, new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
-        document.AddComponent<IOpenApiSchema>(nameof(ProblemDocument), await context.GetOrCreateSchemaAsync(typeof(ProblemDocument), null, cancellation));
-        foreach (var operation in document.Paths.Where(path => path.Key.StartsWith(ApiRegistration.Prefix, StringComparison.Ordinal))
-            .SelectMany(path => path.Value.Operations!.Values))
-        {
-            operation.Security = [new() { [new(Scheme, document)] = [] }];
-            operation.Responses!["default"] = new OpenApiResponse
+    public static void Configure(OpenApiOptions options) =>
+        options.AddDocumentTransformer(
+            async (document, context, cancellation) =>
             {
-                Description = "An error. After 429 and 503, wait for Retry-After.",
-                Content = new Dictionary<string, OpenApiMediaType>
+                (document.Info, document.Servers) = (new() { Title = "PnP Cluster", Version = "1" }, []);
+                document.AddComponent<IOpenApiSecurityScheme>(
+                    Scheme,
+                    new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" }
+                );
+                document.AddComponent<IOpenApiSchema>(
+                    nameof(ProblemDocument),
+                    await context.GetOrCreateSchemaAsync(typeof(ProblemDocument), null, cancellation)
+                );
+                foreach (
+                    var operation in document
+                        .Paths.Where(path => path.Key.StartsWith(ApiRegistration.Prefix, StringComparison.Ordinal))
+                        .SelectMany(path => path.Value.Operations!.Values)
+                )
                 {
-                    [Problems.MediaType] = new() { Schema = new OpenApiSchemaReference(nameof(ProblemDocument), document) },
-                },
-            };
-        }
-    });
+                    operation.Security = [new() { [new(Scheme, document)] = [] }];
+                    operation.Responses!["default"] = new OpenApiResponse
+                    {
+                        Description = "An error. After 429 and 503, wait for Retry-After.",
+                        Content = new Dictionary<string, OpenApiMediaType>
+                        {
+                            [Problems.MediaType] = new()
+                            {
+                                Schema = new OpenApiSchemaReference(nameof(ProblemDocument), document),
+                            },
+                        },
+                    };
+                }
+            }
+        );
 
-    public static RouteHandlerBuilder TakesForm(this RouteHandlerBuilder route, RestoreOption required, IEnumerable<RestoreOption> optional) => route.Takes(
-        "Each file may also be given as the hash of an upload.",
-        new OpenApiSchema
-        {
-            Type = JsonSchemaType.Object,
-            Required = new HashSet<string> { required.Key },
-            Properties = optional.Prepend(required).ToDictionary(
-                option => option.Key,
-                IOpenApiSchema (option) =>
-                    new OpenApiSchema { Type = JsonSchemaType.String, Format = option.TakesFile ? "binary" : null, Description = option.Help }),
-        },
-        "multipart/form-data");
-
-    public static RouteHandlerBuilder TakesBytes(this RouteHandlerBuilder route, string description, params string[] mediaTypes) =>
-        route.Takes(description, new OpenApiSchema { Type = JsonSchemaType.String, Format = "binary" }, mediaTypes);
-
-    private static RouteHandlerBuilder Takes(this RouteHandlerBuilder route, string description, OpenApiSchema schema, params string[] mediaTypes) =>
-        route.AddOpenApiOperationTransformer((operation, _, _) =>
-        {
-            operation.RequestBody = new OpenApiRequestBody
+    public static RouteHandlerBuilder TakesForm(
+        this RouteHandlerBuilder route,
+        RestoreOption required,
+        IEnumerable<RestoreOption> optional
+    ) =>
+        route.Takes(
+            "Each file may also be given as the hash of an upload.",
+            new OpenApiSchema
             {
-                Required = true,
-                Description = description,
-                Content = mediaTypes.ToDictionary(type => type, _ => new OpenApiMediaType { Schema = schema }),
-            };
-            return Task.CompletedTask;
-        });
+                Type = JsonSchemaType.Object,
+                Required = new HashSet<string> { required.Key },
+                Properties = optional
+                    .Prepend(required)
+                    .ToDictionary(
+                        option => option.Key,
+                        IOpenApiSchema (option) =>
+                            new OpenApiSchema
+                            {
+                                Type = JsonSchemaType.String,
+                                Format = option.TakesFile ? "binary" : null,
+                                Description = option.Help,
+                            }
+                    ),
+            },
+            "multipart/form-data"
+        );
+
+    public static RouteHandlerBuilder TakesBytes(
+        this RouteHandlerBuilder route,
+        string description,
+        params string[] mediaTypes
+    ) => route.Takes(description, new OpenApiSchema { Type = JsonSchemaType.String, Format = "binary" }, mediaTypes);
+
+    private static RouteHandlerBuilder Takes(
+        this RouteHandlerBuilder route,
+        string description,
+        OpenApiSchema schema,
+        params string[] mediaTypes
+    ) =>
+        route.AddOpenApiOperationTransformer(
+            (operation, _, _) =>
+            {
+                operation.RequestBody = new OpenApiRequestBody
+                {
+                    Required = true,
+                    Description = description,
+                    Content = mediaTypes.ToDictionary(type => type, _ => new OpenApiMediaType { Schema = schema }),
+                };
+                return Task.CompletedTask;
+            }
+        );
 }

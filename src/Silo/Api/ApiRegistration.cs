@@ -10,30 +10,48 @@ internal static class ApiRegistration
 {
     public const string Prefix = "/v1";
 
-    public static IServiceCollection AddPnpApi(this IServiceCollection services) => services
-        .AddSingleton<AccountStore>().AddSingleton<KeyRing>().AddSingleton<HeavyWork>().AddSingleton<OpenStreams>()
-        .AddScoped<Caller>().AddScoped<TenantFiles>().AddScoped<TenantWork>().AddScoped<Intake>()
-        .Configure<FormOptions>(options => (options.ValueCountLimit, options.ValueLengthLimit) = (Forms.MostFields, Forms.LongestField))
-        .ConfigureHttpJsonOptions(options =>
-        {
-            var json = options.SerializerOptions;
-            (json.IgnoreReadOnlyProperties, json.NumberHandling) = (Json.Options.IgnoreReadOnlyProperties, Json.Options.NumberHandling);
-            Json.Options.Converters.ToList().ForEach(json.Converters.Add);
-        })
-        .Configure<Microsoft.AspNetCore.Routing.RouteHandlerOptions>(options => options.ThrowOnBadRequest = true)
-        .AddEndpointsApiExplorer().AddOpenApi(ApiDocument.Configure);
+    public static IServiceCollection AddPnpApi(this IServiceCollection services) =>
+        services
+            .AddSingleton<AccountStore>()
+            .AddSingleton<KeyRing>()
+            .AddSingleton<HeavyWork>()
+            .AddSingleton<OpenStreams>()
+            .AddScoped<Caller>()
+            .AddScoped<TenantFiles>()
+            .AddScoped<TenantWork>()
+            .AddScoped<Intake>()
+            .Configure<FormOptions>(options =>
+                (options.ValueCountLimit, options.ValueLengthLimit) = (Forms.MostFields, Forms.LongestField)
+            )
+            .ConfigureHttpJsonOptions(options =>
+            {
+                var json = options.SerializerOptions;
+                (json.IgnoreReadOnlyProperties, json.NumberHandling) = (
+                    Json.Options.IgnoreReadOnlyProperties,
+                    Json.Options.NumberHandling
+                );
+                Json.Options.Converters.ToList().ForEach(json.Converters.Add);
+            })
+            .Configure<Microsoft.AspNetCore.Routing.RouteHandlerOptions>(options => options.ThrowOnBadRequest = true)
+            .AddEndpointsApiExplorer()
+            .AddOpenApi(ApiDocument.Configure);
 
     public static void MapPnpApi(this WebApplication app)
     {
         app.Use(Problems.Catch);
         // By path and not by route, so that no route under it can be left open.
-        app.UseWhen(context => context.Request.Path.StartsWithSegments(Prefix), guarded => guarded.Use(Caller.Authenticate));
+        app.UseWhen(
+            context => context.Request.Path.StartsWithSegments(Prefix),
+            guarded => guarded.Use(Caller.Authenticate)
+        );
         var api = app.MapGroup(Prefix);
         RestorationRoutes.Map(api.MapGroup("/restorations").WithTags("Restorations"));
         SweepRoutes.Map(api.MapGroup("/sweeps").WithTags("Sweeps"));
         FileRoutes.Map(api.MapGroup("/files").WithTags("Files"));
         KernelRoutes.Map(api.MapGroup("/kernels").WithTags("Kernels"));
-        api.MapGet("/usage", (Caller caller) => caller.Tenant.Usage()).WithTags("Usage").WithSummary("The tenant's use and quotas.");
+        api.MapGet("/usage", (Caller caller) => caller.Tenant.Usage())
+            .WithTags("Usage")
+            .WithSummary("The tenant's use and quotas.");
         app.MapOpenApi();
     }
 }

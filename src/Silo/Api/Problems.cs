@@ -22,7 +22,11 @@ internal static partial class Problems
             await next(context);
             if (context.Response is { HasStarted: false, StatusCode: 404 or 405 or 415 })
             {
-                await Write(context, context.Response.StatusCode, "No route takes this path, method and content type. See /openapi/v1.json.");
+                await Write(
+                    context,
+                    context.Response.StatusCode,
+                    "No route takes this path, method and content type. See /openapi/v1.json."
+                );
             }
         }
         catch (Exception error)
@@ -41,7 +45,10 @@ internal static partial class Problems
     {
         (context.Response.StatusCode, context.Response.Headers.RetryAfter) = (status, retryAfterSeconds?.ToString());
         return context.Response.WriteAsJsonAsync(
-            new ProblemDocument("about:blank", ReasonPhrases.GetReasonPhrase(status), status, detail), Json.Options, MediaType);
+            new ProblemDocument("about:blank", ReasonPhrases.GetReasonPhrase(status), status, detail),
+            Json.Options,
+            MediaType
+        );
     }
 
     private static Task Answer(HttpContext context, Exception error)
@@ -53,26 +60,50 @@ internal static partial class Problems
             case InputException:
                 return Write(context, StatusCodes.Status422UnprocessableEntity, error.Message);
             case BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge }:
-                return Write(context, StatusCodes.Status413PayloadTooLarge, $"{error.Message} Send a smaller file, or ask for more stored bytes.");
+                return Write(
+                    context,
+                    StatusCodes.Status413PayloadTooLarge,
+                    $"{error.Message} Send a smaller file, or ask for more stored bytes."
+                );
             case BadHttpRequestException bad:
                 return Write(context, bad.StatusCode, $"{bad.Message} See /openapi/v1.json.");
         }
 
         // The message may name the server's paths and addresses, so it goes to the log alone.
-        Failed(context.RequestServices.GetRequiredService<ILogger<ProblemDocument>>(), context.GetEndpoint()?.DisplayName, error);
-        return error is ArgumentException or NullReferenceException or IndexOutOfRangeException or FormatException or System.Text.Json.JsonException
-            ? Write(context, StatusCodes.Status500InternalServerError, "The server failed on this request. Its log has the details; tell its operator.")
-            : Write(context, StatusCodes.Status503ServiceUnavailable, "The cluster or its storage did not answer. Send the request again.", 2);
+        Failed(
+            context.RequestServices.GetRequiredService<ILogger<ProblemDocument>>(),
+            context.GetEndpoint()?.DisplayName,
+            error
+        );
+        return
+            error
+                is ArgumentException
+                    or NullReferenceException
+                    or IndexOutOfRangeException
+                    or FormatException
+                    or System.Text.Json.JsonException
+            ? Write(
+                context,
+                StatusCodes.Status500InternalServerError,
+                "The server failed on this request. Its log has the details; tell its operator."
+            )
+            : Write(
+                context,
+                StatusCodes.Status503ServiceUnavailable,
+                "The cluster or its storage did not answer. Send the request again.",
+                2
+            );
     }
 
-    private static int StatusOf(RefusalKind kind) => kind switch
-    {
-        RefusalKind.NotFound => StatusCodes.Status404NotFound,
-        RefusalKind.NotReady => StatusCodes.Status409Conflict,
-        RefusalKind.TooLarge => StatusCodes.Status413PayloadTooLarge,
-        RefusalKind.Busy => StatusCodes.Status429TooManyRequests,
-        _ => StatusCodes.Status422UnprocessableEntity,
-    };
+    private static int StatusOf(RefusalKind kind) =>
+        kind switch
+        {
+            RefusalKind.NotFound => StatusCodes.Status404NotFound,
+            RefusalKind.NotReady => StatusCodes.Status409Conflict,
+            RefusalKind.TooLarge => StatusCodes.Status413PayloadTooLarge,
+            RefusalKind.Busy => StatusCodes.Status429TooManyRequests,
+            _ => StatusCodes.Status422UnprocessableEntity,
+        };
 
     [LoggerMessage(LogLevel.Warning, "A request to {Route} failed")]
     private static partial void Failed(ILogger logger, string? route, Exception error);

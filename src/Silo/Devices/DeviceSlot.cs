@@ -4,7 +4,9 @@ using Pnp.Restoration;
 
 namespace Pnp.Silo;
 
-internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads, IBlobStore blobs) : IDeviceSlot, IDisposable
+internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads, IBlobStore blobs)
+    : IDeviceSlot,
+        IDisposable
 {
     private readonly SlotThread thread = new($"pnp slot on {models.Device}");
 
@@ -38,7 +40,9 @@ internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads
     {
         TorchRuntime.UseThreads(threads);
         var problem = inputs.Decode();
-        var model = models.Borrow(inputs.Spec.Model, () => ReadModel(BlobRef.Input(inputs.Spec.Model, inputs.Spec.Tenant)));
+        var model = models.Borrow(inputs.Spec.Model, () =>
+            ReadModel(BlobRef.Input(inputs.Spec.Model, inputs.Spec.Tenant))
+        );
         Solver? solver = null;
         try
         {
@@ -87,8 +91,13 @@ internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads
             }
 
             throw error is InputException ? new SolveException(error.Message, mayNotRecur: false, error)
-                : TorchRuntime.IsOutOfMemory(error) ? new($"The job ran out of memory on {Device}. Use fewer slots, a lower --memory or a smaller image.", true, error)
-                : new($"The solver failed on {Device}: {error.Message.Split('\n')[0]}", mayNotRecur: true, error);
+            : TorchRuntime.IsOutOfMemory(error)
+                ? new(
+                    $"The job ran out of memory on {Device}. Use fewer slots, a lower --memory or a smaller image.",
+                    true,
+                    error
+                )
+            : new($"The solver failed on {Device}: {error.Message.Split('\n')[0]}", mayNotRecur: true, error);
         }
     }
 
@@ -98,30 +107,54 @@ internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads
 
         public IReadOnlyList<TracePoint> Trace => trace;
 
-        public Task<bool> Advance(TimeSpan budget, CancellationToken cancellation) => slot.Compute(() =>
-        {
-            LargeArrays.Return();
-            solver.Run(
-                budget, (iteration, point) => (trace, slot.Progress) = (trace.Add(point), new(iteration, solver.Parameters.MaxIterations, point.Psnr)), cancellation);
-            return solver.StopReason is not null;
-        });
+        public Task<bool> Advance(TimeSpan budget, CancellationToken cancellation) =>
+            slot.Compute(() =>
+            {
+                LargeArrays.Return();
+                solver.Run(
+                    budget,
+                    (iteration, point) =>
+                        (trace, slot.Progress) = (
+                            trace.Add(point),
+                            new(iteration, solver.Parameters.MaxIterations, point.Psnr)
+                        ),
+                    cancellation
+                );
+                return solver.StopReason is not null;
+            });
 
-        public Task<IReadOnlyList<SavedPart>> Save(IReadOnlySet<string> stored) => slot.Compute<IReadOnlyList<SavedPart>>(() =>
-            [.. solver.Save().Select(part => new SavedPart(part.Name, stored.Contains(part.Name) ? null : part.Encode()))]);
+        public Task<IReadOnlyList<SavedPart>> Save(IReadOnlySet<string> stored) =>
+            slot.Compute<IReadOnlyList<SavedPart>>(() =>
+                [
+                    .. solver
+                        .Save()
+                        .Select(part => new SavedPart(part.Name, stored.Contains(part.Name) ? null : part.Encode())),
+                ]
+            );
 
-        public Task<(SolveReport Report, byte[] Output)> Finish(Keep keep) => slot.Compute(() =>
-        {
-            keep = solver.StopReason == StopReason.Diverged ? Keep.Trace : keep;
-            var fitsThrice = 3L * sizeof(float) * (truth?.Pixels.Length ?? 0) < Limits.FileBytes;
-            var (input, original) = keep >= Keep.Comparison && fitsThrice ? (solver.Input(), truth) : (null, null);
-            return (solver.Report(), new SolveOutput(solver.Trace, keep >= Keep.Result ? solver.Estimate() : null, input, original).Encode());
-        });
+        public Task<(SolveReport Report, byte[] Output)> Finish(Keep keep) =>
+            slot.Compute(() =>
+            {
+                keep = solver.StopReason == StopReason.Diverged ? Keep.Trace : keep;
+                var fitsThrice = 3L * sizeof(float) * (truth?.Pixels.Length ?? 0) < Limits.FileBytes;
+                var (input, original) = keep >= Keep.Comparison && fitsThrice ? (solver.Input(), truth) : (null, null);
+                return (
+                    solver.Report(),
+                    new SolveOutput(
+                        solver.Trace,
+                        keep >= Keep.Result ? solver.Estimate() : null,
+                        input,
+                        original
+                    ).Encode()
+                );
+            });
 
-        public async ValueTask DisposeAsync() => await slot.thread.Run(() =>
-        {
-            solver.Dispose();
-            model.Return();
-            return slot.Progress = null;
-        });
+        public async ValueTask DisposeAsync() =>
+            await slot.thread.Run(() =>
+            {
+                solver.Dispose();
+                model.Return();
+                return slot.Progress = null;
+            });
     }
 }

@@ -6,7 +6,12 @@ namespace Pnp.Silo;
 
 /// <param name="Slots">Null for one on each GPU, or as many as the cores allow.</param>
 /// <param name="Threads">CPU threads for each slot. Null shares out the cores.</param>
-internal sealed record ComputeSettings(DeviceChoice Device, int? Slots = null, int? Threads = null, TimeSpan? CheckpointInterval = null)
+internal sealed record ComputeSettings(
+    DeviceChoice Device,
+    int? Slots = null,
+    int? Threads = null,
+    TimeSpan? CheckpointInterval = null
+)
 {
     /// <summary>Refuses a device that is not there, before anything is written.</summary>
     public void CheckDevice() => TorchRuntime.Devices(Device);
@@ -24,11 +29,21 @@ internal sealed class DeviceSlots : IDeviceSlots, IDisposable
     private readonly List<DeviceSlot> slots;
 
     /// <param name="devices">Each with the kind that its slots advertise.</param>
-    public DeviceSlots(IReadOnlyList<(DeviceKind Kind, torch.Device Device)> devices, int count, int threads, IBlobStore blobs)
+    public DeviceSlots(
+        IReadOnlyList<(DeviceKind Kind, torch.Device Device)> devices,
+        int count,
+        int threads,
+        IBlobStore blobs
+    )
     {
         Models = [.. devices.Select(entry => new ModelCache(entry.Device))];
-        slots = [.. Enumerable.Range(0, count).Select(index => index % devices.Count).Select(
-            at => new DeviceSlot(devices[at].Kind, Models[at], threads, blobs))];
+        slots =
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(index => index % devices.Count)
+                .Select(at => new DeviceSlot(devices[at].Kind, Models[at], threads, blobs)),
+        ];
     }
 
     public IReadOnlyList<IDeviceSlot> All => slots;
@@ -46,8 +61,14 @@ internal sealed class DeviceSlots : IDeviceSlots, IDisposable
         var devices = TorchRuntime.Devices(settings.Device);
         var kind = devices[0].type == DeviceType.CUDA ? DeviceKind.Cuda : DeviceKind.Cpu;
         var cores = Environment.ProcessorCount;
-        var count = settings.Slots ?? Math.Clamp(kind == DeviceKind.Cuda ? devices.Count : cores / (settings.Threads ?? 1), 1, jobs);
-        return new([.. devices.Select(device => (kind, device))], count, settings.Threads ?? Math.Max(1, cores / count), blobs);
+        var count = settings.Slots
+            ?? Math.Clamp(kind == DeviceKind.Cuda ? devices.Count : cores / (settings.Threads ?? 1), 1, jobs);
+        return new(
+            [.. devices.Select(device => (kind, device))],
+            count,
+            settings.Threads ?? Math.Max(1, cores / count),
+            blobs
+        );
     }
 
     public void Dispose()

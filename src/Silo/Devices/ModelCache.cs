@@ -46,7 +46,10 @@ internal sealed class ModelCache(torch.Device device) : IDisposable
     private Entry Load(string hash, Func<byte[]> readFile)
     {
         entries.Where(entry => entry.Users == 0).Take(entries.Count + 1 - Capacity).ToList().ForEach(Unload);
-        var model = hash == ReconstructionSpec.WaveletModel ? Model.Wavelet : Model.From(ModelWeights.FromSafetensors(readFile()));
+        var model =
+            hash == ReconstructionSpec.WaveletModel
+                ? Model.Wavelet
+                : Model.From(ModelWeights.FromSafetensors(readFile()));
         Loads++;
         return new(hash, model.LoadOnto(device));
     }

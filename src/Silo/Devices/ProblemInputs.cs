@@ -6,12 +6,26 @@ using Pnp.Restoration;
 namespace Pnp.Silo;
 
 /// <summary>The blobs that a spec names, and the problem that they make.</summary>
-internal sealed record ProblemInputs(ReconstructionSpec Spec, byte[] Image, byte[] Kernel, byte[]? Initial, byte[]? Truth, byte[]? Mask)
+internal sealed record ProblemInputs(
+    ReconstructionSpec Spec,
+    byte[] Image,
+    byte[] Kernel,
+    byte[]? Initial,
+    byte[]? Truth,
+    byte[]? Mask
+)
 {
     public static async Task<ProblemInputs> Fetch(ReconstructionSpec spec, IBlobStore blobs)
     {
-        async Task<byte[]?> Get(string? hash) => hash is null ? null : await blobs.Get(BlobRef.Input(hash, spec.Tenant));
-        var files = await Task.WhenAll(Get(spec.Image), Get(spec.Kernel), Get(spec.Initial), Get(spec.Truth), Get(spec.Mask));
+        async Task<byte[]?> Get(string? hash) =>
+            hash is null ? null : await blobs.Get(BlobRef.Input(hash, spec.Tenant));
+        var files = await Task.WhenAll(
+            Get(spec.Image),
+            Get(spec.Kernel),
+            Get(spec.Initial),
+            Get(spec.Truth),
+            Get(spec.Mask)
+        );
         return new(spec, files[0]!, files[1]!, files[2], files[3], files[4]);
     }
 
@@ -24,7 +38,11 @@ internal sealed record ProblemInputs(ReconstructionSpec Spec, byte[] Image, byte
         if (Spec.Simulation is not var (crop, seed, noise, boundary, dropped))
         {
             var (initial, truth) = (Optional(Initial, "The initial image"), Optional(Truth, "The truth image"));
-            return new(image, degradation, Spec.Noise, initial?.OnScaleOf(picture), truth?.OnScaleOf(picture)) { Mask = mask, CompressionNoise = picture.CompressionNoise };
+            return new(image, degradation, Spec.Noise, initial?.OnScaleOf(picture), truth?.OnScaleOf(picture))
+            {
+                Mask = mask,
+                CompressionNoise = picture.CompressionNoise,
+            };
         }
 
         var clean = crop is { } side ? image.CentreCrop(side) : image;
@@ -36,5 +54,6 @@ internal sealed record ProblemInputs(ReconstructionSpec Spec, byte[] Image, byte
         return dropped is { } share ? problem.Dropping(share, SeededRandom.From($"mask {seed} {pixels}")) : problem;
     }
 
-    private static Picture? Optional(byte[]? file, string role) => file is null ? null : InputException.At(role, () => ImageFile.Read(file));
+    private static Picture? Optional(byte[]? file, string role) =>
+        file is null ? null : InputException.At(role, () => ImageFile.Read(file));
 }

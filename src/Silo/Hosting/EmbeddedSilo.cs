@@ -19,10 +19,17 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
     public SweepService Service => Services.GetRequiredService<SweepService>();
 
     public static async Task<EmbeddedSilo> Start(
-        IStorage storage, IDeviceSlots slots, Action<GrainOptions> configure, ILoggerProvider? logs = null, string name = "embedded")
+        IStorage storage,
+        IDeviceSlots slots,
+        Action<GrainOptions> configure,
+        ILoggerProvider? logs = null,
+        string name = "embedded"
+    )
     {
         var builder = Host.CreateEmptyApplicationBuilder(new());
-        builder.Services.AddSingleton<IHostLifetime, CommandLifetime>().Configure<HostOptions>(options => options.ShutdownTimeout = Timeout.InfiniteTimeSpan);
+        builder
+            .Services.AddSingleton<IHostLifetime, CommandLifetime>()
+            .Configure<HostOptions>(options => options.ShutdownTimeout = Timeout.InfiniteTimeSpan);
         builder.Logging.SetMinimumLevel(LogLevel.None).AddFilter("Pnp", LogLevel.Warning);
         if (logs is not null)
         {

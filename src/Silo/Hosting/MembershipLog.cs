@@ -4,7 +4,8 @@ using Microsoft.Extensions.Logging;
 namespace Pnp.Silo;
 
 /// <summary>Logs silos joining and dying by their names. Orleans' own lines give addresses, among much else.</summary>
-internal sealed partial class MembershipLog(IClusterMembershipService membership, ILogger<MembershipLog> logger) : BackgroundService
+internal sealed partial class MembershipLog(IClusterMembershipService membership, ILogger<MembershipLog> logger)
+    : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {

@@ -10,34 +10,76 @@ namespace Pnp.Silo;
 /// <summary><c>pnp serve</c>, and the standalone host: a silo that runs until it is told to stop.</summary>
 internal sealed class Server
 {
-    public const string Description = "Runs a silo, with the HTTP API and the web page. Silos with the same Azure Storage account form a cluster.";
+    public const string Description =
+        "Runs a silo, with the HTTP API and the web page. Silos with the same Azure Storage account form a cluster.";
 
     /// <summary>Within the 60 s that the Kubernetes manifests allow between SIGTERM and SIGKILL.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(50);
 
     private readonly StorageFlag storage = new();
     private readonly Option<string?> urls = Flag.Parsed(
-        "--urls", "URL", "Where the API, the page and the probes are served. Default: on loopback, at port 8080 or a free one.", WebHosts.CheckUrls);
-    private readonly Option<string?> metricsUrls = Flag.Parsed("--metrics-urls", "URL", "Where /metrics is served. Default: nowhere.", WebHosts.CheckUrls);
-    private readonly Option<string?> name = Flag.Text("--name", "NAME", "The silo's name in results and status. Default: the host name and process id.");
+        "--urls",
+        "URL",
+        "Where the API, the page and the probes are served. Default: on loopback, at port 8080 or a free one.",
+        WebHosts.CheckUrls
+    );
+    private readonly Option<string?> metricsUrls = Flag.Parsed(
+        "--metrics-urls",
+        "URL",
+        "Where /metrics is served. Default: nowhere.",
+        WebHosts.CheckUrls
+    );
+    private readonly Option<string?> name = Flag.Text(
+        "--name",
+        "NAME",
+        "The silo's name in results and status. Default: the host name and process id."
+    );
     private readonly Option<IPAddress?> advertise = Flag.Parsed(
-        "--advertise", "IP", "The address at which other silos and clients reach this one. Default: 127.0.0.1.", ParseAddress);
-    private readonly Option<int?> siloPort = Flag.Integer("--silo-port", "The port for other silos. Default: a free one.", 1, 65_535);
-    private readonly Option<int?> gatewayPort = Flag.Integer("--gateway-port", "The port for --cluster clients. Default: a free one.", 1, 65_535);
+        "--advertise",
+        "IP",
+        "The address at which other silos and clients reach this one. Default: 127.0.0.1.",
+        ParseAddress
+    );
+    private readonly Option<int?> siloPort = Flag.Integer(
+        "--silo-port",
+        "The port for other silos. Default: a free one.",
+        1,
+        65_535
+    );
+    private readonly Option<int?> gatewayPort = Flag.Integer(
+        "--gateway-port",
+        "The port for --cluster clients. Default: a free one.",
+        1,
+        65_535
+    );
     private readonly Option<ClusterTls?> tls = TlsFlag.New();
     private readonly ComputeFlags compute = new(leastSlots: 0);
 
     public Command Configure(Command command)
     {
-        command.AddAll([storage.Option, urls, metricsUrls, .. compute.Options, name, advertise, siloPort, gatewayPort, tls]);
+        command.AddAll([
+            storage.Option,
+            urls,
+            metricsUrls,
+            .. compute.Options,
+            name,
+            advertise,
+            siloPort,
+            gatewayPort,
+            tls,
+        ]);
         command.SetAction(Run);
         return command;
     }
 
-    private static IPAddress ParseAddress(string text) => IPAddress.TryParse(text, out var address) && !address.Equals(IPAddress.Any)
+    private static IPAddress ParseAddress(string text) =>
+        IPAddress.TryParse(text, out var address)
+        && !address.Equals(IPAddress.Any)
         && !address.Equals(IPAddress.IPv6Any)
-        ? address
-        : throw new InputException($"'{text}' is not an address that others can reach. Give this host's or pod's own IP address.");
+            ? address
+            : throw new InputException(
+                $"'{text}' is not an address that others can reach. Give this host's or pod's own IP address."
+            );
 
     private async Task Run(ParseResult parsed, CancellationToken cancellation)
     {
@@ -47,11 +89,14 @@ internal sealed class Server
             parsed.GetValue(advertise) ?? IPAddress.Loopback,
             parsed.GetValue(siloPort),
             parsed.GetValue(gatewayPort),
-            parsed.GetValue(tls));
+            parsed.GetValue(tls)
+        );
         using var store = await storage.Open(parsed, cancellation);
         using var slots = DeviceSlots.Find(settings, store.Blobs);
         // First, so that it sees every measurement.
-        await using var metrics = parsed.GetValue(metricsUrls) is { } metricsAt ? await WebHosts.StartMetrics(metricsAt, cancellation) : null;
+        await using var metrics = parsed.GetValue(metricsUrls) is { } metricsAt
+            ? await WebHosts.StartMetrics(metricsAt, cancellation)
+            : null;
 
         var builder = WebHosts.NewBuilder(parsed.GetValue(urls) ?? WebHosts.DefaultUrl(store.IsShared));
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = Grace);
@@ -63,17 +108,31 @@ internal sealed class Server
         WebHosts.MapProbes(silo);
         await WebHosts.Start(silo, cancellation);
         var devices = string.Join(", ", slots.All.Select(slot => slot.Device));
-        silo.Services.GetRequiredService<ILogger<Server>>().Ready(identity.Name, slots.All.Count, devices, silo.Urls.First(), metrics?.Urls.First());
-        var getKey = (await new AccountStore(store.Blobs).Names()).Count == 0
-            ? "There is no tenant yet. In another terminal here, get a key with"
-            : "For another tenant's key";
-        Messages.Note($"Open {silo.Urls.First()} and sign in with a key. {getKey}: pnp tenant add NAME{storage.Repeat(parsed)}");
+        silo.Services.GetRequiredService<ILogger<Server>>()
+            .Ready(identity.Name, slots.All.Count, devices, silo.Urls.First(), metrics?.Urls.First());
+        var getKey =
+            (await new AccountStore(store.Blobs).Names()).Count == 0
+                ? "There is no tenant yet. In another terminal here, get a key with"
+                : "For another tenant's key";
+        Messages.Note(
+            $"Open {silo.Urls.First()} and sign in with a key. {getKey}: pnp tenant add NAME{storage.Repeat(parsed)}"
+        );
         await silo.WaitForShutdownAsync(cancellation);
     }
 }
 
 internal static partial class ServerLog
 {
-    [LoggerMessage(LogLevel.Information, "Silo {Name} is ready with {Slots} slot(s) [{Devices}]. API: {Url} Metrics: {MetricsUrl}")]
-    public static partial void Ready(this ILogger logger, string name, int slots, string devices, string url, string? metricsUrl);
+    [LoggerMessage(
+        LogLevel.Information,
+        "Silo {Name} is ready with {Slots} slot(s) [{Devices}]. API: {Url} Metrics: {MetricsUrl}"
+    )]
+    public static partial void Ready(
+        this ILogger logger,
+        string name,
+        int slots,
+        string devices,
+        string url,
+        string? metricsUrl
+    );
 }

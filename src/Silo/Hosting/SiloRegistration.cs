@@ -9,12 +9,23 @@ using Pnp.Storage;
 namespace Pnp.Silo;
 
 /// <summary>Where other silos and clients reach this one. A null port is any free one.</summary>
-internal sealed record SiloIdentity(string Name, IPAddress Address, int? SiloPort = null, int? GatewayPort = null, ClusterTls? Tls = null);
+internal sealed record SiloIdentity(
+    string Name,
+    IPAddress Address,
+    int? SiloPort = null,
+    int? GatewayPort = null,
+    ClusterTls? Tls = null
+);
 
 internal static class SiloRegistration
 {
     public static void AddPnpSilo(
-        this IHostApplicationBuilder host, SiloIdentity identity, IStorage storage, IDeviceSlots slots, Action<GrainOptions> configure)
+        this IHostApplicationBuilder host,
+        SiloIdentity identity,
+        IStorage storage,
+        IDeviceSlots slots,
+        Action<GrainOptions> configure
+    )
     {
         host.UseOrleans(silo =>
         {
@@ -23,7 +34,11 @@ internal static class SiloRegistration
                 .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = Messaging.ClusterName)
                 // A tenant reads all its records as it activates, which can take longer than the default 30 s.
                 .Configure<GrainCollectionOptions>(options => options.ActivationTimeout = TimeSpan.FromMinutes(10))
-                .ConfigureEndpoints(identity.Address, identity.SiloPort ?? siloPort, storage.IsShared ? identity.GatewayPort ?? gatewayPort : 0);
+                .ConfigureEndpoints(
+                    identity.Address,
+                    identity.SiloPort ?? siloPort,
+                    storage.IsShared ? identity.GatewayPort ?? gatewayPort : 0
+                );
             storage.AddTo(silo);
             if (identity.Tls is { } tls)
             {
@@ -36,7 +51,8 @@ internal static class SiloRegistration
 
     private static (int First, int Second) FreePorts(IPAddress address)
     {
-        using TcpListener first = new(address, 0), second = new(address, 0);
+        using TcpListener first = new(address, 0),
+            second = new(address, 0);
         try
         {
             first.Start();
@@ -44,7 +60,10 @@ internal static class SiloRegistration
         }
         catch (SocketException error)
         {
-            throw new InputException($"{address} cannot be listened on ({error.Message}). Advertise an address of this machine.", error);
+            throw new InputException(
+                $"{address} cannot be listened on ({error.Message}). Advertise an address of this machine.",
+                error
+            );
         }
 
         return (((IPEndPoint)first.LocalEndpoint).Port, ((IPEndPoint)second.LocalEndpoint).Port);

@@ -19,10 +19,15 @@ internal static class WebHosts
     private const int UsualPort = 8080;
 
     public static string CheckUrls(string text) =>
-        text.Split(';').All(url => Uri.TryCreate(url.Replace('*', 'x').Replace('+', 'x'), UriKind.Absolute, out var parsed)
-            && parsed is { Scheme: "http", PathAndQuery: "/" } and not { Host: "localhost", Port: 0 })
+        text.Split(';')
+            .All(url =>
+                Uri.TryCreate(url.Replace('*', 'x').Replace('+', 'x'), UriKind.Absolute, out var parsed)
+                && parsed is { Scheme: "http", PathAndQuery: "/" } and not { Host: "localhost", Port: 0 }
+            )
             ? text
-            : throw new InputException($"'{text}' is not an HTTP address to listen on. Write it like http://127.0.0.1:8080.");
+            : throw new InputException(
+                $"'{text}' is not an HTTP address to listen on. Write it like http://127.0.0.1:8080."
+            );
 
     /// <summary>Silos of a cluster may start together on one machine, and would race for a fixed port.</summary>
     public static string DefaultUrl(bool isInCluster)
@@ -45,19 +50,28 @@ internal static class WebHosts
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore().UseUrls(urls);
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, CommandLifetime>();
-        builder.Logging.SetMinimumLevel(LogLevel.Warning).AddFilter("Pnp", LogLevel.Information)
+        builder
+            .Logging.SetMinimumLevel(LogLevel.Warning)
+            .AddFilter("Pnp", LogLevel.Information)
             .AddConfiguration(new ConfigurationBuilder().AddEnvironmentVariables("Logging__").Build());
         _ = Console.IsOutputRedirected
-            ? builder.Logging.AddJsonConsole(options => (options.TimestampFormat, options.UseUtcTimestamp) = ("O", true))
-            : builder.Logging.AddSimpleConsole(options => (options.TimestampFormat, options.SingleLine) = ("HH:mm:ss ", true));
+            ? builder.Logging.AddJsonConsole(options =>
+                (options.TimestampFormat, options.UseUtcTimestamp) = ("O", true)
+            )
+            : builder.Logging.AddSimpleConsole(options =>
+                (options.TimestampFormat, options.SingleLine) = ("HH:mm:ss ", true)
+            );
         return builder;
     }
 
     public static async Task<WebApplication> StartMetrics(string urls, CancellationToken cancellation)
     {
         var builder = NewBuilder(urls);
-        builder.Services.AddOpenTelemetry().WithMetrics(
-            metrics => metrics.AddMeter(Telemetry.MeterName, "Microsoft.Orleans", "System.Runtime").AddPrometheusExporter());
+        builder
+            .Services.AddOpenTelemetry()
+            .WithMetrics(metrics =>
+                metrics.AddMeter(Telemetry.MeterName, "Microsoft.Orleans", "System.Runtime").AddPrometheusExporter()
+            );
         var app = builder.Build();
         app.MapPrometheusScrapingEndpoint();
         await Start(app, cancellation);
@@ -69,10 +83,20 @@ internal static class WebHosts
     {
         var silo = app.Services.GetRequiredService<ISiloStatusOracle>();
         static IResult Answer(bool isWell) =>
-            Results.Text(isWell ? "ok\n" : "unavailable\n", statusCode: isWell ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
-        app.MapGet("/healthz", () => Answer(silo.CurrentStatus != SiloStatus.Dead)).WithSummary("Whether the silo lives.").WithTags("Probes");
-        app.MapGet("/readyz", () => Answer(silo.CurrentStatus == SiloStatus.Active && !app.Lifetime.ApplicationStopping.IsCancellationRequested))
-            .WithSummary("Whether the silo takes requests.").WithTags("Probes");
+            Results.Text(
+                isWell ? "ok\n" : "unavailable\n",
+                statusCode: isWell ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable
+            );
+        app.MapGet("/healthz", () => Answer(silo.CurrentStatus != SiloStatus.Dead))
+            .WithSummary("Whether the silo lives.")
+            .WithTags("Probes");
+        app.MapGet("/readyz", () =>
+                Answer(
+                    silo.CurrentStatus == SiloStatus.Active && !app.Lifetime.ApplicationStopping.IsCancellationRequested
+                )
+            )
+            .WithSummary("Whether the silo takes requests.")
+            .WithTags("Probes");
     }
 
     public static async Task Start(WebApplication app, CancellationToken cancellation)
@@ -81,13 +105,23 @@ internal static class WebHosts
         {
             await app.StartAsync(cancellation);
         }
-        catch (Exception error) when (error is AddressInUseException or IOException { InnerException: AddressInUseException }
-            || error.GetBaseException() is SocketException
-            { SocketErrorCode: SocketError.AddressAlreadyInUse or SocketError.AddressNotAvailable or SocketError.AccessDenied })
+        catch (Exception error)
+            when (error is AddressInUseException or IOException { InnerException: AddressInUseException }
+                || error.GetBaseException()
+                    is SocketException
+                    {
+                        SocketErrorCode: SocketError.AddressAlreadyInUse
+                            or SocketError.AddressNotAvailable
+                            or SocketError.AccessDenied
+                    }
+            )
         {
             // The silo may have joined already, and must not be left for the others to find dead.
             await app.StopAsync(CancellationToken.None);
-            throw new InputException($"An address cannot be opened ({error.Message.TrimEnd('.')}). Choose a free port, on an address of this machine.", error);
+            throw new InputException(
+                $"An address cannot be opened ({error.Message.TrimEnd('.')}). Choose a free port, on an address of this machine.",
+                error
+            );
         }
     }
 }

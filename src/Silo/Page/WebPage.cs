@@ -9,20 +9,32 @@ internal static class WebPage
     private const string Folder = "page/";
 
     /// <summary>Inline styles are for the sweep report, which the page shows in a sandboxed frame.</summary>
-    private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' blob: data:; "
+    private const string Policy =
+        "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' blob: data:; "
         + "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
     public static void Map(WebApplication app)
     {
         var assembly = typeof(WebPage).Assembly;
-        foreach (var resource in assembly.GetManifestResourceNames().Where(name => name.StartsWith(Folder, StringComparison.Ordinal)))
+        foreach (
+            var resource in assembly
+                .GetManifestResourceNames()
+                .Where(name => name.StartsWith(Folder, StringComparison.Ordinal))
+        )
         {
-            var type = Path.GetExtension(resource) switch { ".html" => "text/html", ".css" => "text/css", ".js" => "text/javascript", _ => "image/svg+xml" };
-            app.MapGet(type == "text/html" ? "/" : $"/{resource}", (HttpResponse response) =>
+            var type = Path.GetExtension(resource) switch
             {
-                response.Headers.ContentSecurityPolicy = Policy;
-                return Results.Stream(assembly.GetManifestResourceStream(resource)!, $"{type}; charset=utf-8");
-            }).ExcludeFromDescription();
+                ".html" => "text/html",
+                ".css" => "text/css",
+                ".js" => "text/javascript",
+                _ => "image/svg+xml",
+            };
+            app.MapGet(type == "text/html" ? "/" : $"/{resource}", (HttpResponse response) =>
+                {
+                    response.Headers.ContentSecurityPolicy = Policy;
+                    return Results.Stream(assembly.GetManifestResourceStream(resource)!, $"{type}; charset=utf-8");
+                })
+                .ExcludeFromDescription();
         }
     }
 }

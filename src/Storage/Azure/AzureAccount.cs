@@ -13,7 +13,14 @@ internal sealed class AzureAccount
     /// <summary>The SDK's default is newer than some regions and emulators serve, and we need nothing of it.</summary>
     private const BlobClientOptions.ServiceVersion BlobVersion = BlobClientOptions.ServiceVersion.V2024_08_04;
 
-    private static readonly string[] ConnectionKeys = ["AccountName=", "AccountKey=", "UseDevelopmentStorage=", "BlobEndpoint=", "DefaultEndpointsProtocol="];
+    private static readonly string[] ConnectionKeys =
+    [
+        "AccountName=",
+        "AccountKey=",
+        "UseDevelopmentStorage=",
+        "BlobEndpoint=",
+        "DefaultEndpointsProtocol=",
+    ];
 
     private readonly string? connection;
     private readonly Lazy<TokenCredential> identity = new(() => new DefaultAzureCredential());
@@ -28,9 +35,12 @@ internal sealed class AzureAccount
     public bool UsesIdentity => connection is null;
 
     /// <summary>Replaces <c>env:NAME</c> by that variable, which keeps a secret out of the process list.</summary>
-    public static string Expand(string text) => !text.StartsWith(VariablePrefix, StringComparison.Ordinal) ? text
+    public static string Expand(string text) =>
+        !text.StartsWith(VariablePrefix, StringComparison.Ordinal) ? text
         : Environment.GetEnvironmentVariable(text[VariablePrefix.Length..])?.Trim() is { Length: > 0 } value ? value
-        : throw new InputException($"The variable {text[VariablePrefix.Length..]} is not set. Set it to the connection string.");
+        : throw new InputException(
+            $"The variable {text[VariablePrefix.Length..]} is not set. Set it to the connection string."
+        );
 
     /// <summary>Null for text that is not meant as an account, such as a folder.</summary>
     public static AzureAccount? TryParse(string text)
@@ -41,28 +51,40 @@ internal sealed class AzureAccount
             {
                 return new(text, new BlobServiceClient(text).Uri, new TableServiceClient(text).Uri);
             }
-            catch (Exception error) when (error is FormatException or ArgumentException or InvalidOperationException or KeyNotFoundException)
+            catch (Exception error)
+                when (error is FormatException or ArgumentException or InvalidOperationException or KeyNotFoundException
+                )
             {
                 throw new InputException(
-                    "The connection string is not valid for both blobs and tables. Copy it whole, inside quotes: a shell stops at its first semicolon.");
+                    "The connection string is not valid for both blobs and tables. Copy it whole, inside quotes: a shell stops at its first semicolon."
+                );
             }
         }
 
         return !text.Contains("://", StringComparison.Ordinal) ? null
-            : Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "https", PathAndQuery: "/" }
+            : Uri.TryCreate(text, UriKind.Absolute, out var url)
+            && url is { Scheme: "https", PathAndQuery: "/" }
             && url.Host.Contains(".blob.", StringComparison.Ordinal)
-            ? new(null, url, new UriBuilder(url) { Host = url.Host.Replace(".blob.", ".table.", StringComparison.Ordinal) }.Uri)
-            : throw new InputException("For a managed identity, give the account's URL alone, as in https://ACCOUNT.blob.core.windows.net.");
+                ? new(
+                    null,
+                    url,
+                    new UriBuilder(url) { Host = url.Host.Replace(".blob.", ".table.", StringComparison.Ordinal) }.Uri
+                )
+            : throw new InputException(
+                "For a managed identity, give the account's URL alone, as in https://ACCOUNT.blob.core.windows.net."
+            );
     }
 
     /// <param name="patient">Whether to ride out an outage of about a minute, or to fail at once.</param>
-    public BlobServiceClient Blobs(bool patient = true) => connection is null
-        ? new(BlobEndpoint, identity.Value, WithRetries(new BlobClientOptions(BlobVersion), patient))
-        : new(connection, WithRetries(new BlobClientOptions(BlobVersion), patient));
+    public BlobServiceClient Blobs(bool patient = true) =>
+        connection is null
+            ? new(BlobEndpoint, identity.Value, WithRetries(new BlobClientOptions(BlobVersion), patient))
+            : new(connection, WithRetries(new BlobClientOptions(BlobVersion), patient));
 
-    public TableServiceClient Tables() => connection is null
-        ? new(TableEndpoint, identity.Value, WithRetries(new TableClientOptions(), patient: true))
-        : new(connection, WithRetries(new TableClientOptions(), patient: true));
+    public TableServiceClient Tables() =>
+        connection is null
+            ? new(TableEndpoint, identity.Value, WithRetries(new TableClientOptions(), patient: true))
+            : new(connection, WithRetries(new TableClientOptions(), patient: true));
 
     public override string ToString() => BlobEndpoint.GetLeftPart(UriPartial.Path);
 
@@ -70,8 +92,14 @@ internal sealed class AzureAccount
         where TOptions : ClientOptions
     {
         var retry = options.Retry;
-        (retry.Mode, retry.Delay, retry.MaxDelay) = (RetryMode.Exponential, TimeSpan.FromSeconds(0.25), TimeSpan.FromSeconds(4));
-        (retry.MaxRetries, retry.NetworkTimeout) = patient ? (18, TimeSpan.FromSeconds(60)) : (1, TimeSpan.FromSeconds(15));
+        (retry.Mode, retry.Delay, retry.MaxDelay) = (
+            RetryMode.Exponential,
+            TimeSpan.FromSeconds(0.25),
+            TimeSpan.FromSeconds(4)
+        );
+        (retry.MaxRetries, retry.NetworkTimeout) = patient
+            ? (18, TimeSpan.FromSeconds(60))
+            : (1, TimeSpan.FromSeconds(15));
         return options;
     }
 }

@@ -13,7 +13,10 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
 
     public async Task Write(string name, ReadOnlyMemory<byte> content)
     {
-        var options = new BlobUploadOptions { TransferOptions = new() { InitialTransferSize = BlockBytes, MaximumTransferSize = BlockBytes } };
+        var options = new BlobUploadOptions
+        {
+            TransferOptions = new() { InitialTransferSize = BlockBytes, MaximumTransferSize = BlockBytes },
+        };
         for (var collisions = 0; ; collisions++)
         {
             try
@@ -21,7 +24,8 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
                 await container.GetBlobClient(name).UploadAsync(new BinaryData(content), options);
                 return;
             }
-            catch (RequestFailedException error) when (error.ErrorCode == BlobErrorCode.InvalidBlockList && collisions < MostCollisions)
+            catch (RequestFailedException error)
+                when (error.ErrorCode == BlobErrorCode.InvalidBlockList && collisions < MostCollisions)
             {
                 // Another writer's commit of this name has discarded our blocks.
             }
@@ -44,5 +48,6 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
 
     public Task Delete(string name) => container.GetBlobClient(name).DeleteIfExistsAsync();
 
-    public IAsyncEnumerable<string> List(string folder) => container.GetBlobsAsync(new GetBlobsOptions { Prefix = folder }).Select(blob => blob.Name);
+    public IAsyncEnumerable<string> List(string folder) =>
+        container.GetBlobsAsync(new GetBlobsOptions { Prefix = folder }).Select(blob => blob.Name);
 }

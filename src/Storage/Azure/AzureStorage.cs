@@ -17,7 +17,8 @@ internal sealed class AzureStorage : IStorage
 
     private readonly AzureAccount account;
 
-    private AzureStorage(AzureAccount account) => (this.account, Blobs) = (account, new AzureBlobStore(account.Blobs().GetBlobContainerClient(DataContainer)));
+    private AzureStorage(AzureAccount account) =>
+        (this.account, Blobs) = (account, new AzureBlobStore(account.Blobs().GetBlobContainerClient(DataContainer)));
 
     public IBlobStore Blobs { get; }
 
@@ -32,7 +33,8 @@ internal sealed class AzureStorage : IStorage
             var stamp = new Dictionary<string, string> { [VersionKey] = UserText.Text(StoredFormat.State.Version) };
             await container.CreateIfNotExistsAsync(metadata: stamp, cancellationToken: cancellation);
             var stored = (await container.GetPropertiesAsync(cancellationToken: cancellation)).Value.Metadata;
-            var version = stored.TryGetValue(VersionKey, out var text) && int.TryParse(text, out var stamped) ? stamped : 0;
+            var version =
+                stored.TryGetValue(VersionKey, out var text) && int.TryParse(text, out var stamped) ? stamped : 0;
             StoredFormat.State.Check(version);
             if (version < StoredFormat.State.Version)
             {
@@ -41,24 +43,35 @@ internal sealed class AzureStorage : IStorage
 
             return new(account);
         }
-        catch (Exception error) when (error is RequestFailedException or AggregateException or AuthenticationFailedException)
+        catch (Exception error)
+            when (error is RequestFailedException or AggregateException or AuthenticationFailedException)
         {
             throw new InputException(
-                $"Azure Storage at {account} cannot be used: {(error.InnerException ?? error).Message.Split('\n')[0].TrimEnd('.', '\r')}. " +
-                "Check the address, the network and the key or role.",
-                error);
+                $"Azure Storage at {account} cannot be used: {(error.InnerException ?? error).Message.Split('\n')[0].TrimEnd('.', '\r')}. "
+                    + "Check the address, the network and the key or role.",
+                error
+            );
         }
     }
 
     public void AddTo(ISiloBuilder silo)
     {
-        silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (account.Tables(), MembershipTable))
-            .UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (account.Tables(), ReminderTable))
-            .AddAzureBlobGrainStorageAsDefault((AzureBlobStorageOptions options) =>
-            {
-                (options.BlobServiceClient, options.ContainerName) = (account.Blobs(), StateContainer);
-                (options.GrainStorageSerializer, options.DeleteStateOnClear) = (new VersionedJsonSerializer(), true);
-            })
+        silo.UseAzureStorageClustering(options =>
+                (options.TableServiceClient, options.TableName) = (account.Tables(), MembershipTable)
+            )
+            .UseAzureTableReminderService(options =>
+                (options.TableServiceClient, options.TableName) = (account.Tables(), ReminderTable)
+            )
+            .AddAzureBlobGrainStorageAsDefault(
+                (AzureBlobStorageOptions options) =>
+                {
+                    (options.BlobServiceClient, options.ContainerName) = (account.Blobs(), StateContainer);
+                    (options.GrainStorageSerializer, options.DeleteStateOnClear) = (
+                        new VersionedJsonSerializer(),
+                        true
+                    );
+                }
+            )
             .Configure<ClusterMembershipOptions>(options =>
             {
                 // After all silos have died, new ones wait three of these before they stop trying to reach the dead.
@@ -70,12 +83,13 @@ internal sealed class AzureStorage : IStorage
         silo.Services.AddSingleton(Blobs);
     }
 
-    public void AddTo(IClientBuilder client) => client
-        .UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (account.Tables(), MembershipTable))
-        .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(3))
-        .Services.AddSingleton(Blobs);
+    public void AddTo(IClientBuilder client) =>
+        client
+            .UseAzureStorageClustering(options =>
+                (options.TableServiceClient, options.TableName) = (account.Tables(), MembershipTable)
+            )
+            .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(3))
+            .Services.AddSingleton(Blobs);
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

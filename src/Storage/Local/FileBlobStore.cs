@@ -11,35 +11,42 @@ internal sealed class FileBlobStore : IBlobStore
     // Keeps a folder from being removed as empty while another call is about to use it.
     private readonly Lock folders = new();
 
-    public FileBlobStore(string folder) => (root, drafts) = (Path.Combine(folder, "blobs"), Path.Combine(folder, "blob-drafts"));
+    public FileBlobStore(string folder) =>
+        (root, drafts) = (Path.Combine(folder, "blobs"), Path.Combine(folder, "blob-drafts"));
 
     /// <summary>Takes what a killed process left half written. The folder may also be a user's, so only our own names go.</summary>
     public void DeleteDrafts()
     {
-        foreach (var draft in Directory.CreateDirectory(drafts).GetFiles().Where(file => Guid.TryParseExact(file.Name.TrimStart('.').Split('.')[0], "N", out _)))
+        foreach (
+            var draft in Directory
+                .CreateDirectory(drafts)
+                .GetFiles()
+                .Where(file => Guid.TryParseExact(file.Name.TrimStart('.').Split('.')[0], "N", out _))
+        )
         {
             draft.Delete();
         }
     }
 
-    public Task Write(string name, ReadOnlyMemory<byte> content) => Task.Run(() =>
-    {
-        var draft = Path.Combine(drafts, Guid.NewGuid().ToString("N"));
-        AtomicFile.Write(draft, content);
-        var folder = new FileInfo(PathOf(name)).Directory!;
-        int changedFolders;
-        lock (folders)
+    public Task Write(string name, ReadOnlyMemory<byte> content) =>
+        Task.Run(() =>
         {
-            changedFolders = Directory.Exists(folder.FullName) ? 1 : name.Split('/').Length;
-            folder.Create();
-            File.Move(draft, PathOf(name), overwrite: true);
-        }
+            var draft = Path.Combine(drafts, Guid.NewGuid().ToString("N"));
+            AtomicFile.Write(draft, content);
+            var folder = new FileInfo(PathOf(name)).Directory!;
+            int changedFolders;
+            lock (folders)
+            {
+                changedFolders = Directory.Exists(folder.FullName) ? 1 : name.Split('/').Length;
+                folder.Create();
+                File.Move(draft, PathOf(name), overwrite: true);
+            }
 
-        for (; changedFolders > 0; changedFolders--, folder = folder.Parent!)
-        {
-            FolderFlush.ToDisk(folder.FullName);
-        }
-    });
+            for (; changedFolders > 0; changedFolders--, folder = folder.Parent!)
+            {
+                FolderFlush.ToDisk(folder.FullName);
+            }
+        });
 
     public async Task<byte[]?> Read(string name)
     {
@@ -55,32 +62,41 @@ internal sealed class FileBlobStore : IBlobStore
 
     public Task<bool> Exists(string name) => Task.FromResult(File.Exists(PathOf(name)));
 
-    public Task Delete(string name) => Task.Run(() =>
-    {
-        lock (folders)
+    public Task Delete(string name) =>
+        Task.Run(() =>
         {
-            var file = new FileInfo(PathOf(name));
-            if (!file.Exists)
+            lock (folders)
             {
-                return;
-            }
+                var file = new FileInfo(PathOf(name));
+                if (!file.Exists)
+                {
+                    return;
+                }
 
-            file.Delete();
-            var folder = file.Directory!;
-            for (var depth = name.Count(letter => letter == '/'); depth > 0 && !folder.EnumerateFileSystemInfos().Any(); depth--)
-            {
-                folder.Delete();
-                folder = folder.Parent!;
+                file.Delete();
+                var folder = file.Directory!;
+                for (
+                    var depth = name.Count(letter => letter == '/');
+                    depth > 0 && !folder.EnumerateFileSystemInfos().Any();
+                    depth--
+                )
+                {
+                    folder.Delete();
+                    folder = folder.Parent!;
+                }
             }
-        }
-    });
+        });
 
     public IAsyncEnumerable<string> List(string folder)
     {
         lock (folders)
         {
-            var files = Directory.Exists(PathOf(folder)) ? Directory.GetFiles(PathOf(folder), "*", SearchOption.AllDirectories) : [];
-            return files.Select(path => Path.GetRelativePath(root, path).Replace(Path.DirectorySeparatorChar, '/')).ToAsyncEnumerable();
+            var files = Directory.Exists(PathOf(folder))
+                ? Directory.GetFiles(PathOf(folder), "*", SearchOption.AllDirectories)
+                : [];
+            return files
+                .Select(path => Path.GetRelativePath(root, path).Replace(Path.DirectorySeparatorChar, '/'))
+                .ToAsyncEnumerable();
         }
     }
 

@@ -46,9 +46,12 @@ internal sealed class LocalStorage : IStorage
     {
         silo.UseDevelopmentClustering((DevelopmentClusterMembershipOptions _) => { }).UseInMemoryReminderService();
         silo.Services.AddOptions<DevelopmentClusterMembershipOptions>()
-            .Configure<IOptions<EndpointOptions>>((membership, endpoints) =>
-                membership.PrimarySiloEndpoint = new(endpoints.Value.AdvertisedIPAddress, endpoints.Value.SiloPort));
-        silo.Services.AddSingleton(Blobs).AddGrainStorage(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, (_, _) => state);
+            .Configure<IOptions<EndpointOptions>>(
+                (membership, endpoints) =>
+                    membership.PrimarySiloEndpoint = new(endpoints.Value.AdvertisedIPAddress, endpoints.Value.SiloPort)
+            );
+        silo.Services.AddSingleton(Blobs)
+            .AddGrainStorage(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, (_, _) => state);
     }
 
     public void Dispose()
@@ -65,7 +68,10 @@ internal sealed class LocalStorage : IStorage
         }
         catch (SqliteException error)
         {
-            throw new InputException($"The stored state cannot be opened ({error.Message}). Free some space, or move the folder away to start afresh.", error);
+            throw new InputException(
+                $"The stored state cannot be opened ({error.Message}). Free some space, or move the folder away to start afresh.",
+                error
+            );
         }
     }
 
@@ -79,7 +85,10 @@ internal sealed class LocalStorage : IStorage
         }
         catch (IOException error) when (File.Exists(path))
         {
-            throw new InputException($"Another pnp is using {folder}. Wait for it, stop it, or choose another output.", error);
+            throw new InputException(
+                $"Another pnp is using {folder}. Wait for it, stop it, or choose another output.",
+                error
+            );
         }
     }
 }

@@ -21,12 +21,14 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
                 StoredFormat.State.Check((int)(long)version.ExecuteScalar()!);
             }
 
-            using var schema = Command($"""
+            using var schema = Command(
+                $"""
                 PRAGMA journal_mode = WAL;
                 PRAGMA synchronous = FULL;
                 CREATE TABLE IF NOT EXISTS state (grain TEXT NOT NULL PRIMARY KEY, etag TEXT NOT NULL, json TEXT NOT NULL);
                 PRAGMA user_version = {StoredFormat.State.Version};
-                """);
+                """
+            );
             schema.ExecuteNonQuery();
         }
         catch
@@ -42,7 +44,9 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
             using var row = command.ExecuteReader();
             grainState.RecordExists = row.Read();
             grainState.ETag = grainState.RecordExists ? row.GetString(0) : null;
-            grainState.State = grainState.RecordExists ? serializer.Deserialize<T>(new(row.GetString(1))) : Activator.CreateInstance<T>();
+            grainState.State = grainState.RecordExists
+                ? serializer.Deserialize<T>(new(row.GetString(1)))
+                : Activator.CreateInstance<T>();
         });
 
     public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
@@ -53,7 +57,11 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
             : "UPDATE state SET etag = $etag, json = $json WHERE grain = $grain AND etag = $expected";
         return Run(sql, stateName, grainId, command =>
         {
-            command.Parameters.AddRange([new("$etag", etag), new("$json", json), new SqliteParameter("$expected", grainState.ETag ?? "")]);
+            command.Parameters.AddRange([
+                new("$etag", etag),
+                new("$json", json),
+                new SqliteParameter("$expected", grainState.ETag ?? ""),
+            ]);
             ChangeOneRow(command, grainId);
             (grainState.ETag, grainState.RecordExists) = (etag, true);
         });
@@ -87,15 +95,16 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
         }
     }
 
-    private Task Run(string sql, string stateName, GrainId grain, Action<SqliteCommand> execute) => Task.Run(() =>
-    {
-        lock (gate)
+    private Task Run(string sql, string stateName, GrainId grain, Action<SqliteCommand> execute) =>
+        Task.Run(() =>
         {
-            using var command = Command(sql);
-            command.Parameters.AddWithValue("$grain", $"{stateName}/{grain.Key}");
-            execute(command);
-        }
-    });
+            lock (gate)
+            {
+                using var command = Command(sql);
+                command.Parameters.AddWithValue("$grain", $"{stateName}/{grain.Key}");
+                execute(command);
+            }
+        });
 
     private SqliteCommand Command(string sql) => new(sql, connection);
 }

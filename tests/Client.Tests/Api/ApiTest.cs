@@ -5,7 +5,13 @@ public abstract class ApiTest : CommandTest, IAsyncDisposable
     private protected static readonly string[] Quick = ["kernel=box:3", "max-iterations=3"];
 
     /// <summary>It runs until it is cancelled.</summary>
-    private protected static readonly string[] Endless = ["kernel=box:3", "method=pgd", "stop=none", "max-iterations=100000"];
+    private protected static readonly string[] Endless =
+    [
+        "kernel=box:3",
+        "method=pgd",
+        "stop=none",
+        "max-iterations=100000",
+    ];
 
     private protected ApiServer Server { get; } = new();
 
@@ -23,8 +29,16 @@ public abstract class ApiTest : CommandTest, IAsyncDisposable
         try
         {
             var blobs = Path.Combine(Server.Folder, "blobs");
-            return [.. Directory.GetFiles(blobs, "*", SearchOption.AllDirectories).Select(path => Path.GetRelativePath(blobs, path))
-                .Where(name => name.Split(Path.DirectorySeparatorChar)[0] is not ("accounts" or "key-hashes" or "removed-tenants"))];
+            return
+            [
+                .. Directory
+                    .GetFiles(blobs, "*", SearchOption.AllDirectories)
+                    .Select(path => Path.GetRelativePath(blobs, path))
+                    .Where(name =>
+                        name.Split(Path.DirectorySeparatorChar)[0]
+                            is not ("accounts" or "key-hashes" or "removed-tenants")
+                    ),
+            ];
         }
         catch (DirectoryNotFoundException)
         {

@@ -13,16 +13,25 @@ public sealed partial class ManualTests : ApiTest
         await Server.Start();
         Files.Write("photo.png", Samples.Png(40, 40));
         var environment = Environment(await Server.AddTenant("lab"));
-        var blocks = CodeBlock().Matches(File.ReadAllText(Repository.File("docs/api.md")))
+        var blocks = CodeBlock()
+            .Matches(File.ReadAllText(Repository.File("docs/api.md")))
             .ToLookup(block => block.Groups[1].Value, block => block.Groups[2].Value);
 
         // The first block starts a server at a fixed port.
-        using var shell = new Child("bash", ["-euo", "pipefail", "-c", string.Concat(blocks["sh"].Skip(1))], Files.Root, environment);
+        using var shell = new Child(
+            "bash",
+            ["-euo", "pipefail", "-c", string.Concat(blocks["sh"].Skip(1))],
+            Files.Root,
+            environment
+        );
         using var script = new Child(python, ["-c", blocks["python"].Single()], Files.Root, environment);
 
         Assert.Contains("photo.png", (await shell.Finish()).Expect(0).Output);
         (await script.Finish()).Expect(0);
-        Assert.Equal([40, 40, 80], ((string[])["sharp.png", "focused.png", "large.png"]).Select(name => InputFile.ReadImage(Files[name]).Width));
+        Assert.Equal(
+            [40, 40, 80],
+            ((string[])["sharp.png", "focused.png", "large.png"]).Select(name => InputFile.ReadImage(Files[name]).Width)
+        );
         ZipFile.ExtractToDirectory(Files["sweep.zip"], Files["sweep"]);
         Assert.Equal(["3", "9"], Csv.Read(Files["sweep/results.csv"]).Select(row => row["noise"]));
     }
@@ -33,7 +42,10 @@ public sealed partial class ManualTests : ApiTest
         await Server.Start();
         WritePhotos(2, 24);
         Files.Write("photos/broken.png", "no image");
-        Files.Write("s.yaml", "images: photos\nkernels: box:3\nnoise: 5\nsave-images: true\nmethods: [lbfgs, { method: pgd, max-iterations: 5 }]");
+        Files.Write(
+            "s.yaml",
+            "images: photos\nkernels: box:3\nnoise: 5\nsave-images: true\nmethods: [lbfgs, { method: pgd, max-iterations: 5 }]"
+        );
         var environment = Environment(await Server.AddTenant("lab"));
         async Task<Finished> Remote(params string[] arguments)
         {
@@ -45,12 +57,24 @@ public sealed partial class ManualTests : ApiTest
         (await Run("restore", "photos", "--scale", "2", "-o", "here/restored", "--threads", "1")).Expect(1);
         var id = (await Remote("sweep", "s.yaml", "--detach")).Expect(0).Output.Trim();
         (await Remote("jobs", "fetch", id, "-o", "there")).Expect(1);
-        Assert.Contains("broken.png", (await Remote("restore", "photos", "--scale", "2", "-o", "there/restored")).Expect(1).Errors);
+        Assert.Contains(
+            "broken.png",
+            (await Remote("restore", "photos", "--scale", "2", "-o", "there/restored")).Expect(1).Errors
+        );
 
         List<string> Rows(string folder) =>
-            [.. Csv.Read(Files[$"{folder}/results.csv"]).Select(row => $"{row["image"]} {row["name"]} {row["psnr"]} {row["error"]}")];
+            [
+                .. Csv.Read(Files[$"{folder}/results.csv"])
+                    .Select(row => $"{row["image"]} {row["name"]} {row["psnr"]} {row["error"]}"),
+            ];
         List<string> Images(string folder) =>
-            [.. Directory.GetFiles(Files[folder], "*.png", SearchOption.AllDirectories).Select(File.ReadAllBytes).Select(file => ContentHash.Of(file)).Order()];
+            [
+                .. Directory
+                    .GetFiles(Files[folder], "*.png", SearchOption.AllDirectories)
+                    .Select(File.ReadAllBytes)
+                    .Select(file => ContentHash.Of(file))
+                    .Order(),
+            ];
         Assert.Equal(Rows("here"), Rows("there"));
         Assert.Equal(Images("here"), Images("there"));
         Assert.Equal(6, Images("there").Count);
@@ -79,11 +103,13 @@ public sealed partial class ManualTests : ApiTest
     [GeneratedRegex(@"```(\w+)\n(.*?)```", RegexOptions.Singleline)]
     private static partial Regex CodeBlock();
 
-    private Dictionary<string, string> Environment(ApiUser user) => new()
-    {
-        ["PNP_URL"] = Server.Url,
-        ["PNP_API_KEY"] = user.Key!,
-        ["PATH"] = AppContext.BaseDirectory + Path.PathSeparator + System.Environment.GetEnvironmentVariable("PATH"),
-        ["no_proxy"] = "127.0.0.1",
-    };
+    private Dictionary<string, string> Environment(ApiUser user) =>
+        new()
+        {
+            ["PNP_URL"] = Server.Url,
+            ["PNP_API_KEY"] = user.Key!,
+            ["PATH"] =
+                AppContext.BaseDirectory + Path.PathSeparator + System.Environment.GetEnvironmentVariable("PATH"),
+            ["no_proxy"] = "127.0.0.1",
+        };
 }

@@ -46,15 +46,27 @@ public sealed class PageTests : ApiTest
         page.DefaultTimeout = (int)Eventually.Limit.TotalMilliseconds;
         page.PageError += (_, error) => faults.Add(error.Message);
         page.Console += (_, line) =>
-            faults.AddRange(line.Message.Text.Contains("Content Security Policy", StringComparison.Ordinal) ? [line.Message.Text] : []);
-        page.Request += (_, sent) => faults.AddRange(sent.Request.Url.Contains(Server.Url, StringComparison.Ordinal) || sent.Request.Url.StartsWith("data:", StringComparison.Ordinal) ? [] : [sent.Request.Url]);
+            faults.AddRange(
+                line.Message.Text.Contains("Content Security Policy", StringComparison.Ordinal)
+                    ? [line.Message.Text]
+                    : []
+            );
+        page.Request += (_, sent) =>
+            faults.AddRange(
+                sent.Request.Url.Contains(Server.Url, StringComparison.Ordinal)
+                || sent.Request.Url.StartsWith("data:", StringComparison.Ordinal)
+                    ? []
+                    : [sent.Request.Url]
+            );
         page.Dialog += (_, shown) =>
         {
             faults.AddRange(shown.Dialog.DialogType == DialogType.Confirm ? [] : [shown.Dialog.Message]);
             _ = shown.Dialog.Accept();
         };
         await page.Client.SendAsync(
-            "Browser.setDownloadBehavior", new { behavior = "allow", downloadPath = Directory.CreateDirectory(Files["saved"]).FullName });
+            "Browser.setDownloadBehavior",
+            new { behavior = "allow", downloadPath = Directory.CreateDirectory(Files["saved"]).FullName }
+        );
         await page.GoToAsync(Server.Url);
     }
 
@@ -62,21 +74,34 @@ public sealed class PageTests : ApiTest
     {
         TorchRuntime.UseThreads(1);
         var kernel = SyntheticKernels.Line(9, 30);
-        var blurred = ImageFile.Write(new(Problem.Simulate(Samples.Photo(200, 256), new(kernel, 1, Boundary.Open), 2, new(1)).Observed), ImageFormat.Png);
+        var blurred = ImageFile.Write(
+            new(Problem.Simulate(Samples.Photo(200, 256), new(kernel, 1, Boundary.Open), 2, new(1)).Observed),
+            ImageFormat.Png
+        );
         await page.ClickAsync("#start");
         await Shows("#problem", "Choose an image first");
-        await page.EvaluateFunctionAsync("""
+        await page.EvaluateFunctionAsync(
+            """
             (data, name) => {
               const dataTransfer = new DataTransfer();
               dataTransfer.items.add(new File([Uint8Array.from(atob(data), letter => letter.charCodeAt(0))], name));
               document.querySelector('#drop').dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
             }
-            """, Convert.ToBase64String(blurred), $"{Hostile}.png");
+            """,
+            Convert.ToBase64String(blurred),
+            $"{Hostile}.png"
+        );
         await Shows("#image-name", Hostile);
         await page.SelectAsync("#shape", "file");
         await Choose("#kernel-file", Files.Write($"{Hostile}.txt", "0 0\n0 0"));
         await Shows("#problem", $"{Hostile}.txt: The kernel's values sum to zero");
-        await Choose("#kernel-file", Files.Write("kernel.csv", string.Join('\n', kernel.Weights.Chunk(kernel.Width).Select(row => string.Join(',', row)))));
+        await Choose(
+            "#kernel-file",
+            Files.Write(
+                "kernel.csv",
+                string.Join('\n', kernel.Weights.Chunk(kernel.Width).Select(row => string.Join(',', row)))
+            )
+        );
         await Until("document.querySelector('#kernel').naturalWidth > 0 && !document.querySelector('#kernel').hidden");
         await Look("restore");
 
@@ -87,9 +112,13 @@ public sealed class PageTests : ApiTest
         await Until("getComputedStyle(document.querySelector('#after')).clipPath.includes('49%')");
         await Look("result");
         await Press("#download", Key.Enter);
-        await Eventually.True("the result is saved", () => Directory.GetFiles(Files["saved"], "*-restored.png").Length == 1);
+        await Eventually.True("the result is saved", () =>
+            Directory.GetFiles(Files["saved"], "*-restored.png").Length == 1
+        );
         Assert.Equal(
-            (await user.Get($"/v1/restorations/{page.Url.Split('/')[^1]}/result")).Body, File.ReadAllBytes(Directory.GetFiles(Files["saved"], "*.png")[0]));
+            (await user.Get($"/v1/restorations/{page.Url.Split('/')[^1]}/result")).Body,
+            File.ReadAllBytes(Directory.GetFiles(Files["saved"], "*.png")[0])
+        );
     }
 
     private async Task WatchAndCancel()
@@ -99,10 +128,13 @@ public sealed class PageTests : ApiTest
         await Fill("[name=max-iterations]", "100000");
         // The page offers no way to switch the stopping rule off.
         await page.EvaluateExpressionAsync(
-            "document.querySelector('details').append(Object.assign(document.createElement('input'), { name: 'stop', value: 'none', hidden: true }))");
+            "document.querySelector('details').append(Object.assign(document.createElement('input'), { name: 'stop', value: 'none', hidden: true }))"
+        );
         await page.ClickAsync("#start");
         await Shows("#job-status", "Running");
-        await Until($"document.querySelector('polyline').points.length > {await page.EvaluateExpressionAsync<int>("document.querySelector('polyline').points.length") + 5}");
+        await Until(
+            $"document.querySelector('polyline').points.length > {await page.EvaluateExpressionAsync<int>("document.querySelector('polyline').points.length") + 5}"
+        );
         await Look("running");
         await page.ClickAsync("#cancel");
         await Shows("#job-status", "Cancelled");
@@ -114,7 +146,13 @@ public sealed class PageTests : ApiTest
         await Fill("[name=max-iterations]", "5");
         await Press("[value=deblur]", Key.ArrowLeft);
         await Choose("#image", Files.Write("holes.tif", ImageFile.Write(new(Samples.Photo(24, 24)), ImageFormat.Tiff)));
-        await Choose("#mask", Files.Write("mask.npy", Npy.Write(new(24, 24, 1, [.. Enumerable.Range(0, 24 * 24).Select(at => (float)(at % 5))]))));
+        await Choose(
+            "#mask",
+            Files.Write(
+                "mask.npy",
+                Npy.Write(new(24, 24, 1, [.. Enumerable.Range(0, 24 * 24).Select(at => (float)(at % 5))]))
+            )
+        );
         await page.ClickAsync("#start");
         await Shows("#job-status", "Completed");
         await Until("document.querySelector('#after').naturalWidth === 24");
@@ -122,8 +160,13 @@ public sealed class PageTests : ApiTest
 
     private async Task ListAndReport(ApiUser user)
     {
-        var sweep = $"{{images: {await user.Upload(Samples.Png(48, 48))}, kernels: 'box:3', noise: [3, 9], methods: {{name: \"{Hostile}\", stop: none, max-iterations: ";
-        await user.Finish((await user.Post($"/v1/sweeps?title={Uri.EscapeDataString(Hostile)}", new StringContent(sweep + "5}}"))).Expect(202).Id);
+        var sweep =
+            $"{{images: {await user.Upload(Samples.Png(48, 48))}, kernels: 'box:3', noise: [3, 9], methods: {{name: \"{Hostile}\", stop: none, max-iterations: ";
+        await user.Finish(
+            (await user.Post($"/v1/sweeps?title={Uri.EscapeDataString(Hostile)}", new StringContent(sweep + "5}}")))
+                .Expect(202)
+                .Id
+        );
         (await user.Sweep(sweep + "100000}}")).Expect(202);
         await page.ClickAsync("nav [href='#jobs']");
         await Shows("#job-list li", "Running · 0 of 2");
@@ -137,12 +180,20 @@ public sealed class PageTests : ApiTest
         await Look("report");
     }
 
-    private Task<IJSHandle> Until(string expression) => page.WaitForExpressionAsync(expression, new() { PollingInterval = 50 });
+    private Task<IJSHandle> Until(string expression) =>
+        page.WaitForExpressionAsync(expression, new() { PollingInterval = 50 });
 
-    private Task Shows(string selector, string words) => Eventually.True($"{selector} shows '{words}'", () => page.EvaluateFunctionAsync<bool>(
-        "(selector, words) => document.querySelector(selector)?.checkVisibility() === true && document.querySelector(selector).innerText.includes(words)", selector, words));
+    private Task Shows(string selector, string words) =>
+        Eventually.True($"{selector} shows '{words}'", () =>
+            page.EvaluateFunctionAsync<bool>(
+                "(selector, words) => document.querySelector(selector)?.checkVisibility() === true && document.querySelector(selector).innerText.includes(words)",
+                selector,
+                words
+            )
+        );
 
-    private async Task Choose(string selector, string path) => await (await page.QuerySelectorAsync(selector)).UploadFileAsync(path);
+    private async Task Choose(string selector, string path) =>
+        await (await page.QuerySelectorAsync(selector)).UploadFileAsync(path);
 
     private async Task Press(string selector, Key key)
     {
@@ -161,12 +212,23 @@ public sealed class PageTests : ApiTest
     private async Task Look(string view)
     {
         Assert.Equal(0, await page.EvaluateExpressionAsync<int>("document.querySelectorAll('[onerror]').length"));
-        foreach (var (width, scheme, paper) in new[] { (360, "dark", "rgb(20, 22, 30)"), (1200, "light", "rgb(246, 247, 250)") })
+        foreach (
+            var (width, scheme, paper) in new[]
+            {
+                (360, "dark", "rgb(20, 22, 30)"),
+                (1200, "light", "rgb(246, 247, 250)"),
+            }
+        )
         {
             await page.SetViewportAsync(new() { Width = width, Height = 720 });
-            await page.EmulateMediaFeaturesAsync([new() { MediaFeature = MediaFeature.PrefersColorScheme, Value = scheme }]);
+            await page.EmulateMediaFeaturesAsync([
+                new() { MediaFeature = MediaFeature.PrefersColorScheme, Value = scheme },
+            ]);
             Assert.InRange(await page.EvaluateExpressionAsync<int>("document.documentElement.scrollWidth"), 0, width);
-            Assert.Equal(paper, await page.EvaluateExpressionAsync<string>("getComputedStyle(document.body).backgroundColor"));
+            Assert.Equal(
+                paper,
+                await page.EvaluateExpressionAsync<string>("getComputedStyle(document.body).backgroundColor")
+            );
             if (Environment.GetEnvironmentVariable("PNP_SCREENSHOTS") is { } folder)
             {
                 await page.ScreenshotAsync(Path.Combine(folder, $"{view}-{scheme}.png"), new() { FullPage = true });

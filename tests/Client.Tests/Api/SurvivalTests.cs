@@ -4,18 +4,28 @@ namespace Pnp.Client.Tests;
 
 public sealed class SurvivalTests : ApiTest
 {
-    private static readonly string[] Long = ["kernel=box:3", "noise=8", "method=pgd", "stop=none", "max-iterations=600"];
+    private static readonly string[] Long =
+    [
+        "kernel=box:3",
+        "noise=8",
+        "method=pgd",
+        "stop=none",
+        "max-iterations=600",
+    ];
 
     [Fact]
     public async Task Accepted_work_survives_kills_as_one_job_that_is_charged_once()
     {
         await Server.Start("--slots", "0");
         var user = await Server.AddTenant("lab");
-        Task<Reply> Submit(int place) => user.Post("/v1/restorations", ApiUser.Form(Samples.Png(48, 48, place), Long), "order 17");
+        Task<Reply> Submit(int place) =>
+            user.Post("/v1/restorations", ApiUser.Form(Samples.Png(48, 48, place), Long), "order 17");
         var id = (await Submit(0)).Expect(202).Id;
 
         await Server.Start("--checkpoint-interval", "0.05");
-        await Server.Silo.Process.Until("it goes on unasked", () => Server.Silo.Log.Any(entry => entry.Says("saved a checkpoint")));
+        await Server.Silo.Process.Until("it goes on unasked", () =>
+            Server.Silo.Log.Any(entry => entry.Says("saved a checkpoint"))
+        );
         await Server.Start();
 
         Assert.Equal(id, (await Submit(0)).Expect(202).Id);
@@ -31,23 +41,32 @@ public sealed class SurvivalTests : ApiTest
     {
         using var cluster = new LiveCluster();
         await cluster.Storage.Start();
-        async Task<string> Tenant(string verb) => (await Cli.Run("tenant", verb, "lab", "--storage", cluster.Storage.Connection)).Expect(0).Output.Trim();
+        async Task<string> Tenant(string verb) =>
+            (await Cli.Run("tenant", verb, "lab", "--storage", cluster.Storage.Connection)).Expect(0).Output.Trim();
         var key = await Tenant("add");
-        using ApiUser first = new(
-            (await cluster.Add("--slots", "1").Ready()).State!.Url!, key), second = new((await cluster.Add("--slots", "0").Ready()).State!.Url!, key);
+        using ApiUser first = new((await cluster.Add("--slots", "1").Ready()).State!.Url!, key),
+            second = new((await cluster.Add("--slots", "0").Ready()).State!.Url!, key);
 
         var replies = await Task.WhenAll(
-            new[] { first, second, first, second }.Select(user => user.Post("/v1/restorations", ApiUser.Form(Samples.Png(24, 24), Quick), "once")));
+            new[] { first, second, first, second }.Select(user =>
+                user.Post("/v1/restorations", ApiUser.Form(Samples.Png(24, 24), Quick), "once")
+            )
+        );
 
         var id = Assert.Single(replies.Select(reply => reply.Expect(202).Id).Distinct());
         Assert.Contains("event: done", (await second.Get($"/v1/restorations/{id}/events")).Text);
         Assert.Single((await first.Get("/v1/restorations")).Json["items"]!.AsArray());
-        Assert.Equal((await first.Get($"/v1/restorations/{id}/result")).Expect(200).Body, (await second.Get($"/v1/restorations/{id}/result")).Body);
+        Assert.Equal(
+            (await first.Get($"/v1/restorations/{id}/result")).Expect(200).Body,
+            (await second.Get($"/v1/restorations/{id}/result")).Body
+        );
         Assert.Single(cluster.Log, entry => entry.Says("starts attempt"));
         await Tenant("rotate-key");
         foreach (var user in new[] { first, second })
         {
-            await Eventually.True("the old key stops working", async () => (await user.Get("/v1/usage")).Status == HttpStatusCode.Unauthorized);
+            await Eventually.True("the old key stops working", async () =>
+                (await user.Get("/v1/usage")).Status == HttpStatusCode.Unauthorized
+            );
         }
     }
 
@@ -71,7 +90,12 @@ public sealed class SurvivalTests : ApiTest
 
         Assert.Null((await guest.Get($"/v1/restorations/{endless}")).Json["expires"]);
         Assert.Equal(
-            2, Server.Silo.Log.Where(entry => entry.Says("starts attempt") && entry.State!.Iteration > 0).DistinctBy(entry => entry.State!.Job).Count());
+            2,
+            Server
+                .Silo.Log.Where(entry => entry.Says("starts attempt") && entry.State!.Iteration > 0)
+                .DistinctBy(entry => entry.State!.Job)
+                .Count()
+        );
     }
 
     [Fact]
@@ -89,7 +113,11 @@ public sealed class SurvivalTests : ApiTest
         var job = await guest.JobKey(id);
         var starts = Server.Silo.Log.Where(entry => entry.Says("starts attempt")).ToList();
         // One may begin while the new job is on its way to the scheduler.
-        Assert.InRange(starts.TakeWhile(entry => entry.State!.Job != job).Count(entry => entry.Timestamp > accepted), 0, 1);
+        Assert.InRange(
+            starts.TakeWhile(entry => entry.State!.Job != job).Count(entry => entry.Timestamp > accepted),
+            0,
+            1
+        );
         Assert.Contains(starts, entry => entry.State!.Job == job);
     }
 }

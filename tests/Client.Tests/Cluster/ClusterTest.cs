@@ -10,7 +10,10 @@ public abstract class ClusterTest : CommandTest, IAsyncLifetime
     public async ValueTask InitializeAsync()
     {
         WritePhotos(4, 40);
-        Files.Write("s.yaml", "images: photos\nkernels: shake:1\nnoise: [3, 9]\nmethods: [lbfgs, { method: pgd, max-iterations: 30 }]");
+        Files.Write(
+            "s.yaml",
+            "images: photos\nkernels: shake:1\nnoise: [3, 9]\nmethods: [lbfgs, { method: pgd, max-iterations: 30 }]"
+        );
         await Cluster.Storage.Start();
     }
 

@@ -9,22 +9,46 @@ public sealed partial class DeployTests : ClusterTest
     [Fact]
     public async Task Promtool_passes_the_configuration_and_the_rules()
     {
-        (await Child.Run(Repository.Tool("promtool"), "check", "config", Repository.File("deploy/prometheus/prometheus.yaml"))).Expect(0);
-        (await Child.Run(Repository.Tool("promtool"), "test", "rules", Repository.File("deploy/prometheus/alerts.test.yaml"))).Expect(0);
+        (
+            await Child.Run(
+                Repository.Tool("promtool"),
+                "check",
+                "config",
+                Repository.File("deploy/prometheus/prometheus.yaml")
+            )
+        ).Expect(0);
+        (
+            await Child.Run(
+                Repository.Tool("promtool"),
+                "test",
+                "rules",
+                Repository.File("deploy/prometheus/alerts.test.yaml")
+            )
+        ).Expect(0);
     }
 
     [Fact]
     public async Task The_manifests_are_strictly_valid_and_their_silos_start_as_written()
     {
-        var (gpu, dev) = (await Render(Repository.File("deploy/k8s/overlays/gpu")), await Render(Repository.File("deploy/k8s/overlays/dev")));
-        V1PodSpec Pod(List<object> objects, string name) => objects.OfType<V1Deployment>().Single(deployment => deployment.Name() == name).Spec.Template.Spec;
+        var (gpu, dev) = (
+            await Render(Repository.File("deploy/k8s/overlays/gpu")),
+            await Render(Repository.File("deploy/k8s/overlays/dev"))
+        );
+        V1PodSpec Pod(List<object> objects, string name) =>
+            objects.OfType<V1Deployment>().Single(deployment => deployment.Name() == name).Spec.Template.Spec;
         Assert.Equal("pnp-worker", gpu.OfType<V2HorizontalPodAutoscaler>().Single().Spec.ScaleTargetRef.Name);
         Assert.Contains("nvidia.com/gpu", Pod(gpu, "pnp-worker").Containers[0].Resources.Limits.Keys);
-        Assert.Equal(dev.OfType<V1Secret>().Single().Name(), Pod(dev, "pnp-worker").Containers[0].Env[^1].ValueFrom.SecretKeyRef.Name);
-        Assert.Distinct(gpu.OfType<V1Deployment>().Select(deployment => string.Join(',', deployment.Spec.Selector.MatchLabels)));
+        Assert.Equal(
+            dev.OfType<V1Secret>().Single().Name(),
+            Pod(dev, "pnp-worker").Containers[0].Env[^1].ValueFrom.SecretKeyRef.Name
+        );
+        Assert.Distinct(
+            gpu.OfType<V1Deployment>().Select(deployment => string.Join(',', deployment.Spec.Selector.MatchLabels))
+        );
 
         // Each pod's address is another one on loopback, so the manifests' fixed ports can stay.
-        using Child coordinator = StartPod(Pod(gpu, "pnp-coordinator"), "127.0.8.1"), worker = StartPod(Pod(dev, "pnp-worker"), "127.0.8.2");
+        using Child coordinator = StartPod(Pod(gpu, "pnp-coordinator"), "127.0.8.1"),
+            worker = StartPod(Pod(dev, "pnp-worker"), "127.0.8.2");
         await Probe(coordinator, Pod(gpu, "pnp-coordinator"), "127.0.8.1");
         await Probe(worker, Pod(dev, "pnp-worker"), "127.0.8.2");
 
@@ -40,15 +64,25 @@ public sealed partial class DeployTests : ClusterTest
     public async Task The_TLS_component_reaches_every_silo()
     {
         string Relative(string path) => Path.GetRelativePath(Files.Root, Repository.File($"deploy/k8s/{path}"));
-        Files.Write("kustomization.yaml", $"resources: [{Relative("overlays/gpu")}]\ncomponents: [{Relative("components/tls")}]");
+        Files.Write(
+            "kustomization.yaml",
+            $"resources: [{Relative("overlays/gpu")}]\ncomponents: [{Relative("components/tls")}]"
+        );
 
-        var pods = (await Render(Files.Root)).OfType<V1Deployment>().Select(deployment => deployment.Spec.Template.Spec.Containers[0]).ToList();
+        var pods = (await Render(Files.Root))
+            .OfType<V1Deployment>()
+            .Select(deployment => deployment.Spec.Template.Spec.Containers[0])
+            .ToList();
 
         Assert.Equal([true, true], pods.Select(silo => silo.Args.Contains($"--tls={silo.VolumeMounts[^1].MountPath}")));
     }
 
     private static async Task<List<object>> Render(string folder) =>
-        KubernetesYaml.LoadAllFromString((await Child.Run(Repository.Tool("kubectl"), "kustomize", folder)).Expect(0).Output, null, strict: true);
+        KubernetesYaml.LoadAllFromString(
+            (await Child.Run(Repository.Tool("kubectl"), "kustomize", folder)).Expect(0).Output,
+            null,
+            strict: true
+        );
 
     private static async Task Probe(Child silo, V1PodSpec pod, string address)
     {
@@ -56,7 +90,9 @@ public sealed partial class DeployTests : ClusterTest
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
         var container = pod.Containers[0];
         Task<string> Get(string port, string path) =>
-            http.GetStringAsync($"http://{address}:{container.Ports.Single(open => open.Name == port).ContainerPort}{path}");
+            http.GetStringAsync(
+                $"http://{address}:{container.Ports.Single(open => open.Name == port).ContainerPort}{path}"
+            );
         foreach (var probe in new[] { container.StartupProbe, container.LivenessProbe, container.ReadinessProbe })
         {
             Assert.Equal("ok\n", await Get(probe.HttpGet.Port.Value, probe.HttpGet.Path));
@@ -68,15 +104,25 @@ public sealed partial class DeployTests : ClusterTest
     /// <summary>Does what the kubelet would: fills in the environment, and expands $(NAME) in the arguments.</summary>
     private Child StartPod(V1PodSpec pod, string address)
     {
-        var environment = pod.Containers[0].Env.ToDictionary(variable => variable.Name, variable => variable.ValueFrom switch
-        {
-            { FieldRef.FieldPath: "metadata.name" } => $"pod-{address}",
-            { FieldRef.FieldPath: "status.podIP" } => address,
-            { SecretKeyRef.Key: "connection" } => Cluster.Storage.Connection,
-            _ => variable.Value,
-        });
-        return new(Cli.Program, pod.Containers[0].Args.Select(
-            argument => Variable().Replace(argument, use => environment[use.Groups[1].Value])), Files.Root, environment);
+        var environment = pod.Containers[0]
+            .Env.ToDictionary(
+                variable => variable.Name,
+                variable =>
+                    variable.ValueFrom switch
+                    {
+                        { FieldRef.FieldPath: "metadata.name" } => $"pod-{address}",
+                        { FieldRef.FieldPath: "status.podIP" } => address,
+                        { SecretKeyRef.Key: "connection" } => Cluster.Storage.Connection,
+                        _ => variable.Value,
+                    }
+            );
+        return new(
+            Cli.Program,
+            pod.Containers[0]
+                .Args.Select(argument => Variable().Replace(argument, use => environment[use.Groups[1].Value])),
+            Files.Root,
+            environment
+        );
     }
 
     [GeneratedRegex(@"\$\((\w+)\)")]

@@ -6,7 +6,16 @@ public sealed class FaultTests
     [Fact]
     public async Task No_fault_loses_repeats_or_changes_a_result()
     {
-        Fault[] faults = [Fault.KillWorker, Fault.KillScheduler, Fault.KillSweep, Fault.Freeze, Fault.Terminate, Fault.KillAll, Fault.StopStorage];
+        Fault[] faults =
+        [
+            Fault.KillWorker,
+            Fault.KillScheduler,
+            Fault.KillSweep,
+            Fault.Freeze,
+            Fault.Terminate,
+            Fault.KillAll,
+            Fault.StopStorage,
+        ];
         using var drill = new FaultDrill(line => TestContext.Current.TestOutputHelper?.WriteLine(line));
 
         var result = await drill.Run(faults, seed: 0);

@@ -10,20 +10,29 @@ public sealed class JobsTests : ClusterTest
     public async Task Jobs_wait_are_listed_cancelled_and_fetched()
     {
         await Cluster.Add("--slots", "0").Ready();
-        var (sweep, photo) = (await Cluster.Submit("sweep", Sweep), await Cluster.Submit("restore", Files["photos/1.png"], "--scale", "2"));
+        var (sweep, photo) = (
+            await Cluster.Submit("sweep", Sweep),
+            await Cluster.Submit("restore", Files["photos/1.png"], "--scale", "2")
+        );
         var forGpu = await Cluster.Submit("restore", Files["photos/2.png"], "--device", "cuda");
 
         Assert.Contains("Queue: 18 waiting", (await Cluster.Run("cluster", "status")).Expect(0).Output);
         Assert.Contains("waiting: no silo has a slot", (await Cluster.Run("jobs", "show", sweep)).Expect(0).Output);
         (await Cluster.Run("jobs", "cancel", sweep)).Expect(0);
         (await Cluster.Run("jobs", "fetch", sweep, "-o", Files["cancelled"])).Expect(1);
-        Assert.Equal(Enumerable.Repeat("cancelled", 16), Csv.Read(Files["cancelled/results.csv"]).Select(row => row["status"]));
+        Assert.Equal(
+            Enumerable.Repeat("cancelled", 16),
+            Csv.Read(Files["cancelled/results.csv"]).Select(row => row["status"])
+        );
 
         await Cluster.Add("--slots", "1").Ready();
 
         (await Cluster.Run("jobs", "fetch", photo, "-o", Files["large.png"])).Expect(0);
         Assert.Equal("80×80 colour", InputFile.ReadImage(Files["large.png"]).Describe());
-        Assert.Contains("would be overwritten", (await Cluster.Run("jobs", "fetch", photo, "-o", Files["photos"])).Expect(2).Errors);
+        Assert.Contains(
+            "would be overwritten",
+            (await Cluster.Run("jobs", "fetch", photo, "-o", Files["photos"])).Expect(2).Errors
+        );
         (await Cluster.Run("sweep", Sweep, "-o", Files["out"])).Expect(0);
         Assert.Equal(Enumerable.Repeat("silo2", 16), Csv.Read(Files["out/results.csv"]).Select(row => row["silo"]));
         var list = (await Cluster.Run("jobs", "list")).Expect(0).Output;
@@ -37,17 +46,42 @@ public sealed class JobsTests : ClusterTest
     {
         var (cancellation, photo) = (TestContext.Current.CancellationToken, File.ReadAllBytes(Files["photos/1.png"]));
         await Cluster.Add("--slots", "1").Ready();
-        await using var cluster = await RestorationCluster.Connect(Cluster.Storage.Connection, cancellation: cancellation);
+        await using var cluster = await RestorationCluster.Connect(
+            Cluster.Storage.Connection,
+            cancellation: cancellation
+        );
 
-        RestoreSettings settings = new() { Scale = 2, Kernel = PictureFiles.LoadKernel("gaussian:1.6"), Solver = new() { MaxIterations = 4 } };
+        RestoreSettings settings = new()
+        {
+            Scale = 2,
+            Kernel = PictureFiles.LoadKernel("gaussian:1.6"),
+            Solver = new() { MaxIterations = 4 },
+        };
         var id = await cluster.Submit(photo, settings, cancellation: cancellation);
         PictureFiles.Save((await cluster.Result(id, cancellation)).Picture, Files["library.npy"]);
 
-        (await Run("restore", "photos/1.png", "--scale", "2", "--kernel", "gaussian:1.6", "--max-iterations", "4", "--threads", "1", "-o", "command.npy"))
-            .Expect(0);
+        (
+            await Run(
+                "restore",
+                "photos/1.png",
+                "--scale",
+                "2",
+                "--kernel",
+                "gaussian:1.6",
+                "--max-iterations",
+                "4",
+                "--threads",
+                "1",
+                "-o",
+                "command.npy"
+            )
+        ).Expect(0);
         Assert.Equal(File.ReadAllBytes(Files["command.npy"]), File.ReadAllBytes(Files["library.npy"]));
         var misfit = await cluster.Submit(photo, new() { Mask = new(1, 1, 1, [1]) }, cancellation: cancellation);
-        Assert.Contains("The mask is 1×1", (await Assert.ThrowsAsync<InputException>(() => cluster.Result(misfit, cancellation))).Message);
+        Assert.Contains(
+            "The mask is 1×1",
+            (await Assert.ThrowsAsync<InputException>(() => cluster.Result(misfit, cancellation))).Message
+        );
     }
 
     [Fact]
@@ -56,22 +90,39 @@ public sealed class JobsTests : ClusterTest
         var (ours, theirs) = (Issue("ours"), Issue("theirs"));
         // This client trusts the cluster, so only the silo's check can keep it out.
         File.AppendAllText(Path.Combine(theirs, "ca.crt"), "\n" + File.ReadAllText(Path.Combine(ours, "ca.crt")));
-        await Task.WhenAll(Cluster.Add("--slots", "0", "--tls", ours).Ready(), Cluster.Add("--slots", "1", "--tls", ours).Ready());
+        await Task.WhenAll(
+            Cluster.Add("--slots", "0", "--tls", ours).Ready(),
+            Cluster.Add("--slots", "1", "--tls", ours).Ready()
+        );
 
         (await Cluster.Run("sweep", Sweep, "-o", Files["out"], "--tls", ours)).Expect(0);
 
-        var refused = await Task.WhenAll(Cluster.Run("cluster", "status"), Cluster.Run("cluster", "status", "--tls", theirs));
+        var refused = await Task.WhenAll(
+            Cluster.Run("cluster", "status"),
+            Cluster.Run("cluster", "status", "--tls", theirs)
+        );
         Assert.All(refused, run => Assert.Contains("No silo of this cluster answers", run.Expect(2).Errors));
     }
 
     private string Issue(string name)
     {
-        using RSA authorityKey = RSA.Create(2048), key = RSA.Create(2048);
+        using RSA authorityKey = RSA.Create(2048),
+            key = RSA.Create(2048);
         var (from, until) = (DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
-        var request = new CertificateRequest($"CN={name}", authorityKey, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
+        var request = new CertificateRequest(
+            $"CN={name}",
+            authorityKey,
+            HashAlgorithmName.SHA256,
+            RSASignaturePadding.Pkcs1
+        );
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
         using var authority = request.CreateSelfSigned(from, until);
-        using var certificate = new CertificateRequest("CN=silo", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1).Create(authority, from, until, [1]);
+        using var certificate = new CertificateRequest(
+            "CN=silo",
+            key,
+            HashAlgorithmName.SHA256,
+            RSASignaturePadding.Pkcs1
+        ).Create(authority, from, until, [1]);
         Files.Write($"{name}/ca.crt", authority.ExportCertificatePem());
         Files.Write($"{name}/tls.crt", certificate.ExportCertificatePem());
         Files.Write($"{name}/tls.key", key.ExportPkcs8PrivateKeyPem());

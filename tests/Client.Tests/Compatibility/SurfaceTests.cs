@@ -6,10 +6,21 @@ namespace Pnp.Client.Tests;
 public sealed class SurfaceTests : ApiTest
 {
     [Fact]
-    public void Commands_and_flags_match_their_snapshot() => AssertSnapshot("commands.txt", string.Concat(Commands(new PnpCommand(), "pnp").SelectMany(entry =>
-        entry.Command.Options.Select(option => $"{string.Join('|', option.Aliases.Prepend(option.Name))} {option.HelpName}{(option.Required ? " (required)" : "")}")
-            .Prepend(string.Join(' ', entry.Command.Arguments.Select(argument => argument.Name)))
-            .Select(usage => $"{entry.Path} {usage}".TrimEnd() + "\n"))));
+    public void Commands_and_flags_match_their_snapshot() =>
+        AssertSnapshot(
+            "commands.txt",
+            string.Concat(
+                Commands(new PnpCommand(), "pnp")
+                    .SelectMany(entry =>
+                        entry
+                            .Command.Options.Select(option =>
+                                $"{string.Join('|', option.Aliases.Prepend(option.Name))} {option.HelpName}{(option.Required ? " (required)" : "")}"
+                            )
+                            .Prepend(string.Join(' ', entry.Command.Arguments.Select(argument => argument.Name)))
+                            .Select(usage => $"{entry.Path} {usage}".TrimEnd() + "\n")
+                    )
+            )
+        );
 
     [Fact]
     public async Task The_OpenAPI_document_matches_its_snapshot()
@@ -23,12 +34,13 @@ public sealed class SurfaceTests : ApiTest
     }
 
     [Fact]
-    public void Each_commands_help_has_an_example_that_parses() => Assert.All(Commands(new PnpCommand(), "pnp"), entry =>
-    {
-        var example = Assert.Single(entry.Command.Description!.Split("\nExample: ").Skip(1));
-        Assert.StartsWith(entry.Path, example);
-        Assert.Empty(new PnpCommand().Parse(example["pnp ".Length..]).Errors);
-    });
+    public void Each_commands_help_has_an_example_that_parses() =>
+        Assert.All(Commands(new PnpCommand(), "pnp"), entry =>
+        {
+            var example = Assert.Single(entry.Command.Description!.Split("\nExample: ").Skip(1));
+            Assert.StartsWith(entry.Path, example);
+            Assert.Empty(new PnpCommand().Parse(example["pnp ".Length..]).Errors);
+        });
 
     [Theory]
     [InlineData("--version", 0, false)]
@@ -40,11 +52,22 @@ public sealed class SurfaceTests : ApiTest
     {
         Repository.Require(OperatingSystem.IsLinux(), "glibc's loader tells what is loaded");
         WritePhotos(1, 8);
-        using var command = new Child(Cli.Program, arguments.Split(' '), Files.Root, new Dictionary<string, string> { ["LD_DEBUG"] = "files" });
+        using var command = new Child(
+            Cli.Program,
+            arguments.Split(' '),
+            Files.Root,
+            new Dictionary<string, string> { ["LD_DEBUG"] = "files" }
+        );
 
         var loaded = (await command.Finish()).Expect(exitCode).Errors;
 
-        Assert.Equal((isWork, isWork), (loaded.Contains("libtorch_cpu", StringComparison.Ordinal), loaded.Contains("sqlite", StringComparison.Ordinal)));
+        Assert.Equal(
+            (isWork, isWork),
+            (
+                loaded.Contains("libtorch_cpu", StringComparison.Ordinal),
+                loaded.Contains("sqlite", StringComparison.Ordinal)
+            )
+        );
     }
 
     [Fact]
@@ -52,7 +75,11 @@ public sealed class SurfaceTests : ApiTest
     {
         (await Run("example", "-o", "here")).Expect(0);
         Assert.All(Directory.GetFiles(Repository.File("examples"), "*", SearchOption.AllDirectories), path =>
-            Assert.Equal(File.ReadAllBytes(path), File.ReadAllBytes(Files[$"here/{Path.GetRelativePath(Repository.File("examples"), path)}"])));
+            Assert.Equal(
+                File.ReadAllBytes(path),
+                File.ReadAllBytes(Files[$"here/{Path.GetRelativePath(Repository.File("examples"), path)}"])
+            )
+        );
 
         Files.Write("here/quickstart.yaml", "mine");
 

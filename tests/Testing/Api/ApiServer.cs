@@ -19,13 +19,22 @@ internal sealed class ApiServer : IDisposable
     public async Task Start(params string[] arguments)
     {
         silo?.Dispose();
-        silo = new("server", new(Cli.Program, ["serve", "--storage", Folder, "--urls", Url, "--threads", "1", .. arguments], environment: Environment));
+        silo = new(
+            "server",
+            new(
+                Cli.Program,
+                ["serve", "--storage", Folder, "--urls", Url, "--threads", "1", .. arguments],
+                environment: Environment
+            )
+        );
         Url = (await silo.Ready()).State!.Url!;
     }
 
-    public async Task<string> Tenant(params string[] arguments) => (await Cli.Run(["tenant", .. arguments, "--storage", Folder])).Expect(0).Output.Trim();
+    public async Task<string> Tenant(params string[] arguments) =>
+        (await Cli.Run(["tenant", .. arguments, "--storage", Folder])).Expect(0).Output.Trim();
 
-    public async Task<ApiUser> AddTenant(string name, params string[] quotas) => User(await Tenant(["add", name, .. quotas]));
+    public async Task<ApiUser> AddTenant(string name, params string[] quotas) =>
+        User(await Tenant(["add", name, .. quotas]));
 
     public ApiUser User(string? key)
     {

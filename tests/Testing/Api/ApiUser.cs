@@ -6,7 +6,12 @@ using System.Text.Json.Nodes;
 namespace Pnp.Testing;
 
 /// <summary>An answer as it came over the wire, so that tests check the names that clients see.</summary>
-internal sealed record Reply(HttpStatusCode Status, byte[] Body, HttpResponseHeaders Headers, HttpContentHeaders Content)
+internal sealed record Reply(
+    HttpStatusCode Status,
+    byte[] Body,
+    HttpResponseHeaders Headers,
+    HttpContentHeaders Content
+)
 {
     public string Text => Encoding.UTF8.GetString(Body);
 
@@ -25,7 +30,9 @@ internal sealed record Reply(HttpStatusCode Status, byte[] Body, HttpResponseHea
 /// <summary>A client of the HTTP API that shares no code with the product's.</summary>
 internal sealed class ApiUser(string url, string? key) : IDisposable
 {
-    private readonly HttpClient http = new(new SocketsHttpHandler { UseProxy = false, Expect100ContinueTimeout = Eventually.Limit })
+    private readonly HttpClient http = new(
+        new SocketsHttpHandler { UseProxy = false, Expect100ContinueTimeout = Eventually.Limit }
+    )
     {
         BaseAddress = new(url),
         Timeout = Eventually.Limit,
@@ -42,21 +49,36 @@ internal sealed class ApiUser(string url, string? key) : IDisposable
         return form;
     }
 
-    public async Task<Reply> Send(HttpMethod method, string route, HttpContent? content = null, string? idempotencyKey = null)
+    public async Task<Reply> Send(
+        HttpMethod method,
+        string route,
+        HttpContent? content = null,
+        string? idempotencyKey = null
+    )
     {
-        using var request = new HttpRequestMessage(method, route) { Content = content, Headers = { ExpectContinue = content is not null } };
+        using var request = new HttpRequestMessage(method, route)
+        {
+            Content = content,
+            Headers = { ExpectContinue = content is not null },
+        };
         if (idempotencyKey is not null)
         {
             request.Headers.Add("Idempotency-Key", idempotencyKey);
         }
 
         using var response = await http.SendAsync(request);
-        return new(response.StatusCode, await response.Content.ReadAsByteArrayAsync(), response.Headers, response.Content.Headers);
+        return new(
+            response.StatusCode,
+            await response.Content.ReadAsByteArrayAsync(),
+            response.Headers,
+            response.Content.Headers
+        );
     }
 
     public Task<Reply> Get(string route) => Send(HttpMethod.Get, route);
 
-    public Task<Reply> Post(string route, HttpContent? content = null, string? idempotencyKey = null) => Send(HttpMethod.Post, route, content, idempotencyKey);
+    public Task<Reply> Post(string route, HttpContent? content = null, string? idempotencyKey = null) =>
+        Send(HttpMethod.Post, route, content, idempotencyKey);
 
     public Task<Reply> Restore(byte[] image, params string[] fields) => Post("/v1/restorations", Form(image, fields));
 
@@ -66,23 +88,33 @@ internal sealed class ApiUser(string url, string? key) : IDisposable
     public async Task<string> SweepOfThousand(byte[] image, int iterations)
     {
         var noises = string.Join(", ", Enumerable.Range(500, 1000).Select(hundredths => hundredths / 100.0));
-        return (await Sweep(
-            $"{{images: {await Upload(image)}, kernels: 'box:3', noise: [{noises}], methods: {{stop: none, max-iterations: {iterations}}}}}")).Expect(202).Id;
+        return (
+            await Sweep(
+                $"{{images: {await Upload(image)}, kernels: 'box:3', noise: [{noises}], methods: {{stop: none, max-iterations: {iterations}}}}}"
+            )
+        )
+            .Expect(202)
+            .Id;
     }
 
     /// <summary>The name of a finished restoration in the silo's log.</summary>
     public async Task<string> JobKey(string id) =>
-        ((string)(await Get($"/v1/sweeps/{id}/cells")).Json["items"]![0]!["outcome"]!["output"]!["folder"]!).Split('/')[^2];
+        ((string)(await Get($"/v1/sweeps/{id}/cells")).Json["items"]![0]!["outcome"]!["output"]!["folder"]!).Split('/')[
+            ^2
+        ];
 
     /// <returns>Its hash.</returns>
-    public async Task<string> Upload(byte[] file) => (string)(await Post("/v1/files", new ByteArrayContent(file))).Expect(201).Json["hash"]!;
+    public async Task<string> Upload(byte[] file) =>
+        (string)(await Post("/v1/files", new ByteArrayContent(file))).Expect(201).Json["hash"]!;
 
     public async Task<double> Used(string what) => (double)(await Get("/v1/usage")).Expect(200).Json[what]!;
 
     public async Task<JsonNode> Until(string route, Func<JsonNode, bool> holds)
     {
         JsonNode? seen = null;
-        await Eventually.True($"{route} is as awaited", async () => await Get(route) is { Status: HttpStatusCode.OK } reply && holds(seen = reply.Json));
+        await Eventually.True($"{route} is as awaited", async () =>
+            await Get(route) is { Status: HttpStatusCode.OK } reply && holds(seen = reply.Json)
+        );
         return seen!;
     }
 

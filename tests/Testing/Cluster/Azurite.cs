@@ -7,13 +7,15 @@ namespace Pnp.Testing;
 internal sealed class Azurite : IDisposable
 {
     /// <summary>The emulator's published key.</summary>
-    private const string Key = "Eby8vdM02xNOcqFlqUwJPLlmEtlCDXJ1OUzFT50uSRZ6IFsuFq2UVErCz4I6tq/K1SZFPTOtr/KBHBeksoGMGw==";
+    private const string Key =
+        "Eby8vdM02xNOcqFlqUwJPLlmEtlCDXJ1OUzFT50uSRZ6IFsuFq2UVErCz4I6tq/K1SZFPTOtr/KBHBeksoGMGw==";
 
     private readonly Scratch data = new();
     private readonly int[] ports = FreePorts(3);
     private Child? process;
 
-    public string Connection => $"DefaultEndpointsProtocol=http;AccountName=devstoreaccount1;AccountKey={Key};"
+    public string Connection =>
+        $"DefaultEndpointsProtocol=http;AccountName=devstoreaccount1;AccountKey={Key};"
         + $"BlobEndpoint=http://127.0.0.1:{ports[0]}/devstoreaccount1;TableEndpoint=http://127.0.0.1:{ports[2]}/devstoreaccount1";
 
     public Child Process => process ?? throw new InvalidOperationException("Azurite is not running.");
@@ -31,11 +33,21 @@ internal sealed class Azurite : IDisposable
     public async Task Start()
     {
         string[] services = ["blob", "queue", "table"];
-        var started = process = new(Repository.Tool("node", "node.exe"), [
-            await Install(), "--location", data.Root, "--disableTelemetry",
-            .. services.SelectMany((service, index) => new[] { $"--{service}Host", "127.0.0.1", $"--{service}Port", $"{ports[index]}" }),
-        ]);
-        await started.Until("Azurite listens", () => started.Output.Contains("Table service is successfully listening", StringComparison.Ordinal));
+        var started = process = new(
+            Repository.Tool("node", "node.exe"),
+            [
+                await Install(),
+                "--location",
+                data.Root,
+                "--disableTelemetry",
+                .. services.SelectMany(
+                    (service, index) => new[] { $"--{service}Host", "127.0.0.1", $"--{service}Port", $"{ports[index]}" }
+                ),
+            ]
+        );
+        await started.Until("Azurite listens", () =>
+            started.Output.Contains("Table service is successfully listening", StringComparison.Ordinal)
+        );
     }
 
     /// <summary>In good order, because the emulator, unlike Azure, loses its last writes in a crash.</summary>
@@ -59,13 +71,18 @@ internal sealed class Azurite : IDisposable
         var finished = Path.Combine(folder, "node_modules", ".package-lock.json");
         // Test projects run side by side, and only one may install.
         FileStream? turn = null;
-        await Eventually.True("another test has installed Azurite", () => (turn = TryLock(Repository.File("artifacts/azurite.lock"))) is not null);
+        await Eventually.True("another test has installed Azurite", () =>
+            (turn = TryLock(Repository.File("artifacts/azurite.lock"))) is not null
+        );
         await using (turn)
         {
             if (!File.Exists(finished))
             {
                 using var npm = new Child(
-                    Repository.Tool("npm.cmd", "npm"), ["install", "--ignore-scripts", "--no-audit", "--no-fund", "--no-package-lock"], folder);
+                    Repository.Tool("npm.cmd", "npm"),
+                    ["install", "--ignore-scripts", "--no-audit", "--no-fund", "--no-package-lock"],
+                    folder
+                );
                 var result = await npm.Finish();
                 Repository.Require(result.ExitCode == 0, $"npm could not install Azurite: {result.Errors}");
                 await File.AppendAllTextAsync(finished, "");

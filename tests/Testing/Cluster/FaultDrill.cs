@@ -1,6 +1,16 @@
 namespace Pnp.Testing;
 
-internal enum Fault { KillWorker, KillScheduler, KillSweep, Freeze, Terminate, KillAll, StopStorage, FreezeStorage }
+internal enum Fault
+{
+    KillWorker,
+    KillScheduler,
+    KillSweep,
+    Freeze,
+    Terminate,
+    KillAll,
+    StopStorage,
+    FreezeStorage,
+}
 
 /// <param name="Recovery">From the fault, or the end of an outage, until all that it interrupted is running again.</param>
 internal sealed record Incident(Fault Fault, TimeSpan Recovery);
@@ -34,23 +44,37 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
             {
                 await Task.Delay(random.Below(1000));
                 var since = DateTimeOffset.UtcNow;
-                var busy = await cluster.Until("a checkpoint is saved", entry => IsEnd(entry) || (entry.Timestamp > since && entry.Says("saved a checkpoint")));
+                var busy = await cluster.Until("a checkpoint is saved", entry =>
+                    IsEnd(entry) || (entry.Timestamp > since && entry.Says("saved a checkpoint"))
+                );
                 if (IsEnd(busy))
                 {
                     break;
                 }
 
-                result = result with { Incidents = [.. result.Incidents, await Strike(pending.Dequeue(), busy.Silo, IsEnd)] };
-                report($"{result.Incidents.Count,3}. {result.Incidents[^1].Fault,-14} moving again after {result.Incidents[^1].Recovery.TotalSeconds:F1} s");
+                result = result with
+                {
+                    Incidents = [.. result.Incidents, await Strike(pending.Dequeue(), busy.Silo, IsEnd)],
+                };
+                report(
+                    $"{result.Incidents.Count, 3}. {result.Incidents[^1].Fault, -14} moving again after {result.Incidents[^1].Recovery.TotalSeconds:F1} s"
+                );
                 await Replenish();
             }
 
             await cluster.Until("the sweep ends", IsEnd);
             var rows = await Verify(sweep, id);
-            result = result with { Rows = result.Rows + rows.Count, ResumedRows = result.ResumedRows + rows.Count(row => row["resumed_at"] != "") };
+            result = result with
+            {
+                Rows = result.Rows + rows.Count,
+                ResumedRows = result.ResumedRows + rows.Count(row => row["resumed_at"] != ""),
+            };
         }
 
-        Assert.DoesNotContain(cluster.Log.Where(entry => entry.Says(" ended: ")).CountBy(entry => entry.State!.Job!), job => job.Value > 1);
+        Assert.DoesNotContain(
+            cluster.Log.Where(entry => entry.Says(" ended: ")).CountBy(entry => entry.State!.Job!),
+            job => job.Value > 1
+        );
         return result;
     }
 
@@ -64,7 +88,9 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
     private string WriteSweep(int seed)
     {
         Assert.All(Enumerable.Range(0, 8), image => files.Write($"images/{image}.png", Samples.Png(64, 64, image)));
-        return files.Write($"{seed}.yaml", $$"""
+        return files.Write(
+            $"{seed}.yaml",
+            $$"""
             images: images
             kernels: shake:1
             noise: 7.65
@@ -73,7 +99,8 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
             methods:
               - { method: lbfgs, max-iterations: 60, stop: none, memory: 4 }
               - { method: pgd, max-iterations: [1, 2, 3, 4], alpha: [0.3, 0.4, 0.5, 0.6] }
-            """);
+            """
+        );
     }
 
     private async Task Replenish()
@@ -95,17 +122,22 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
     {
         string Holder(string words) => cluster.Log.Last(entry => entry.Says(words)).Silo;
         var (scheduler, sweep) = (Holder("holds the scheduler"), Holder("coordinates sweep"));
-        var victims = cluster.Alive.Where(silo => fault switch
-        {
-            Fault.KillAll => true,
-            Fault.KillScheduler => silo.Name == scheduler,
-            Fault.KillSweep => silo.Name == sweep,
-            Fault.StopStorage or Fault.FreezeStorage => false,
-            _ => silo.Name == busySilo,
-        }).ToList();
+        var victims = cluster
+            .Alive.Where(silo =>
+                fault switch
+                {
+                    Fault.KillAll => true,
+                    Fault.KillScheduler => silo.Name == scheduler,
+                    Fault.KillSweep => silo.Name == sweep,
+                    Fault.StopStorage or Fault.FreezeStorage => false,
+                    _ => silo.Name == busySilo,
+                }
+            )
+            .ToList();
 
         var struck = await Inflict(fault, victims);
-        var interrupted = victims.Select(silo => silo.Log.LastOrDefault(entry => entry.State?.Job is not null))
+        var interrupted = victims
+            .Select(silo => silo.Log.LastOrDefault(entry => entry.State?.Job is not null))
             .Where(entry => entry?.Says(" ended: ") == false);
         List<string> awaited =
         [
@@ -116,7 +148,9 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
         var recovered = struck;
         foreach (var words in awaited)
         {
-            var entry = await cluster.Until($"a silo logs '{words}' after {fault}", entry => isEnd(entry) || (entry.Timestamp > struck && entry.Says(words)));
+            var entry = await cluster.Until($"a silo logs '{words}' after {fault}", entry =>
+                isEnd(entry) || (entry.Timestamp > struck && entry.Says(words))
+            );
             recovered = entry.Timestamp > recovered ? entry.Timestamp : recovered;
         }
 
@@ -169,9 +203,15 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
         (await Cli.Run("sweep", sweep, "-o", expected, "--threads", "1")).Expect(0);
         (await cluster.Run("jobs", "fetch", id, "-o", actual)).Expect(0);
         static IEnumerable<string> Images(string folder) =>
-            Directory.GetFiles(Path.Combine(folder, "images")).Order().Select(path => ContentHash.Of(File.ReadAllBytes(path)));
+            Directory
+                .GetFiles(Path.Combine(folder, "images"))
+                .Order()
+                .Select(path => ContentHash.Of(File.ReadAllBytes(path)));
 
-        Assert.Equal(Csv.Results(Path.Combine(expected, "results.csv")), Csv.Results(Path.Combine(actual, "results.csv")));
+        Assert.Equal(
+            Csv.Results(Path.Combine(expected, "results.csv")),
+            Csv.Results(Path.Combine(actual, "results.csv"))
+        );
         Assert.Equal(Images(expected), Images(actual));
         var rows = Csv.Read(Path.Combine(actual, "results.csv"));
         Assert.Contains(cluster.Log, entry => entry.Says($"Sweep {id} is Finished: {rows.Count} completed, 0 failed"));

@@ -15,14 +15,20 @@ internal sealed class LiveCluster : IDisposable
     public SiloProcess Add(params string[] arguments)
     {
         var name = $"silo{silos.Count + 1}";
-        silos.Add(new(name, Cli.Start(["serve", "--storage", Storage.Connection, "--name", name, "--threads", "1", .. arguments])));
+        silos.Add(
+            new(
+                name,
+                Cli.Start(["serve", "--storage", Storage.Connection, "--name", name, "--threads", "1", .. arguments])
+            )
+        );
         return silos[^1];
     }
 
     public Task<Finished> Run(params string[] arguments) => Cli.Run([.. arguments, "--cluster", Storage.Connection]);
 
     /// <returns>The job's id.</returns>
-    public async Task<string> Submit(params string[] arguments) => (await Run([.. arguments, "--detach"])).Expect(0).Output.Trim();
+    public async Task<string> Submit(params string[] arguments) =>
+        (await Run([.. arguments, "--detach"])).Expect(0).Output.Trim();
 
     public async Task<LogEntry> Until(string what, Func<LogEntry, bool> matches)
     {
@@ -34,7 +40,9 @@ internal sealed class LiveCluster : IDisposable
         catch (Exception error)
         {
             var folder = Directory.CreateTempSubdirectory("pnp-silo-logs-").FullName;
-            silos.ForEach(silo => File.WriteAllText(Path.Combine(folder, $"{silo.Name}.log"), silo.Process.Output + silo.Process.Errors));
+            silos.ForEach(silo =>
+                File.WriteAllText(Path.Combine(folder, $"{silo.Name}.log"), silo.Process.Output + silo.Process.Errors)
+            );
             throw new TimeoutException($"{error.Message} The silos' logs are in {folder}.", error);
         }
     }

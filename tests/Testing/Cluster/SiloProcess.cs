@@ -25,7 +25,9 @@ internal sealed class SiloProcess(string name, Child process) : IDisposable
         get
         {
             var output = process.Output;
-            var lines = output[parsedLength..].Split('\n').Where(line => line.Contains("\"Category\":\"Pnp.", StringComparison.Ordinal));
+            var lines = output[parsedLength..]
+                .Split('\n')
+                .Where(line => line.Contains("\"Category\":\"Pnp.", StringComparison.Ordinal));
             log.AddRange(lines.Select(line => JsonSerializer.Deserialize<LogEntry>(line)! with { Silo = name }));
             parsedLength = output.Length;
             return log;

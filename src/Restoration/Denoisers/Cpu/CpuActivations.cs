@@ -25,8 +25,16 @@ internal static class CpuActivations<T>
         slope = x.IfPositive(T.All(1), t) / (T.All(1) + t);
         var s = t / (T.All(2) + t);
         var square = s * s;
-        var series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(T.All(2f / 13), square, T.All(2f / 11)), square, T.All(2f / 9)), square, T.All(2f / 7));
-        series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(series, square, T.All(2f / 5)), square, T.All(2f / 3)), square, T.All(2));
+        var series = T.MultiplyAdd(
+            T.MultiplyAdd(T.MultiplyAdd(T.All(2f / 13), square, T.All(2f / 11)), square, T.All(2f / 9)),
+            square,
+            T.All(2f / 7)
+        );
+        series = T.MultiplyAdd(
+            T.MultiplyAdd(T.MultiplyAdd(series, square, T.All(2f / 5)), square, T.All(2f / 3)),
+            square,
+            T.All(2)
+        );
         return T.MultiplyAdd(series, s, x.IfPositive(x, T.All(0)));
     }
 
@@ -51,7 +59,12 @@ internal static class CpuActivations<T>
         var exponent = (x * T.All(-1 / Ln2)).Clamp(40);
         var whole = exponent.Round();
         var f = (exponent - whole) * T.All(Ln2);
-        var series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(T.All(1f / 720), f, T.All(1f / 120)), f, T.All(1f / 24)), f, T.All(1f / 6));
-        return T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(series, f, T.All(0.5f)), f, T.All(1)), f, T.All(1)) * whole.PowerOfTwo();
+        var series = T.MultiplyAdd(
+            T.MultiplyAdd(T.MultiplyAdd(T.All(1f / 720), f, T.All(1f / 120)), f, T.All(1f / 24)),
+            f,
+            T.All(1f / 6)
+        );
+        return T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(series, f, T.All(0.5f)), f, T.All(1)), f, T.All(1))
+            * whole.PowerOfTwo();
     }
 }

@@ -6,14 +6,23 @@ namespace Pnp.Restoration;
 internal sealed unsafe class CpuBlock<T> : TensorOwner, ILayer
     where T : unmanaged, ILanes<T>
 {
-    private readonly WinogradConvolution<T> first, second, firstAdjoint, secondAdjoint;
+    private readonly WinogradConvolution<T> first,
+        second,
+        firstAdjoint,
+        secondAdjoint;
     private readonly Activation activation;
     private readonly NoiseBias? bias;
 
     public CpuBlock(Tensor first, Tensor second, Activation activation, NoiseBias? bias)
     {
-        (this.first, firstAdjoint) = (Own(new WinogradConvolution<T>(first)), Own(new WinogradConvolution<T>(Convolution.Adjoint(first))));
-        (this.second, secondAdjoint) = (Own(new WinogradConvolution<T>(second)), Own(new WinogradConvolution<T>(Convolution.Adjoint(second))));
+        (this.first, firstAdjoint) = (
+            Own(new WinogradConvolution<T>(first)),
+            Own(new WinogradConvolution<T>(Convolution.Adjoint(first)))
+        );
+        (this.second, secondAdjoint) = (
+            Own(new WinogradConvolution<T>(second)),
+            Own(new WinogradConvolution<T>(Convolution.Adjoint(second)))
+        );
         (this.activation, this.bias) = (activation, bias);
     }
 
@@ -22,9 +31,13 @@ internal sealed unsafe class CpuBlock<T> : TensorOwner, ILayer
         using var offsets = bias?.At(pass.Noise) ?? zeros([1, input.size(1)], float32);
         using var hidden = FeatureMap.EmptyLike(input);
         var (slopes, output) = (FeatureMap.EmptyLike(input), FeatureMap.EmptyLike(input));
-        FeatureMap from = new(input), between = new(hidden);
+        FeatureMap from = new(input),
+            between = new(hidden);
         var perImage = new Rows(FeatureMap.Address(offsets), offsets.size(0) == 1 ? 0 : from.Channels);
-        first.Apply(from, new Activate(activation, perImage, from.Channels, between.Start, new FeatureMap(slopes).Start));
+        first.Apply(
+            from,
+            new Activate(activation, perImage, from.Channels, between.Start, new FeatureMap(slopes).Start)
+        );
         second.Apply(between, new Sum(from.Start, new FeatureMap(output).Start));
         if (pass.WithAdjoint)
         {
@@ -42,19 +55,27 @@ internal sealed unsafe class CpuBlock<T> : TensorOwner, ILayer
     {
         using var slopes = pass.Slopes.Pop();
         var output = FeatureMap.EmptyLike(gradient);
-        FeatureMap from = new(gradient), between = new(slopes);
+        FeatureMap from = new(gradient),
+            between = new(slopes);
         secondAdjoint.Apply(from, new Scale(between.Start));
         firstAdjoint.Apply(between, new Sum(from.Start, new FeatureMap(output).Start));
         return output;
     }
 
-    private readonly struct Activate(Activation activation, Rows biases, int channels, float* output, float* slopes) : IPixelSink
+    private readonly struct Activate(Activation activation, Rows biases, int channels, float* output, float* slopes)
+        : IPixelSink
     {
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Take(float* values, int length, int image, long offset)
         {
-            float* bias = biases[image], outputAt = output + offset, slopeAt = slopes + offset;
-            for (int at = 0, channel = 0; at < length; at += T.Count, channel = channel + T.Count == channels ? 0 : channel + T.Count)
+            float* bias = biases[image],
+                outputAt = output + offset,
+                slopeAt = slopes + offset;
+            for (
+                int at = 0, channel = 0;
+                at < length;
+                at += T.Count, channel = channel + T.Count == channels ? 0 : channel + T.Count
+            )
             {
                 var x = *(T*)(values + at) + *(T*)(bias + channel);
                 T slope;

@@ -7,7 +7,9 @@ namespace Pnp.Restoration;
 internal sealed unsafe class CpuDownsampling<T> : TensorOwner, ILayer
     where T : unmanaged, ILanes<T>
 {
-    private readonly int outputs, inputs, side;
+    private readonly int outputs,
+        inputs,
+        side;
     private readonly float* filters;
     private readonly float* adjointFilters;
 
@@ -22,24 +24,34 @@ internal sealed unsafe class CpuDownsampling<T> : TensorOwner, ILayer
     public Tensor Forward(Tensor input, Pass pass)
     {
         var from = new FeatureMap(input);
-        var output = FeatureMap.Empty(from.Images, outputs, ((from.Height - side) / 2) + 1, ((from.Width - side) / 2) + 1);
-        var to = new FeatureMap(output);
-        CpuWork.For(to.Images * to.Height, 1, (row, _) => MatrixProduct<T>.Multiply(
-            new(from.Start + from.Offset(row / to.Height, 2 * (row % to.Height), 0), 2 * inputs),
-            to.Width,
-            side * inputs,
-            filters,
+        var output = FeatureMap.Empty(
+            from.Images,
             outputs,
-            new(to.Start + (row * to.RowStep), outputs),
-            side,
-            from.RowStep));
+            ((from.Height - side) / 2) + 1,
+            ((from.Width - side) / 2) + 1
+        );
+        var to = new FeatureMap(output);
+        CpuWork.For(to.Images * to.Height, 1, (row, _) =>
+            MatrixProduct<T>.Multiply(
+                new(from.Start + from.Offset(row / to.Height, 2 * (row % to.Height), 0), 2 * inputs),
+                to.Width,
+                side * inputs,
+                filters,
+                outputs,
+                new(to.Start + (row * to.RowStep), outputs),
+                side,
+                from.RowStep
+            )
+        );
         return output;
     }
 
     public Tensor Backward(Tensor gradient, Pass pass)
     {
         var from = new FeatureMap(gradient);
-        var output = FeatureMap.Empty(from.Images, inputs, (2 * from.Height) + side - 2, (2 * from.Width) + side - 2).zero_();
+        var output = FeatureMap
+            .Empty(from.Images, inputs, (2 * from.Height) + side - 2, (2 * from.Width) + side - 2)
+            .zero_();
         var (to, columns, overlap) = (new FeatureMap(output), MatrixProduct<T>.Padded(side * side * inputs), side / 2);
         var rowsInTurn = (from.Height + overlap - 1) / overlap;
         // Rows whose filters overlap take turns, so that no two threads add to one pixel and the order of sums is fixed.
@@ -51,8 +63,18 @@ internal sealed unsafe class CpuDownsampling<T> : TensorOwner, ILayer
                 if (row < from.Height)
                 {
                     MatrixProduct<T>.Multiply(
-                        new(from.Start + from.Offset(image, row, 0), outputs), from.Width, outputs, adjointFilters, columns, new(scratch, columns));
-                    AddPatches(new(scratch, columns), from.Width, new(to.Start + to.Offset(image, 2 * row, 0), to.RowStep));
+                        new(from.Start + from.Offset(image, row, 0), outputs),
+                        from.Width,
+                        outputs,
+                        adjointFilters,
+                        columns,
+                        new(scratch, columns)
+                    );
+                    AddPatches(
+                        new(scratch, columns),
+                        from.Width,
+                        new(to.Start + to.Offset(image, 2 * row, 0), to.RowStep)
+                    );
                 }
             });
         }
@@ -70,7 +92,8 @@ internal sealed unsafe class CpuDownsampling<T> : TensorOwner, ILayer
             {
                 for (var x = turn; x < count; x += overlap)
                 {
-                    float* from = patches[x] + (y * length), to = target[y] + (2 * x * inputs);
+                    float* from = patches[x] + (y * length),
+                        to = target[y] + (2 * x * inputs);
                     for (var at = 0; at < length; at += Vector128<float>.Count)
                     {
                         (Vector128.Load(to + at) + Vector128.Load(from + at)).Store(to + at);

@@ -8,7 +8,8 @@ internal static class CpuLayers
     /// <summary>Two of the widest registers.</summary>
     private const int ChannelMultiple = 32;
 
-    public static bool Suit(Tensor filters) => filters is { device_type: DeviceType.CPU, dtype: ScalarType.Float32, requires_grad: false }
+    public static bool Suit(Tensor filters) =>
+        filters is { device_type: DeviceType.CPU, dtype: ScalarType.Float32, requires_grad: false }
         && filters.size(0) % ChannelMultiple == 0;
 
     public static ILayer Block(Tensor first, Tensor second, Activation activation, NoiseBias? bias) =>
@@ -17,6 +18,8 @@ internal static class CpuLayers
             : new CpuBlock<PortableLanes>(first, second, activation, bias);
 
     /// <summary>Null unless a row of the filters is a whole number of 128-bit registers.</summary>
-    public static ILayer? Downsampling(Tensor filters) => filters.size(1) * filters.size(3) % 4 != 0 ? null
-        : Vector512.IsHardwareAccelerated ? new CpuDownsampling<WideLanes>(filters) : new CpuDownsampling<PortableLanes>(filters);
+    public static ILayer? Downsampling(Tensor filters) =>
+        filters.size(1) * filters.size(3) % 4 != 0 ? null
+        : Vector512.IsHardwareAccelerated ? new CpuDownsampling<WideLanes>(filters)
+        : new CpuDownsampling<PortableLanes>(filters);
 }

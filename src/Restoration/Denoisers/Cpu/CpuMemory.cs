@@ -15,7 +15,9 @@ internal static unsafe partial class CpuMemory
     {
         var length = count + (CacheLine / sizeof(float));
         var block = NativeMemory.Alloc((nuint)length, sizeof(float));
-        using var whole = Tensor.UnsafeCreateTensor(Wrap(block, &Free, &length, 1, (sbyte)float32, (sbyte)float32, (int)DeviceType.CPU, -1, 0));
+        using var whole = Tensor.UnsafeCreateTensor(
+            Wrap(block, &Free, &length, 1, (sbyte)float32, (sbyte)float32, (int)DeviceType.CPU, -1, 0)
+        );
         return whole.narrow(0, (-(long)block & (CacheLine - 1)) / sizeof(float), count);
     }
 
@@ -24,5 +26,14 @@ internal static unsafe partial class CpuMemory
 
     [LibraryImport("LibTorchSharp", EntryPoint = "THSTensor_new")]
     private static partial nint Wrap(
-        void* data, delegate* unmanaged<void*, void> free, long* shape, int rank, sbyte type, sbyte resultType, int deviceType, int deviceIndex, int tracked);
+        void* data,
+        delegate* unmanaged<void*, void> free,
+        long* shape,
+        int rank,
+        sbyte type,
+        sbyte resultType,
+        int deviceType,
+        int deviceIndex,
+        int tracked
+    );
 }

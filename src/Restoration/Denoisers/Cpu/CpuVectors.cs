@@ -6,20 +6,29 @@ namespace Pnp.Restoration;
 internal static unsafe class CpuVectors
 {
     /// <summary>Whether both are dense float32 in one layout. libtorch would make a float32 and a float64 copy of their product.</summary>
-    public static bool Suit(Tensor a, Tensor b) => a is { device_type: DeviceType.CPU, dtype: ScalarType.Float32, requires_grad: false }
+    public static bool Suit(Tensor a, Tensor b) =>
+        a is { device_type: DeviceType.CPU, dtype: ScalarType.Float32, requires_grad: false }
         && b is { dtype: ScalarType.Float32, requires_grad: false }
-        && a.is_contiguous() && b.is_contiguous() && a.numel() > 0 && a.shape.AsSpan().SequenceEqual(b.shape);
+        && a.is_contiguous()
+        && b.is_contiguous()
+        && a.numel() > 0
+        && a.shape.AsSpan().SequenceEqual(b.shape);
 
     /// <summary>In float64.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(Tensor a, Tensor b)
     {
-        float* left = FeatureMap.Address(a), right = FeatureMap.Address(b);
+        float* left = FeatureMap.Address(a),
+            right = FeatureMap.Address(b);
         var (at, count, step) = (0L, a.numel(), Vector<float>.Count);
-        Vector<double> first = default, second = default, third = default, fourth = default;
+        Vector<double> first = default,
+            second = default,
+            third = default,
+            fourth = default;
         for (; at + (2 * step) <= count; at += 2 * step)
         {
-            Vector<float> one = Vector.Load(left + at) * Vector.Load(right + at), other = Vector.Load(left + at + step) * Vector.Load(right + at + step);
+            Vector<float> one = Vector.Load(left + at) * Vector.Load(right + at),
+                other = Vector.Load(left + at + step) * Vector.Load(right + at + step);
             first += Vector.WidenLower(one);
             second += Vector.WidenUpper(one);
             third += Vector.WidenLower(other);
@@ -40,9 +49,12 @@ internal static unsafe class CpuVectors
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double AddThenDot(Tensor sum, float factor, Tensor step, Tensor other)
     {
-        float* target = FeatureMap.Address(sum), added = FeatureMap.Address(step), onto = FeatureMap.Address(other);
+        float* target = FeatureMap.Address(sum),
+            added = FeatureMap.Address(step),
+            onto = FeatureMap.Address(other);
         var (at, count, factors) = (0L, sum.numel(), Vector.Create(factor));
-        Vector<double> lower = default, upper = default;
+        Vector<double> lower = default,
+            upper = default;
         for (; at + Vector<float>.Count <= count; at += Vector<float>.Count)
         {
             var updated = Vector.MultiplyAddEstimate(factors, Vector.Load(added + at), Vector.Load(target + at));

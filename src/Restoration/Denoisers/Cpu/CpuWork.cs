@@ -15,7 +15,7 @@ internal static unsafe class CpuWork
         var next = -1;
         void Work(int thread)
         {
-            for (int index; (index = Interlocked.Increment(ref next)) < count;)
+            for (int index; (index = Interlocked.Increment(ref next)) < count; )
             {
                 piece(index, (float*)start + (thread * perThread));
             }

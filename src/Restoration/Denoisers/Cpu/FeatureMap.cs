@@ -31,7 +31,8 @@ internal readonly unsafe struct FeatureMap
 
     public long RowStep => (long)Width * Channels;
 
-    public static float* Address(Tensor contiguous) => (float*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(contiguous.bytes));
+    public static float* Address(Tensor contiguous) =>
+        (float*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(contiguous.bytes));
 
     public static Tensor Empty(long images, long channels, long height, long width)
     {
@@ -42,5 +43,6 @@ internal readonly unsafe struct FeatureMap
 
     public static Tensor EmptyLike(Tensor map) => Empty(map.size(0), map.size(1), map.size(2), map.size(3));
 
-    public long Offset(int image, int row, int column) => ((((long)image * Height) + row) * RowStep) + ((long)column * Channels);
+    public long Offset(int image, int row, int column) =>
+        ((((long)image * Height) + row) * RowStep) + ((long)column * Channels);
 }

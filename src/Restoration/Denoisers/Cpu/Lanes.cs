@@ -51,18 +51,28 @@ internal struct WideLanes(Vector512<float> values) : ILanes<WideLanes>
 
     public static WideLanes All(float value) => new(Vector512.Create(value));
 
-    public static WideLanes MultiplyAdd(WideLanes a, WideLanes b, WideLanes c) => new(Vector512.MultiplyAddEstimate(a.values, b.values, c.values));
+    public static WideLanes MultiplyAdd(WideLanes a, WideLanes b, WideLanes c) =>
+        new(Vector512.MultiplyAddEstimate(a.values, b.values, c.values));
 
-    public void AddProduct(WideLanes a, WideLanes b) => values = Vector512.MultiplyAddEstimate(a.values, b.values, values);
+    public void AddProduct(WideLanes a, WideLanes b) =>
+        values = Vector512.MultiplyAddEstimate(a.values, b.values, values);
 
-    public readonly WideLanes Clamp(float limit) => new(Vector512.ClampNative(values, Vector512.Create(-limit), Vector512.Create(limit)));
+    public readonly WideLanes Clamp(float limit) =>
+        new(Vector512.ClampNative(values, Vector512.Create(-limit), Vector512.Create(limit)));
 
     public readonly WideLanes Round() => new(Vector512.Round(values));
 
     public readonly WideLanes IfPositive(WideLanes then, WideLanes otherwise) =>
-        new(Vector512.ConditionalSelect(Vector512.GreaterThan(values, Vector512<float>.Zero), then.values, otherwise.values));
+        new(
+            Vector512.ConditionalSelect(
+                Vector512.GreaterThan(values, Vector512<float>.Zero),
+                then.values,
+                otherwise.values
+            )
+        );
 
-    public readonly WideLanes PowerOfTwo() => new(((Vector512.ConvertToInt32Native(values) + Vector512.Create(127)) << 23).AsSingle());
+    public readonly WideLanes PowerOfTwo() =>
+        new(((Vector512.ConvertToInt32Native(values) + Vector512.Create(127)) << 23).AsSingle());
 }
 
 internal struct PortableLanes(Vector<float> values) : ILanes<PortableLanes>
@@ -81,16 +91,20 @@ internal struct PortableLanes(Vector<float> values) : ILanes<PortableLanes>
 
     public static PortableLanes All(float value) => new(Vector.Create(value));
 
-    public static PortableLanes MultiplyAdd(PortableLanes a, PortableLanes b, PortableLanes c) => new(Vector.MultiplyAddEstimate(a.values, b.values, c.values));
+    public static PortableLanes MultiplyAdd(PortableLanes a, PortableLanes b, PortableLanes c) =>
+        new(Vector.MultiplyAddEstimate(a.values, b.values, c.values));
 
-    public void AddProduct(PortableLanes a, PortableLanes b) => values = Vector.MultiplyAddEstimate(a.values, b.values, values);
+    public void AddProduct(PortableLanes a, PortableLanes b) =>
+        values = Vector.MultiplyAddEstimate(a.values, b.values, values);
 
-    public readonly PortableLanes Clamp(float limit) => new(Vector.ClampNative(values, Vector.Create(-limit), Vector.Create(limit)));
+    public readonly PortableLanes Clamp(float limit) =>
+        new(Vector.ClampNative(values, Vector.Create(-limit), Vector.Create(limit)));
 
     public readonly PortableLanes Round() => new(Vector.Round(values));
 
     public readonly PortableLanes IfPositive(PortableLanes then, PortableLanes otherwise) =>
         new(Vector.ConditionalSelect(Vector.GreaterThan(values, Vector<float>.Zero), then.values, otherwise.values));
 
-    public readonly PortableLanes PowerOfTwo() => new(Vector.AsVectorSingle((Vector.ConvertToInt32Native(values) + Vector.Create(127)) << 23));
+    public readonly PortableLanes PowerOfTwo() =>
+        new(Vector.AsVectorSingle((Vector.ConvertToInt32Native(values) + Vector.Create(127)) << 23));
 }

@@ -25,14 +25,27 @@ internal static unsafe class MatrixProduct<T>
     {
         using var scope = NewDisposeScope();
         var padded = nn.functional.pad(b, [0, Padded(b.size(-1)) - b.size(-1)]);
-        return padded.reshape(-1, b.size(-2), padded.size(-1) / Panel, Panel).transpose(1, 2).contiguous().MoveToOuterDisposeScope();
+        return padded
+            .reshape(-1, b.size(-2), padded.size(-1) / Panel, Panel)
+            .transpose(1, 2)
+            .contiguous()
+            .MoveToOuterDisposeScope();
     }
 
     public static int Padded(long columns) => (int)((columns + Panel - 1) / Panel * Panel);
 
     /// <summary>A row of A is <paramref name="pieces"/> runs of <paramref name="length"/> floats, <paramref name="pieceStep"/> apart.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Multiply(Rows a, int rows, int length, float* packed, int columns, Rows c, int pieces = 1, long pieceStep = 0)
+    public static void Multiply(
+        Rows a,
+        int rows,
+        int length,
+        float* packed,
+        int columns,
+        Rows c,
+        int pieces = 1,
+        long pieceStep = 0
+    )
     {
         // With fewer rows than the block has, a step of 0 computes one row six times over.
         var (height, spread) = rows < Height ? (1, 0) : (Height, 1);
@@ -41,7 +54,16 @@ internal static unsafe class MatrixProduct<T>
             for (var next = 0; next < rows; next += height)
             {
                 var row = Math.Min(next, rows - height);
-                Block(a[row], a.Step * spread, length, pieces, pieceStep, (T*)(packed + ((long)column * length * pieces)), c[row] + column, c.Step * spread);
+                Block(
+                    a[row],
+                    a.Step * spread,
+                    length,
+                    pieces,
+                    pieceStep,
+                    (T*)(packed + ((long)column * length * pieces)),
+                    c[row] + column,
+                    c.Step * spread
+                );
             }
         }
     }
@@ -49,13 +71,25 @@ internal static unsafe class MatrixProduct<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Block(float* a, long aStep, int length, int pieces, long pieceStep, T* b, float* c, long cStep)
     {
-        T left0 = default, left1 = default, left2 = default, left3 = default, left4 = default, left5 = default;
-        T right0 = default, right1 = default, right2 = default, right3 = default, right4 = default, right5 = default;
+        T left0 = default,
+            left1 = default,
+            left2 = default,
+            left3 = default,
+            left4 = default,
+            left5 = default;
+        T right0 = default,
+            right1 = default,
+            right2 = default,
+            right3 = default,
+            right4 = default,
+            right5 = default;
         for (; pieces > 0; pieces--, a += pieceStep)
         {
             for (float* upper = a, lower = a + (3 * aStep), end = a + length; upper < end; upper++, lower++, b += 2)
             {
-                T left = b[0], right = b[1], value = T.All(upper[0]);
+                T left = b[0],
+                    right = b[1],
+                    value = T.All(upper[0]);
                 left0.AddProduct(value, left);
                 right0.AddProduct(value, right);
                 value = T.All(upper[aStep]);

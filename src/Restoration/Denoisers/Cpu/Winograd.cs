@@ -17,20 +17,58 @@ internal static unsafe class Winograd<T>
 
     /// <summary>The weights of a filter's three taps at each point.</summary>
     private static ReadOnlySpan<float> TapWeights =>
-        [AtZero, 0, 0, AtA, AtA * A, AtA * A * A, AtA, -AtA * A, AtA * A * A, AtB, AtB * B, AtB * B * B, AtB, -AtB * B, AtB * B * B, 0, 0, 1];
+        [
+            AtZero,
+            0,
+            0,
+            AtA,
+            AtA * A,
+            AtA * A * A,
+            AtA,
+            -AtA * A,
+            AtA * A * A,
+            AtB,
+            AtB * B,
+            AtB * B * B,
+            AtB,
+            -AtB * B,
+            AtB * B * B,
+            0,
+            0,
+            1,
+        ];
 
     /// <summary>Nine taps of <paramref name="length"/> floats into one of the six rows of six points.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Filters(int row, Rows taps, Rows points, int length)
     {
-        T top = T.All(TapWeights[3 * row]), middle = T.All(TapWeights[(3 * row) + 1]), bottom = T.All(TapWeights[(3 * row) + 2]);
+        T top = T.All(TapWeights[3 * row]),
+            middle = T.All(TapWeights[(3 * row) + 1]),
+            bottom = T.All(TapWeights[(3 * row) + 2]);
         var (step, toStep) = (taps.Step, points.Step);
-        for (float* from = taps.Start, to = points.Start, end = from + length; from < end; from += T.Count, to += T.Count)
+        for (
+            float* from = taps.Start, to = points.Start, end = from + length;
+            from < end;
+            from += T.Count, to += T.Count
+        )
         {
-            T g0 = T.MultiplyAdd(top, *(T*)from, T.MultiplyAdd(middle, *(T*)(from + (3 * step)), bottom * *(T*)(from + (6 * step))));
-            T g1 = T.MultiplyAdd(top, *(T*)(from + step), T.MultiplyAdd(middle, *(T*)(from + (4 * step)), bottom * *(T*)(from + (7 * step))));
-            T g2 = T.MultiplyAdd(top, *(T*)(from + (2 * step)), T.MultiplyAdd(middle, *(T*)(from + (5 * step)), bottom * *(T*)(from + (8 * step))));
-            T evenA = T.MultiplyAdd(T.All(A * A), g2, g0) * T.All(AtA), evenB = T.MultiplyAdd(T.All(B * B), g2, g0) * T.All(AtB);
+            T g0 = T.MultiplyAdd(
+                top,
+                *(T*)from,
+                T.MultiplyAdd(middle, *(T*)(from + (3 * step)), bottom * *(T*)(from + (6 * step)))
+            );
+            T g1 = T.MultiplyAdd(
+                top,
+                *(T*)(from + step),
+                T.MultiplyAdd(middle, *(T*)(from + (4 * step)), bottom * *(T*)(from + (7 * step)))
+            );
+            T g2 = T.MultiplyAdd(
+                top,
+                *(T*)(from + (2 * step)),
+                T.MultiplyAdd(middle, *(T*)(from + (5 * step)), bottom * *(T*)(from + (8 * step)))
+            );
+            T evenA = T.MultiplyAdd(T.All(A * A), g2, g0) * T.All(AtA),
+                evenB = T.MultiplyAdd(T.All(B * B), g2, g0) * T.All(AtB);
             *(T*)to = g0 * T.All(AtZero);
             *(T*)(to + toStep) = T.MultiplyAdd(T.All(AtA * A), g1, evenA);
             *(T*)(to + (2 * toStep)) = T.MultiplyAdd(T.All(-AtA * A), g1, evenA);
@@ -46,10 +84,16 @@ internal static unsafe class Winograd<T>
     {
         for (var end = from + length; from < end; from += T.Count, to += T.Count)
         {
-            T d0 = *(T*)from, d1 = *(T*)(from + fromStep), d2 = *(T*)(from + (2 * fromStep));
-            T d3 = *(T*)(from + (3 * fromStep)), d4 = *(T*)(from + (4 * fromStep)), d5 = *(T*)(from + (5 * fromStep));
-            T evenA = T.MultiplyAdd(T.All(-B * B), d2, d4), oddA = T.MultiplyAdd(T.All(-B * B), d1, d3);
-            T evenB = T.MultiplyAdd(T.All(-A * A), d2, d4), oddB = T.MultiplyAdd(T.All(-A * A), d1, d3);
+            T d0 = *(T*)from,
+                d1 = *(T*)(from + fromStep),
+                d2 = *(T*)(from + (2 * fromStep));
+            T d3 = *(T*)(from + (3 * fromStep)),
+                d4 = *(T*)(from + (4 * fromStep)),
+                d5 = *(T*)(from + (5 * fromStep));
+            T evenA = T.MultiplyAdd(T.All(-B * B), d2, d4),
+                oddA = T.MultiplyAdd(T.All(-B * B), d1, d3);
+            T evenB = T.MultiplyAdd(T.All(-A * A), d2, d4),
+                oddB = T.MultiplyAdd(T.All(-A * A), d1, d3);
             *(T*)to = T.MultiplyAdd(T.All(-A * A), T.MultiplyAdd(T.All(-B * B), d0, d2), evenA);
             *(T*)(to + toStep) = T.MultiplyAdd(T.All(A), oddA, evenA);
             *(T*)(to + (2 * toStep)) = T.MultiplyAdd(T.All(-A), oddA, evenA);
@@ -65,12 +109,22 @@ internal static unsafe class Winograd<T>
     {
         for (var end = from + length; from < end; from += T.Count, to += T.Count)
         {
-            T m1 = *(T*)(from + fromStep), m2 = *(T*)(from + (2 * fromStep)), m3 = *(T*)(from + (3 * fromStep)), m4 = *(T*)(from + (4 * fromStep));
-            T evenA = m1 + m2, oddA = m1 - m2, evenB = m3 + m4, oddB = m3 - m4;
+            T m1 = *(T*)(from + fromStep),
+                m2 = *(T*)(from + (2 * fromStep)),
+                m3 = *(T*)(from + (3 * fromStep)),
+                m4 = *(T*)(from + (4 * fromStep));
+            T evenA = m1 + m2,
+                oddA = m1 - m2,
+                evenB = m3 + m4,
+                oddB = m3 - m4;
             *(T*)to = *(T*)from + evenA + evenB;
             *(T*)(to + toStep) = T.MultiplyAdd(T.All(A), oddA, T.All(B) * oddB);
             *(T*)(to + (2 * toStep)) = T.MultiplyAdd(T.All(A * A), evenA, T.All(B * B) * evenB);
-            *(T*)(to + (3 * toStep)) = T.MultiplyAdd(T.All(A * A * A), oddA, T.MultiplyAdd(T.All(B * B * B), oddB, *(T*)(from + (5 * fromStep))));
+            *(T*)(to + (3 * toStep)) = T.MultiplyAdd(
+                T.All(A * A * A),
+                oddA,
+                T.MultiplyAdd(T.All(B * B * B), oddB, *(T*)(from + (5 * fromStep)))
+            );
         }
     }
 }

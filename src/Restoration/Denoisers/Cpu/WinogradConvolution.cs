@@ -17,7 +17,9 @@ internal sealed unsafe class WinogradConvolution<T> : TensorOwner
         using var scope = NewDisposeScope();
         channels = (int)filters.size(0);
         var taps = filters.permute(2, 3, 1, 0).reshape(9, channels, channels);
-        this.filters = FeatureMap.Address(Keep(MatrixProduct<T>.Pack(channels <= MostNarrow ? Transform(taps.contiguous()) : taps)));
+        this.filters = FeatureMap.Address(
+            Keep(MatrixProduct<T>.Pack(channels <= MostNarrow ? Transform(taps.contiguous()) : taps))
+        );
     }
 
     public void Apply<TSink>(FeatureMap input, TSink sink)
@@ -39,7 +41,12 @@ internal sealed unsafe class WinogradConvolution<T> : TensorOwner
         var transformed = empty([36, taps.size(1), taps.size(2)], float32);
         for (var row = 0; row < 6; row++)
         {
-            Winograd<T>.Filters(row, new(FeatureMap.Address(taps), size), new(FeatureMap.Address(transformed) + (6L * row * size), size), size);
+            Winograd<T>.Filters(
+                row,
+                new(FeatureMap.Address(taps), size),
+                new(FeatureMap.Address(transformed) + (6L * row * size), size),
+                size
+            );
         }
 
         return transformed;
@@ -56,7 +63,8 @@ internal sealed unsafe class WinogradConvolution<T> : TensorOwner
         var tiles = new WinogradTiles<T>(input, plane);
         CpuWork.For((tiles.Count + NarrowGroup - 1) / NarrowGroup, (72L * plane) + tiles.Spare, (group, scratch) =>
         {
-            Rows spectra = new(scratch, plane), products = new(scratch + (36 * plane), plane);
+            Rows spectra = new(scratch, plane),
+                products = new(scratch + (36 * plane), plane);
             var (first, count) = (group * NarrowGroup, Math.Min(NarrowGroup, tiles.Count - (group * NarrowGroup)));
             for (var index = 0; index < count; index++)
             {
@@ -66,7 +74,13 @@ internal sealed unsafe class WinogradConvolution<T> : TensorOwner
             for (var point = 0; point < 36; point++)
             {
                 MatrixProduct<T>.Multiply(
-                    new(spectra[point], channels), count, channels, filters + (point * channels * channels), channels, new(products[point], channels));
+                    new(spectra[point], channels),
+                    count,
+                    channels,
+                    filters + (point * channels * channels),
+                    channels,
+                    new(products[point], channels)
+                );
             }
 
             for (var index = 0; index < count; index++)
@@ -83,11 +97,14 @@ internal sealed unsafe class WinogradConvolution<T> : TensorOwner
         var (plane, panel, panels) = (Plane(WideGroup), MatrixProduct<T>.Panel, channels / MatrixProduct<T>.Panel);
         var tiles = new WinogradTiles<T>(input, plane);
         using var memory = CpuMemory.Floats(72L * plane);
-        Rows spectra = new(FeatureMap.Address(memory), plane), products = new(spectra[36], plane);
+        Rows spectra = new(FeatureMap.Address(memory), plane),
+            products = new(spectra[36], plane);
         for (var first = 0; first < tiles.Count; first += WideGroup)
         {
             var (count, size) = (Math.Min(WideGroup, tiles.Count - first), channels * panel);
-            CpuWork.For(count, tiles.Spare, (index, spare) => tiles.Gather(first + index, spectra.Start + (index * channels), spare));
+            CpuWork.For(count, tiles.Spare, (index, spare) =>
+                tiles.Gather(first + index, spectra.Start + (index * channels), spare)
+            );
             CpuWork.For(6 * panels, 6L * (size + 16), (piece, scratch) =>
             {
                 var (row, column, points) = (piece / panels, piece % panels, new Rows(scratch, size + 16));
@@ -95,10 +112,18 @@ internal sealed unsafe class WinogradConvolution<T> : TensorOwner
                 for (var point = 6 * row; point < 6 * (row + 1); point++)
                 {
                     MatrixProduct<T>.Multiply(
-                        new(spectra[point], channels), count, channels, points[point % 6], panel, new(products[point] + (column * panel), channels));
+                        new(spectra[point], channels),
+                        count,
+                        channels,
+                        points[point % 6],
+                        panel,
+                        new(products[point] + (column * panel), channels)
+                    );
                 }
             });
-            CpuWork.For(count, tiles.Spare, (index, spare) => tiles.Scatter(first + index, products.Start + (index * channels), spare, sink));
+            CpuWork.For(count, tiles.Spare, (index, spare) =>
+                tiles.Scatter(first + index, products.Start + (index * channels), spare, sink)
+            );
         }
     }
 }

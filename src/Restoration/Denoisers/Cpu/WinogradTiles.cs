@@ -13,7 +13,8 @@ internal unsafe interface IPixelSink
 internal readonly unsafe struct WinogradTiles<T>(FeatureMap map, int plane)
     where T : unmanaged, ILanes<T>
 {
-    private readonly int down = (map.Height + 3) / 4, across = (map.Width + 3) / 4;
+    private readonly int down = (map.Height + 3) / 4,
+        across = (map.Width + 3) / 4;
 
     public int Count => map.Images * down * across;
 
@@ -65,5 +66,6 @@ internal readonly unsafe struct WinogradTiles<T>(FeatureMap map, int plane)
         }
     }
 
-    private (int Image, int Top, int Left) Place(int tile) => (tile / across / down, 4 * (tile / across % down), 4 * (tile % across));
+    private (int Image, int Top, int Left) Place(int tile) =>
+        (tile / across / down, 4 * (tile / across % down), 4 * (tile % across));
 }

@@ -17,17 +17,29 @@ internal sealed class CompactNetwork : Network
         Widths = widths;
 
         ILayer Block(string name, int level) =>
-            layers.Block($"{name}.first", $"{name}.second", widths[level], layers.Bias($"{name}.offset", $"{name}.slope", widths[level]));
+            layers.Block(
+                $"{name}.first",
+                $"{name}.second",
+                widths[level],
+                layers.Bias($"{name}.offset", $"{name}.slope", widths[level])
+            );
 
-        ILayer Resampling(string name, int level) => layers.Downsampling(layers.Weight(name, widths[level], widths[level - 1], 2, 2));
+        ILayer Resampling(string name, int level) =>
+            layers.Downsampling(layers.Weight(name, widths[level], widths[level - 1], 2, 2));
 
-        ILayer[] Level(int level) => level == widths.Length - 1
-            ? [Block($"encode{level}", level), Block($"decode{level}", level)]
-            : [
-                Block($"encode{level}", level),
-                new Skip([Resampling($"down{level + 1}", level + 1), .. Level(level + 1), new Transposed(Resampling($"up{level + 1}", level + 1))]),
-                Block($"decode{level}", level),
-            ];
+        ILayer[] Level(int level) =>
+            level == widths.Length - 1
+                ? [Block($"encode{level}", level), Block($"decode{level}", level)]
+                :
+                [
+                    Block($"encode{level}", level),
+                    new Skip([
+                        Resampling($"down{level + 1}", level + 1),
+                        .. Level(level + 1),
+                        new Transposed(Resampling($"up{level + 1}", level + 1)),
+                    ]),
+                    Block($"decode{level}", level),
+                ];
 
         var head = layers.Weight("head", widths[0], Colours, 4, 4);
         body = new([
@@ -53,9 +65,15 @@ internal sealed class CompactNetwork : Network
     /// <summary>Weights to start training from: the tail mirrors the head, and each block is close to the identity.</summary>
     public static Dictionary<string, TensorData> InitialWeights(IReadOnlyList<int> widths, SeededRandom random)
     {
-        TensorData Filters(long outputs, long inputs, long side, double gain) => new(
-            [outputs, inputs, side, side],
-            [.. random.Normals(outputs * inputs * side * side).Select(value => (float)(value * gain / Math.Sqrt(inputs * side * side)))]);
+        TensorData Filters(long outputs, long inputs, long side, double gain) =>
+            new(
+                [outputs, inputs, side, side],
+                [
+                    .. random
+                        .Normals(outputs * inputs * side * side)
+                        .Select(value => (float)(value * gain / Math.Sqrt(inputs * side * side))),
+                ]
+            );
 
         var head = Filters(widths[0], Colours, 4, Math.Sqrt(6.0 / widths[0]));
         var weights = new Dictionary<string, TensorData> { ["head"] = head, ["tail"] = head };
@@ -81,7 +99,8 @@ internal sealed class CompactNetwork : Network
     protected override Tensor Residual(Tensor image, Margins padding, Pass pass)
     {
         var margins = MarginsFor(padding);
-        return margins.Remove(body.Forward(Mirror.Extend(image / pass.Noise, margins).ChannelsLast(), pass)) * pass.Noise;
+        return margins.Remove(body.Forward(Mirror.Extend(image / pass.Noise, margins).ChannelsLast(), pass))
+            * pass.Noise;
     }
 
     // The factors σ and 1/σ around r cancel in its Jacobian.

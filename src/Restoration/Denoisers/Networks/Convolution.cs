@@ -33,7 +33,8 @@ internal sealed class Convolution(Tensor filters, Tensor adjointFilters, NoiseBi
         return nn.functional.conv2d(input, filters, padding: Padding).add_(perImage);
     }
 
-    public Tensor Backward(Tensor gradient, Pass pass) => nn.functional.conv2d(gradient, adjointFilters, padding: Padding);
+    public Tensor Backward(Tensor gradient, Pass pass) =>
+        nn.functional.conv2d(gradient, adjointFilters, padding: Padding);
 }
 
 /// <summary>A stride-2 convolution without padding.</summary>
@@ -43,7 +44,8 @@ internal sealed class Downsampling(Tensor filters) : ILayer
 
     public Tensor Forward(Tensor input, Pass pass) => nn.functional.conv2d(input, filters, strides: Stride);
 
-    public Tensor Backward(Tensor gradient, Pass pass) => nn.functional.conv_transpose2d(gradient, filters, strides: Stride);
+    public Tensor Backward(Tensor gradient, Pass pass) =>
+        nn.functional.conv_transpose2d(gradient, filters, strides: Stride);
 }
 
 /// <summary>The adjoint of a linear layer, as a layer.</summary>

@@ -10,29 +10,48 @@ internal sealed class Drunet : Network
     public Drunet(LayerFactory layers)
     {
         var (width, inputs) = layers.Channels("m_head.weight");
-        Channels = inputs is 2 or 4 ? inputs - 1 : throw LayerFactory.Foreign($"it reads {inputs} channels, not an image and a noise level");
+        Channels = inputs is 2 or 4
+            ? inputs - 1
+            : throw LayerFactory.Foreign($"it reads {inputs} channels, not an image and a noise level");
         var blocks = Enumerable.Range(0, 1000).TakeWhile(block => layers.Has($"m_body.{block}.res.0.weight")).Count();
-        long[] widths = [width, .. Enumerable.Range(1, Levels - 1).Select(level => layers.Channels($"m_down{level}.{blocks}.weight").Outputs)];
+        long[] widths =
+        [
+            width,
+            .. Enumerable
+                .Range(1, Levels - 1)
+                .Select(level => layers.Channels($"m_down{level}.{blocks}.weight").Outputs),
+        ];
         (Widths, Blocks) = (widths, blocks);
 
-        IEnumerable<ILayer> Stage(string stage, int first, long channels) => Enumerable.Range(first, blocks)
-            .Select(block => layers.Block($"{stage}.{block}.res.0.weight", $"{stage}.{block}.res.2.weight", channels));
+        IEnumerable<ILayer> Stage(string stage, int first, long channels) =>
+            Enumerable
+                .Range(first, blocks)
+                .Select(block =>
+                    layers.Block($"{stage}.{block}.res.0.weight", $"{stage}.{block}.res.2.weight", channels)
+                );
 
-        ILayer Resampling(string name, int level) => layers.Downsampling(layers.Weight(name, widths[level], widths[level - 1], 2, 2));
+        ILayer Resampling(string name, int level) =>
+            layers.Downsampling(layers.Weight(name, widths[level], widths[level - 1], 2, 2));
 
-        ILayer Level(int level) => level == Levels
-            ? new Skip([.. Stage("m_body", 0, widths[^1])])
-            : new Skip([
-                .. Stage($"m_down{level}", 0, widths[level - 1]),
-                Resampling($"m_down{level}.{blocks}.weight", level),
-                Level(level + 1),
-                new Transposed(Resampling($"m_up{level}.0.weight", level)),
-                .. Stage($"m_up{level}", 1, widths[level - 1]),
-            ]);
+        ILayer Level(int level) =>
+            level == Levels
+                ? new Skip([.. Stage("m_body", 0, widths[^1])])
+                : new Skip([
+                    .. Stage($"m_down{level}", 0, widths[level - 1]),
+                    Resampling($"m_down{level}.{blocks}.weight", level),
+                    Level(level + 1),
+                    new Transposed(Resampling($"m_up{level}.0.weight", level)),
+                    .. Stage($"m_up{level}", 1, widths[level - 1]),
+                ]);
 
-        body = blocks > 0
-            ? new([layers.Convolution("m_head.weight", width, inputs), Level(1), layers.Convolution("m_tail.weight", Channels, width)])
-            : throw LayerFactory.Foreign("it has no residual blocks");
+        body =
+            blocks > 0
+                ? new([
+                    layers.Convolution("m_head.weight", width, inputs),
+                    Level(1),
+                    layers.Convolution("m_tail.weight", Channels, width),
+                ])
+                : throw LayerFactory.Foreign("it has no residual blocks");
     }
 
     public override long Channels { get; }
@@ -46,10 +65,14 @@ internal sealed class Drunet : Network
     protected override Tensor Residual(Tensor image, Margins padding, Pass pass)
     {
         var padded = padding.Add(image, PaddingModes.Replicate);
-        var input = cat([padded, pass.Noise.expand(padded.size(0), 1, padded.size(2), padded.size(3))], 1).ChannelsLast();
+        var input = cat([padded, pass.Noise.expand(padded.size(0), 1, padded.size(2), padded.size(3))], 1)
+            .ChannelsLast();
         return image - padding.Remove(body.Forward(input, pass));
     }
 
     protected override Tensor ResidualAdjoint(Tensor residual, Margins padding, Pass pass) =>
-        residual - padding.Fold(body.Backward(padding.Add(residual, PaddingModes.Constant).ChannelsLast(), pass).narrow(1, 0, Channels));
+        residual
+        - padding.Fold(
+            body.Backward(padding.Add(residual, PaddingModes.Constant).ChannelsLast(), pass).narrow(1, 0, Channels)
+        );
 }

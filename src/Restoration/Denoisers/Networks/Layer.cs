@@ -24,9 +24,11 @@ internal sealed class Pass(Tensor noise, bool withAdjoint)
 
 internal sealed class Chain(IReadOnlyList<ILayer> layers) : ILayer
 {
-    public Tensor Forward(Tensor input, Pass pass) => Through(layers, input, (layer, value) => layer.Forward(value, pass));
+    public Tensor Forward(Tensor input, Pass pass) =>
+        Through(layers, input, (layer, value) => layer.Forward(value, pass));
 
-    public Tensor Backward(Tensor gradient, Pass pass) => Through(layers.Reverse(), gradient, (layer, value) => layer.Backward(value, pass));
+    public Tensor Backward(Tensor gradient, Pass pass) =>
+        Through(layers.Reverse(), gradient, (layer, value) => layer.Backward(value, pass));
 
     private static Tensor Through(IEnumerable<ILayer> order, Tensor input, Func<ILayer, Tensor, Tensor> apply)
     {

@@ -2,31 +2,43 @@ namespace Pnp.Restoration;
 
 /// <summary>Makes layers from named weights, checks their shapes, and owns the copies prepared for fast convolution.</summary>
 /// <param name="fetch">Called as each layer is made, so that a large model need not be on the device twice.</param>
-internal sealed class LayerFactory(IReadOnlyCollection<string> names, Func<string, Tensor> fetch, Activation activation) : TensorOwner
+internal sealed class LayerFactory(IReadOnlyCollection<string> names, Func<string, Tensor> fetch, Activation activation)
+    : TensorOwner
 {
     private readonly HashSet<string> used = [];
 
     public bool Has(string name) => names.Contains(name);
 
     /// <summary>The channels that a convolution's filters write and read.</summary>
-    public (long Outputs, long Inputs) Channels(string name) => Find(name).shape is [> 0 and var outputs, > 0 and var inputs, _, _]
-        ? (outputs, inputs)
-        : throw Foreign($"'{name}' is not a set of 2-D filters");
+    public (long Outputs, long Inputs) Channels(string name) =>
+        Find(name).shape is [> 0 and var outputs, > 0 and var inputs, _, _]
+            ? (outputs, inputs)
+            : throw Foreign($"'{name}' is not a set of 2-D filters");
 
-    public Tensor Weight(string name, params long[] shape) => Find(name) is var weight && weight.shape.SequenceEqual(shape)
-        ? weight
-        : throw Foreign($"'{name}' has shape {string.Join('×', weight.shape)} where {string.Join('×', shape)} is needed");
+    public Tensor Weight(string name, params long[] shape) =>
+        Find(name) is var weight && weight.shape.SequenceEqual(shape)
+            ? weight
+            : throw Foreign(
+                $"'{name}' has shape {string.Join('×', weight.shape)} where {string.Join('×', shape)} is needed"
+            );
 
     public ILayer Convolution(string name, long outputs, long inputs, NoiseBias? bias = null)
     {
         var filters = Weight(name, outputs, inputs, 3, 3);
-        return new Convolution(Keep(filters.ChannelsLast()), Keep(Restoration.Convolution.Adjoint(filters).ChannelsLast()), bias);
+        return new Convolution(
+            Keep(filters.ChannelsLast()),
+            Keep(Restoration.Convolution.Adjoint(filters).ChannelsLast()),
+            bias
+        );
     }
 
     public ILayer Downsampling(Tensor filters) =>
-        CpuLayers.Suit(filters) && CpuLayers.Downsampling(filters) is { } fast ? Owned(fast) : new Downsampling(Keep(filters.ChannelsLast()));
+        CpuLayers.Suit(filters) && CpuLayers.Downsampling(filters) is { } fast
+            ? Owned(fast)
+            : new Downsampling(Keep(filters.ChannelsLast()));
 
-    public NoiseBias Bias(string offset, string slope, long width) => new(Keep(Weight(offset, width).clone()), Keep(Weight(slope, width).clone()));
+    public NoiseBias Bias(string offset, string slope, long width) =>
+        new(Keep(Weight(offset, width).clone()), Keep(Weight(slope, width).clone()));
 
     /// <summary>x + conv(act(conv(x))).</summary>
     public ILayer Block(string first, string second, long width, NoiseBias? bias = null)
@@ -34,7 +46,11 @@ internal sealed class LayerFactory(IReadOnlyCollection<string> names, Func<strin
         using var scope = NewDisposeScope();
         return Weight(first, width, width, 3, 3) is var filters && CpuLayers.Suit(filters)
             ? Owned(CpuLayers.Block(filters, Weight(second, width, width, 3, 3), activation, bias))
-            : new Skip([Convolution(first, width, width, bias), new Nonlinearity(activation), Convolution(second, width, width)]);
+            : new Skip([
+                Convolution(first, width, width, bias),
+                new Nonlinearity(activation),
+                Convolution(second, width, width),
+            ]);
     }
 
     /// <summary>A weight that no layer took, such as a bias, would change the result if it were dropped in silence.</summary>
@@ -47,7 +63,9 @@ internal sealed class LayerFactory(IReadOnlyCollection<string> names, Func<strin
     }
 
     public static InputException Foreign(string why) =>
-        new($"These weights are not a network that pnp knows: {why}. Use a DRUNet checkpoint or a model from 'pnp train'.");
+        new(
+            $"These weights are not a network that pnp knows: {why}. Use a DRUNet checkpoint or a model from 'pnp train'."
+        );
 
     private ILayer Owned(ILayer layer) => (ILayer)Own((IDisposable)layer);
 

@@ -6,14 +6,16 @@ internal static class Mirror
     public static Tensor Extend(Tensor image, Margins margins)
     {
         using var scope = NewDisposeScope();
-        return Extend(Extend(image, 2, margins.Top, margins.Bottom), 3, margins.Left, margins.Right).MoveToOuterDisposeScope();
+        return Extend(Extend(image, 2, margins.Top, margins.Bottom), 3, margins.Left, margins.Right)
+            .MoveToOuterDisposeScope();
     }
 
     /// <summary>The adjoint of extending: each pixel of the margins is summed onto the one that it copied.</summary>
     public static Tensor Fold(Tensor image, Margins margins)
     {
         using var scope = NewDisposeScope();
-        return Fold(Fold(image, 2, margins.Top, margins.Bottom), 3, margins.Left, margins.Right).MoveToOuterDisposeScope();
+        return Fold(Fold(image, 2, margins.Top, margins.Bottom), 3, margins.Left, margins.Right)
+            .MoveToOuterDisposeScope();
     }
 
     private static Tensor Extend(Tensor image, int axis, long before, long after)
@@ -35,7 +37,8 @@ internal static class Mirror
         return inner;
     }
 
-    private static IEnumerable<long> Positions(long first, long count) => Enumerable.Range(0, (int)count).Select(step => first + step);
+    private static IEnumerable<long> Positions(long first, long count) =>
+        Enumerable.Range(0, (int)count).Select(step => first + step);
 
     private static long Source(long position, long length)
     {

@@ -36,8 +36,11 @@ internal abstract class Network : TensorOwner
     /// <summary>The levels that have blocks on the way down as well as on the way up.</summary>
     protected abstract int EncoderLevels { get; }
 
-    public static Network Create(Architecture architecture, Activation activation, IReadOnlyDictionary<string, Tensor> weights) =>
-        Create(architecture, new([.. weights.Keys], name => weights[name], activation));
+    public static Network Create(
+        Architecture architecture,
+        Activation activation,
+        IReadOnlyDictionary<string, Tensor> weights
+    ) => Create(architecture, new([.. weights.Keys], name => weights[name], activation));
 
     public static Network Create(Architecture architecture, LayerFactory layers)
     {
@@ -60,7 +63,9 @@ internal abstract class Network : TensorOwner
     public Tensor Residual(Tensor image, Tensor noise)
     {
         using var scope = NewDisposeScope();
-        return Residual(image, PaddingFor(image), new Pass(noise, withAdjoint: false)).contiguous().MoveToOuterDisposeScope();
+        return Residual(image, PaddingFor(image), new Pass(noise, withAdjoint: false))
+            .contiguous()
+            .MoveToOuterDisposeScope();
     }
 
     /// <param name="halo">Margins whose residual does not count towards g.</param>
@@ -79,5 +84,6 @@ internal abstract class Network : TensorOwner
 
     private static long RoundUp(long value, long multiple) => (value + multiple - 1) / multiple * multiple;
 
-    private Margins PaddingFor(Tensor image) => new(0, (Stride - (image.size(2) % Stride)) % Stride, 0, (Stride - (image.size(3) % Stride)) % Stride);
+    private Margins PaddingFor(Tensor image) =>
+        new(0, (Stride - (image.size(2) % Stride)) % Stride, 0, (Stride - (image.size(3) % Stride)) % Stride);
 }

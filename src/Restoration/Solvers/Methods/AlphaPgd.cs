@@ -12,7 +12,12 @@ internal sealed class AlphaPgd : Iteration
     private readonly Tensor y;
 
     public AlphaPgd(MethodInput input) =>
-        (objective, alphaHat, x, y) = (input.Objective, input.Parameters.AlphaHat, Iterate(input.Start), Iterate(input.Start));
+        (objective, alphaHat, x, y) = (
+            input.Objective,
+            input.Parameters.AlphaHat,
+            Iterate(input.Start),
+            Iterate(input.Start)
+        );
 
     public override Tensor Estimate => y;
 

@@ -12,7 +12,12 @@ internal sealed class DouglasRachford : Iteration
     private readonly Tensor y;
 
     public DouglasRachford(MethodInput input, bool denoisesFirst) =>
-        (objective, this.denoisesFirst, x, y) = (input.Objective, denoisesFirst, Iterate(input.Start), Iterate(input.Start));
+        (objective, this.denoisesFirst, x, y) = (
+            input.Objective,
+            denoisesFirst,
+            Iterate(input.Start),
+            Iterate(input.Start)
+        );
 
     public override Tensor Estimate => y;
 
@@ -25,7 +30,10 @@ internal sealed class DouglasRachford : Iteration
         var move = z - y;
         var coupling = move.Dot((x - y).add_(move, 0.5)) / objective.Gamma;
         x.add_(move);
-        return new(null, firstValue is null || secondValue is null ? null : (firstValue + secondValue + coupling).Value());
+        return new(
+            null,
+            firstValue is null || secondValue is null ? null : (firstValue + secondValue + coupling).Value()
+        );
     }
 
     private (Tensor Point, Tensor? Value) PriorProx(Tensor v)

@@ -12,13 +12,23 @@ internal sealed class Dpir : Iteration
     public const int SuperResolutionIterations = 24;
 
     private static readonly (int QuarterTurns, bool Flip)[] Orientations =
-        [(0, false), (1, true), (0, true), (3, false), (2, true), (1, false), (2, false), (3, true)];
+    [
+        (0, false),
+        (1, true),
+        (0, true),
+        (3, false),
+        (2, true),
+        (1, false),
+        (2, false),
+        (3, true),
+    ];
 
     private readonly Objective objective;
     private readonly SolverParameters parameters;
     private readonly Tensor z;
 
-    public Dpir(MethodInput input) => (objective, parameters, z) = (input.Objective, input.Parameters, Iterate(input.Start));
+    public Dpir(MethodInput input) =>
+        (objective, parameters, z) = (input.Objective, input.Parameters, Iterate(input.Start));
 
     public override Tensor Estimate => z;
 

@@ -22,20 +22,31 @@ internal sealed class Caller(KeyRing keys, IGrainFactory grains)
 
     public static async Task Authenticate(HttpContext context, RequestDelegate next)
     {
-        var (caller, header) = (context.RequestServices.GetRequiredService<Caller>(), context.Request.Headers.Authorization.ToString());
-        caller.key = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) ? header[Scheme.Length..].Trim() : "";
+        var (caller, header) = (
+            context.RequestServices.GetRequiredService<Caller>(),
+            context.Request.Headers.Authorization.ToString()
+        );
+        caller.key = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+            ? header[Scheme.Length..].Trim()
+            : "";
         if (!await caller.IsKeyValid())
         {
             context.Response.Headers.WWWAuthenticate = "Bearer";
-            await Problems.Write(context, StatusCodes.Status401Unauthorized, caller.key == ""
-                ? "The request has no key. Send the header 'Authorization: Bearer KEY'."
-                : "This key is not valid, or has been replaced. Ask the server's operator for the current one.");
+            await Problems.Write(
+                context,
+                StatusCodes.Status401Unauthorized,
+                caller.key == ""
+                    ? "The request has no key. Send the header 'Authorization: Bearer KEY'."
+                    : "This key is not valid, or has been replaced. Ask the server's operator for the current one."
+            );
             return;
         }
 
         (await caller.Tenant.Admit())?.Throw();
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = Math.Min(
-            Limits.UploadBytes, caller.Account.Quotas.StoredBytes + FormOverhead);
+            Limits.UploadBytes,
+            caller.Account.Quotas.StoredBytes + FormOverhead
+        );
         await next(context);
     }
 

@@ -12,7 +12,11 @@ internal sealed class HeavyWork : IDisposable
     private readonly ConcurrentDictionary<string, SemaphoreSlim> tenantTurns = [];
 
     public Task<T> Run<T>(Caller caller, Func<Task<T>> work, CancellationToken cancellation) =>
-        Within(tenantTurns.GetOrAdd(caller.Account.Id, _ => new(AtOncePerTenant)), () => Within(turns, work, cancellation), cancellation);
+        Within(
+            tenantTurns.GetOrAdd(caller.Account.Id, _ => new(AtOncePerTenant)),
+            () => Within(turns, work, cancellation),
+            cancellation
+        );
 
     public void Dispose() => turns.Dispose();
 

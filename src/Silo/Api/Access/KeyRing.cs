@@ -21,14 +21,17 @@ internal sealed class KeyRing(AccountStore accounts)
     public async Task<Account?> Find(string key) => await Find(key, Freshness) ?? await Find(key, FreshnessForRefusal);
 
     private async Task<Account?> Find(string key, TimeSpan oldest) =>
-        ApiKey.TenantOf(key) is { } name && (await names.Get(oldest)).Contains(name)
-            && await entries.GetOrAdd(name, _ => new(() => Read(name))).Get(oldest) is { } entry && ApiKey.Matches(key, entry.KeyHash)
+        ApiKey.TenantOf(key) is { } name
+        && (await names.Get(oldest)).Contains(name)
+        && await entries.GetOrAdd(name, _ => new(() => Read(name))).Get(oldest) is { } entry
+        && ApiKey.Matches(key, entry.KeyHash)
             ? entry.Account
             : null;
 
-    private async Task<Entry?> Read(string name) => await accounts.Find(name) is { } account && await accounts.KeyHash(account) is { } hash
-        ? new(account, hash)
-        : null;
+    private async Task<Entry?> Read(string name) =>
+        await accounts.Find(name) is { } account && await accounts.KeyHash(account) is { } hash
+            ? new(account, hash)
+            : null;
 
     private sealed record Entry(Account Account, byte[] KeyHash);
 
@@ -43,7 +46,11 @@ internal sealed class KeyRing(AccountStore accounts)
         {
             lock (gate)
             {
-                if (value is null || value.IsFaulted || (value.IsCompleted && Stopwatch.GetElapsedTime(started) > oldest))
+                if (
+                    value is null
+                    || value.IsFaulted
+                    || (value.IsCompleted && Stopwatch.GetElapsedTime(started) > oldest)
+                )
                 {
                     (started, value) = (Stopwatch.GetTimestamp(), Task.Run(read));
                 }

@@ -8,12 +8,20 @@ internal sealed class OpenStreams : IDisposable
 {
     public const int Most = 128;
 
-    private readonly PartitionedRateLimiter<string> limiter = PartitionedRateLimiter.Create<string, string>(
-        tenant => RateLimitPartition.GetConcurrencyLimiter(tenant, _ => new() { PermitLimit = Most }));
+    private readonly PartitionedRateLimiter<string> limiter = PartitionedRateLimiter.Create<string, string>(tenant =>
+        RateLimitPartition.GetConcurrencyLimiter(tenant, _ => new() { PermitLimit = Most })
+    );
 
-    public IDisposable Open(Caller caller) => limiter.AttemptAcquire(caller.Account.Id) is { IsAcquired: true } lease
-        ? lease
-        : throw new RefusedException(new(RefusalKind.Busy, $"You have {Most} event streams open. Close some, or follow a sweep and not each job.", 5));
+    public IDisposable Open(Caller caller) =>
+        limiter.AttemptAcquire(caller.Account.Id) is { IsAcquired: true } lease
+            ? lease
+            : throw new RefusedException(
+                new(
+                    RefusalKind.Busy,
+                    $"You have {Most} event streams open. Close some, or follow a sweep and not each job.",
+                    5
+                )
+            );
 
     public void Dispose() => limiter.Dispose();
 }

@@ -6,7 +6,9 @@ namespace Pnp.Silo;
 internal sealed class TenantFiles(Caller caller, IBlobStore blobs)
 {
     public async Task<StoredFile> Find(string hash) =>
-        ContentHash.IsValid(hash) && await caller.Tenant.File(hash) is { } file && await blobs.Exists(Blob(hash).Name) ? file : throw Missing(hash);
+        ContentHash.IsValid(hash) && await caller.Tenant.File(hash) is { } file && await blobs.Exists(Blob(hash).Name)
+            ? file
+            : throw Missing(hash);
 
     public async Task<byte[]> Read(string hash)
     {
@@ -25,7 +27,13 @@ internal sealed class TenantFiles(Caller caller, IBlobStore blobs)
     public async Task<StoredFile> Add(string? name, byte[] content, bool isTransient)
     {
         var hash = ContentHash.Of(content);
-        var file = new StoredFile(hash, Uploads.CleanName(name, hash[..12]), content.Length, DateTimeOffset.UtcNow, isTransient);
+        var file = new StoredFile(
+            hash,
+            Uploads.CleanName(name, hash[..12]),
+            content.Length,
+            DateTimeOffset.UtcNow,
+            isTransient
+        );
         var lease = await Store(new(Guid.NewGuid(), [new(hash, content.Length)]), _ => content);
         (await caller.Tenant.AddFile(lease, file))?.Throw();
         return file;
@@ -38,13 +46,17 @@ internal sealed class TenantFiles(Caller caller, IBlobStore blobs)
         (await caller.Tenant.Reserve(lease))?.Throw();
         try
         {
-            await Parallel.ForEachAsync(lease.Inputs, new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (input, _) =>
-            {
-                if (!await blobs.Exists(Blob(input.Hash).Name))
+            await Parallel.ForEachAsync(
+                lease.Inputs,
+                new ParallelOptions { MaxDegreeOfParallelism = 4 },
+                async (input, _) =>
                 {
-                    await blobs.Write(Blob(input.Hash).Name, contentOf(input.Hash) ?? throw Missing(input.Hash));
+                    if (!await blobs.Exists(Blob(input.Hash).Name))
+                    {
+                        await blobs.Write(Blob(input.Hash).Name, contentOf(input.Hash) ?? throw Missing(input.Hash));
+                    }
                 }
-            });
+            );
             return lease.Id;
         }
         catch
@@ -54,7 +66,8 @@ internal sealed class TenantFiles(Caller caller, IBlobStore blobs)
         }
     }
 
-    private static RefusedException Missing(string hash) => new(RefusalKind.NotFound, $"You have no file {hash}. Upload it to /v1/files.");
+    private static RefusedException Missing(string hash) =>
+        new(RefusalKind.NotFound, $"You have no file {hash}. Upload it to /v1/files.");
 
     private BlobRef Blob(string hash) => BlobRef.Input(hash, caller.Account.Id);
 }

@@ -20,20 +20,38 @@ internal static class DefinitionCheck
             throw Malformed($"its JSON fails at {error.Path ?? "the start"}");
         }
 
-        if (sweep is not { Images: [_, ..], Kernels: [_, ..], Scales: [_, ..], Noises: [_, ..], Variants: [_, ..] and { Count: <= Limits.SweepVariants } }
-            || (double)sweep.Images.Count * (sweep.Pairing == Pairing.Cycle ? 1 : sweep.Kernels.Count)
-                * sweep.Scales.Count * sweep.Noises.Count * sweep.Variants.Count > Limits.SweepCells)
+        if (
+            sweep
+                is not {
+                    Images: [_, ..],
+                    Kernels: [_, ..],
+                    Scales: [_, ..],
+                    Noises: [_, ..],
+                    Variants: [_, ..] and { Count: <= Limits.SweepVariants }
+                }
+            || (double)sweep.Images.Count
+                * (sweep.Pairing == Pairing.Cycle ? 1 : sweep.Kernels.Count)
+                * sweep.Scales.Count
+                * sweep.Noises.Count
+                * sweep.Variants.Count
+                > Limits.SweepCells
+        )
         {
             throw Malformed($"an axis is empty, or the grid is over {Limits.SweepCells:N0} cells");
         }
 
-        var isWhole = IsText(sweep.Title)
+        var isWhole =
+            IsText(sweep.Title)
             && sweep.Images.All(image => IsText(image?.Name) && IsText(image!.Hash ?? image.Error))
             && sweep.Kernels.All(kernel => IsText(kernel?.Name) && IsText(kernel!.Hash))
-            && sweep.Variants.All(variant => variant is { Options: not null, Model: { } model }
-                && ((string[])[variant.Name, variant.Parameters, model.Name, model.Hash]).All(IsText))
+            && sweep.Variants.All(variant =>
+                variant is { Options: not null, Model: { } model }
+                && ((string[])[variant.Name, variant.Parameters, model.Name, model.Hash]).All(IsText)
+            )
             && (sweep.Mask is null || IsText(sweep.Mask.Name));
-        var isInRange = isWhole && Enum.IsDefined(sweep.Pairing)
+        var isInRange =
+            isWhole
+            && Enum.IsDefined(sweep.Pairing)
             && sweep.Scales.All(scale => scale is >= 1 and <= Limits.Scale)
             && sweep.Noises.All(noise => noise is null or (>= 0 and <= 255))
             && sweep.Mask?.Dropped is null or (>= 0 and < 1)

@@ -17,9 +17,13 @@ internal static class Forms
     public static async Task<IFormCollection> Read(HttpRequest request, IReadOnlyList<RestoreOption> options)
     {
         var form = await Read(request);
-        var names = form.SelectMany(field => field.Value.Select(_ => field.Key)).Concat(form.Files.Select(file => file.Name));
+        var names = form.SelectMany(field => field.Value.Select(_ => field.Key))
+            .Concat(form.Files.Select(file => file.Name));
         RestoreOption OptionOf(string name) => UserText.Choice(name, options, option => option.Key, "field");
-        if (names.CountBy(name => OptionOf(name).Key).FirstOrDefault(name => name.Value > 1) is ({ } repeated, var count))
+        if (
+            names.CountBy(name => OptionOf(name).Key).FirstOrDefault(name => name.Value > 1) is
+            ({ } repeated, var count)
+        )
         {
             throw new InputException($"'{repeated}' is given {count} times. Keep one.");
         }
@@ -33,13 +37,20 @@ internal static class Forms
     {
         try
         {
-            return request.GetMultipartBoundary() is { Length: > 0 } boundary ? await ReadParts(new(boundary, request.Body), request.HttpContext)
+            return request.GetMultipartBoundary() is { Length: > 0 } boundary
+                    ? await ReadParts(new(boundary, request.Body), request.HttpContext)
                 : request.HasFormContentType ? await request.ReadFormAsync(request.HttpContext.RequestAborted)
-                : throw new BadHttpRequestException("The body must be multipart/form-data, as curl -F sends it.", StatusCodes.Status415UnsupportedMediaType);
+                : throw new BadHttpRequestException(
+                    "The body must be multipart/form-data, as curl -F sends it.",
+                    StatusCodes.Status415UnsupportedMediaType
+                );
         }
         catch (Exception error) when (error is InvalidDataException or IOException and not BadHttpRequestException)
         {
-            throw new BadHttpRequestException("The form is malformed or cut short, or has too many fields. Send it as curl -F does.", error);
+            throw new BadHttpRequestException(
+                "The form is malformed or cut short, or has too many fields. Send it as curl -F does.",
+                error
+            );
         }
     }
 
@@ -62,11 +73,24 @@ internal static class Forms
                 continue;
             }
 
-            var (name, text) = ((section.AsFormDataSection() ?? throw new InvalidDataException()).Name, new byte[LongestField + 1]);
-            var length = await section.Body.ReadAtLeastAsync(text, text.Length, throwOnEndOfStream: false, context.RequestAborted);
-            fields.Append(name, length <= LongestField
-                ? Encoding.UTF8.GetString(text, 0, length).TrimStart('\uFEFF')
-                : throw new InputException($"'{name}' is text of over {LongestField:N0} bytes. To send a file, give its part a file name, as curl's @ does."));
+            var (name, text) = (
+                (section.AsFormDataSection() ?? throw new InvalidDataException()).Name,
+                new byte[LongestField + 1]
+            );
+            var length = await section.Body.ReadAtLeastAsync(
+                text,
+                text.Length,
+                throwOnEndOfStream: false,
+                context.RequestAborted
+            );
+            fields.Append(
+                name,
+                length <= LongestField
+                    ? Encoding.UTF8.GetString(text, 0, length).TrimStart('\uFEFF')
+                    : throw new InputException(
+                        $"'{name}' is text of over {LongestField:N0} bytes. To send a file, give its part a file name, as curl's @ does."
+                    )
+            );
         }
 
         return new FormCollection(fields.GetResults(), files);

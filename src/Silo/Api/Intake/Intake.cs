@@ -24,46 +24,88 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy)
     {
         if ((double)height * width > Quotas.Pixels)
         {
-            throw new InputException($"{width}×{height} pixels is over your limit of {Quotas.Pixels:N0}. Crop the image, or ask for a higher quota.");
+            throw new InputException(
+                $"{width}×{height} pixels is over your limit of {Quotas.Pixels:N0}. Crop the image, or ask for a higher quota."
+            );
         }
     }
 
     /// <summary>When this returns, the work is durable.</summary>
     /// <returns>Its id.</returns>
     public async Task<string> Submit(
-        Uploads uploads, Func<InputSet, SweepDefinition> define, DeviceKind device, Identity identity, CancellationToken cancellation)
+        Uploads uploads,
+        Func<InputSet, SweepDefinition> define,
+        DeviceKind device,
+        Identity identity,
+        CancellationToken cancellation
+    )
     {
         if (identity.Key is { Length: 0 or > LongestKey })
         {
-            throw new InputException($"The Idempotency-Key must have 1 to {LongestKey} characters. A random UUID will do.");
+            throw new InputException(
+                $"The Idempotency-Key must have 1 to {LongestKey} characters. A random UUID will do."
+            );
         }
 
-        var (lease, order) = await heavy.Run(caller, async () =>
-        {
-            var inputs = new InputSet(uploads);
-            var definition = define(inputs) with { Tenant = caller.Account.Id };
-            var hash = inputs.Add(Json.Bytes(definition));
-            byte[]? Carried(string input) => inputs.Contents.GetValueOrDefault(input)?.Invoke();
-            var (stored, expectedBytes) = await Measure(definition, hash, async input => Carried(input) ?? await files.Read(input));
-            var id = identity.Key is not null ? ContentHash.OfJson<string[]>([caller.Account.Id, identity.Key])
-                : identity.Joins ? hash
-                : RandomNumberGenerator.GetHexString(IdLength, lowercase: true);
-            var restoration = definition.IsOneRestoration ? definition.SpecOf(definition.CellAt(0)) : null;
-            var title = restoration is null ? definition.Title : definition.Images[0].Name;
-            var order = new WorkOrder(id[..IdLength], title, hash, definition.Count, device, stored, expectedBytes, restoration);
-            var jobs = new Lease(Guid.NewGuid(), stored, order.Id, order.Count, expectedBytes, Again: identity.Key is null);
-            return (await files.Store(jobs, Carried), order);
-        }, cancellation);
+        var (lease, order) = await heavy.Run(
+            caller,
+            async () =>
+            {
+                var inputs = new InputSet(uploads);
+                var definition = define(inputs) with { Tenant = caller.Account.Id };
+                var hash = inputs.Add(Json.Bytes(definition));
+                byte[]? Carried(string input) => inputs.Contents.GetValueOrDefault(input)?.Invoke();
+                var (stored, expectedBytes) = await Measure(definition, hash, async input =>
+                    Carried(input) ?? await files.Read(input)
+                );
+                var id =
+                    identity.Key is not null ? ContentHash.OfJson<string[]>([caller.Account.Id, identity.Key])
+                    : identity.Joins ? hash
+                    : RandomNumberGenerator.GetHexString(IdLength, lowercase: true);
+                var restoration = definition.IsOneRestoration ? definition.SpecOf(definition.CellAt(0)) : null;
+                var title = restoration is null ? definition.Title : definition.Images[0].Name;
+                var order = new WorkOrder(
+                    id[..IdLength],
+                    title,
+                    hash,
+                    definition.Count,
+                    device,
+                    stored,
+                    expectedBytes,
+                    restoration
+                );
+                var jobs = new Lease(
+                    Guid.NewGuid(),
+                    stored,
+                    order.Id,
+                    order.Count,
+                    expectedBytes,
+                    Again: identity.Key is null
+                );
+                return (await files.Store(jobs, Carried), order);
+            },
+            cancellation
+        );
         (await caller.Tenant.Submit(lease, order, again: identity.Key is null))?.Throw();
         return order.Id;
     }
 
-    private async Task<(List<StoredInput> Inputs, long ExpectedBytes)> Measure(SweepDefinition sweep, string hash, Func<string, Task<byte[]>> read)
+    private async Task<(List<StoredInput> Inputs, long ExpectedBytes)> Measure(
+        SweepDefinition sweep,
+        string hash,
+        Func<string, Task<byte[]>> read
+    )
     {
         var iterations = sweep.Variants.Average(variant => Iterations(variant.Options));
         var images = sweep.Images.Select(image => image.Hash).OfType<string>().CountBy(image => image).ToDictionary();
-        var pictures = sweep.Images.SelectMany(image => new[] { image.Hash, image.Initial, image.Truth }).Append(sweep.Mask?.Hash).OfType<string>().ToHashSet();
-        var others = sweep.Variants.Select(variant => variant.Model.Hash).Where(model => model != ReconstructionSpec.WaveletModel)
+        var pictures = sweep
+            .Images.SelectMany(image => new[] { image.Hash, image.Initial, image.Truth })
+            .Append(sweep.Mask?.Hash)
+            .OfType<string>()
+            .ToHashSet();
+        var others = sweep
+            .Variants.Select(variant => variant.Model.Hash)
+            .Where(model => model != ReconstructionSpec.WaveletModel)
             .Concat(sweep.Kernels.Select(kernel => kernel.Hash));
         List<StoredInput> inputs = [];
         var resultPixels = 0.0;
@@ -74,9 +116,14 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy)
             if (pictures.Contains(input) && SizeOf(content) is var (height, width))
             {
                 var scale = sweep.Protocol is null && images.ContainsKey(input) ? sweep.Scales.Max() : 1;
-                InputException.At(sweep.Images.FirstOrDefault(image => image.Hash == input)?.Name ?? input, () => CheckPixels(height * scale, width * scale));
+                InputException.At(sweep.Images.FirstOrDefault(image => image.Hash == input)?.Name ?? input, () =>
+                    CheckPixels(height * scale, width * scale)
+                );
                 var side = sweep.Protocol?.Crop ?? long.MaxValue;
-                resultPixels += (double)images.GetValueOrDefault(input) * Math.Min(side, height * scale) * Math.Min(side, width * scale);
+                resultPixels +=
+                    (double)images.GetValueOrDefault(input)
+                    * Math.Min(side, height * scale)
+                    * Math.Min(side, width * scale);
             }
         }
 
@@ -101,9 +148,12 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy)
     {
         var iterations = options.MaxIterations ?? options.Schedule ?? MethodCatalog.MostIterations(options.Method);
         return options.MemoryBudget > Limits.MemoryBudget
-            ? throw new InputException($"On a server, memory-budget may be at most {Units.Bytes.Show(Limits.MemoryBudget)}. Lower it.")
+                ? throw new InputException(
+                    $"On a server, memory-budget may be at most {Units.Bytes.Show(Limits.MemoryBudget)}. Lower it."
+                )
             : iterations <= Quotas.Iterations ? iterations
             : throw new InputException(
-                $"{Json.Name(options.Method)} may run for {iterations:N0} iterations, and your limit is {Quotas.Iterations:N0}. Give a lower max-iterations.");
+                $"{Json.Name(options.Method)} may run for {iterations:N0} iterations, and your limit is {Quotas.Iterations:N0}. Give a lower max-iterations."
+            );
     }
 }

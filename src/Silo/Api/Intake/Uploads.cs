@@ -13,12 +13,24 @@ internal sealed class Uploads(TenantFiles stored, IFormCollection? form = null) 
 
     /// <summary>A file's name as text to show. It never becomes a path.</summary>
     public static string CleanName(string? name, string fallback) =>
-        string.Concat((name ?? "").Split('/', '\\')[^1].EnumerateRunes().Where(letter => !System.Text.Rune.IsControl(letter)).TakeLast(LongestName))
-            .Trim() is { Length: > 0 } clean ? clean : fallback;
+        string.Concat(
+                (name ?? "")
+                    .Split('/', '\\')[^1]
+                    .EnumerateRunes()
+                    .Where(letter => !System.Text.Rune.IsControl(letter))
+                    .TakeLast(LongestName)
+            )
+            .Trim()
+            is { Length: > 0 } clean
+            ? clean
+            : fallback;
 
     /// <summary>An option's text, or the reference to its part. An empty field counts as absent, as in an HTML form.</summary>
-    public string? ValueOf(string key) => Part(key) is not null ? partMark + key
-        : form?.FirstOrDefault(field => UserText.AreAlike(field.Key, key)).Value.ToString().Trim() is { Length: > 0 } text ? text
+    public string? ValueOf(string key) =>
+        Part(key) is not null ? partMark + key
+        : form?.FirstOrDefault(field => UserText.AreAlike(field.Key, key)).Value.ToString().Trim()
+            is { Length: > 0 } text
+            ? text
         : null;
 
     public byte[] Read(string reference)
@@ -40,27 +52,37 @@ internal sealed class Uploads(TenantFiles stored, IFormCollection? form = null) 
         }
     }
 
-    public string NameOf(string reference) => PartOf(reference) is { } part ? CleanName(part.FileName, part.Name) : Wait(stored.Find(Hash(reference))).Name;
+    public string NameOf(string reference) =>
+        PartOf(reference) is { } part ? CleanName(part.FileName, part.Name) : Wait(stored.Find(Hash(reference))).Name;
 
     public IReadOnlyList<string> FindImages(string entry) => [Hash(entry)];
 
     public IReadOnlyList<FoundImage> NameImages(IReadOnlyList<string> references)
     {
         List<FoundImage> images = [.. references.Select(hash => new FoundImage(NameOf(hash), hash))];
-        var repeated = images.CountBy(image => image.Name).Where(name => name.Value > 1).Select(name => name.Key).ToHashSet();
-        return images.ConvertAll(image => repeated.Contains(image.Name) ? image with { Name = $"{image.Reference[..8]}/{image.Name}" } : image);
+        var repeated = images
+            .CountBy(image => image.Name)
+            .Where(name => name.Value > 1)
+            .Select(name => name.Key)
+            .ToHashSet();
+        return images.ConvertAll(image =>
+            repeated.Contains(image.Name) ? image with { Name = $"{image.Reference[..8]}/{image.Name}" } : image
+        );
     }
 
-    private static string Hash(string reference) => reference.ToLowerInvariant() is var hash && ContentHash.IsValid(hash)
-        ? hash
-        : throw new InputException(
-            $"'{reference}' is not an upload, and the server opens no paths or URLs. " +
-            "Attach the file or give the hash that /v1/files returned; or name a built-in, such as gaussian:1.6 or wavelet.");
+    private static string Hash(string reference) =>
+        reference.ToLowerInvariant() is var hash && ContentHash.IsValid(hash)
+            ? hash
+            : throw new InputException(
+                $"'{reference}' is not an upload, and the server opens no paths or URLs. "
+                    + "Attach the file or give the hash that /v1/files returned; or name a built-in, such as gaussian:1.6 or wavelet."
+            );
 
     /// <summary>The request parsers are synchronous. <see cref="HeavyWork"/> bounds how many threads wait here.</summary>
     private static T Wait<T>(Task<T> task) => task.GetAwaiter().GetResult();
 
     private IFormFile? Part(string key) => form?.Files.FirstOrDefault(file => UserText.AreAlike(file.Name, key));
 
-    private IFormFile? PartOf(string reference) => reference.StartsWith(partMark, StringComparison.Ordinal) ? Part(reference[partMark.Length..]) : null;
+    private IFormFile? PartOf(string reference) =>
+        reference.StartsWith(partMark, StringComparison.Ordinal) ? Part(reference[partMark.Length..]) : null;
 }

@@ -7,14 +7,25 @@ internal static class Downloads
 {
     private const int BytesInMemory = 1 << 20;
 
-    public static async Task<IResult> Of(byte[] content, string type = "application/octet-stream", string? name = null) => content.Length <= BytesInMemory
-        ? Results.File(content, type, name)
-        : await Spool(file => file.WriteAsync(content).AsTask(), type, name);
+    public static async Task<IResult> Of(
+        byte[] content,
+        string type = "application/octet-stream",
+        string? name = null
+    ) =>
+        content.Length <= BytesInMemory
+            ? Results.File(content, type, name)
+            : await Spool(file => file.WriteAsync(content).AsTask(), type, name);
 
     public static async Task<IResult> Spool(Func<Stream, Task> write, string type, string? name)
     {
         var file = new FileStream(
-            Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose | FileOptions.Asynchronous);
+            Path.GetTempFileName(),
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.None,
+            1 << 16,
+            FileOptions.DeleteOnClose | FileOptions.Asynchronous
+        );
         try
         {
             await write(file);

@@ -18,7 +18,11 @@ internal static class Events
     private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(10);
 
     public static ServerSentEventsResult<string> Follow<TProgress, TDone>(
-        HttpContext context, string id, Func<WorkStatus, Task<TProgress>> progress, Func<WorkStatus, Task<TDone>> done)
+        HttpContext context,
+        string id,
+        Func<WorkStatus, Task<TProgress>> progress,
+        Func<WorkStatus, Task<TDone>> done
+    )
     {
         var caller = context.RequestServices.GetRequiredService<Caller>();
         var stopping = context.RequestServices.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
@@ -29,7 +33,11 @@ internal static class Events
         async IAsyncEnumerable<SseItem<string>> Stream([EnumeratorCancellation] CancellationToken cancellation)
         {
             var (last, sent) = ("", DateTimeOffset.MinValue);
-            while (!stopping.IsCancellationRequested && await caller.IsKeyValid() && await caller.Tenant.Status(id) is { } status)
+            while (
+                !stopping.IsCancellationRequested
+                && await caller.IsKeyValid()
+                && await caller.Tenant.Status(id) is { } status
+            )
             {
                 if (status.Work.HasEnded)
                 {

@@ -7,12 +7,14 @@ internal static class Lists
     public const int MostItems = 1000;
     public const int MostCells = 20_000;
 
-    public static int Limit(int? limit, int most) => limit is null ? 50
+    public static int Limit(int? limit, int most) =>
+        limit is null ? 50
         : limit >= 1 && limit <= most ? limit.Value
         : throw new InputException($"limit is out of range. Use a value from 1 to {most}.");
 
     public static PageQuery Query(int? limit, string? after, bool? restorations = null) =>
         new(Limit(limit, MostItems), string.IsNullOrEmpty(after) ? null : after, restorations);
 
-    public static Page<TResult> Select<T, TResult>(this Page<T> page, Func<T, TResult> show) => new([.. page.Items.Select(show)], page.Next);
+    public static Page<TResult> Select<T, TResult>(this Page<T> page, Func<T, TResult> show) =>
+        new([.. page.Items.Select(show)], page.Next);
 }

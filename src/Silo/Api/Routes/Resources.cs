@@ -6,9 +6,7 @@ namespace Pnp.Silo;
 internal sealed record RestorationResource : RestorationView
 {
     private RestorationResource(RestorationView view)
-        : base(view)
-    {
-    }
+        : base(view) { }
 
     public required string Id { get; init; }
 
@@ -43,7 +41,11 @@ internal sealed record RunningCell(int Cell, int Iteration, int MaxIterations, d
     public static RunningCell Of(SlotWork work) => new(work.Cell, work.Iteration, work.MaxIterations, work.Psnr);
 }
 
-internal enum WorkKind { Sweep, Restoration }
+internal enum WorkKind
+{
+    Sweep,
+    Restoration,
+}
 
 /// <param name="Status"><c>failed</c> if the sweep has ended and some of its cells failed.</param>
 /// <param name="Scored">The results that <paramref name="PsnrMean"/> is over.</param>
@@ -63,22 +65,43 @@ internal sealed record SweepResource(
     double Seconds,
     double DeviceSeconds,
     IReadOnlyList<RunningCell> Running,
-    string? WaitingFor)
+    string? WaitingFor
+)
 {
     public static SweepResource Of(WorkStatus status)
     {
         var (work, totals) = (status.Work, status.Work.Totals);
         return new(
-            work.Order.Id, work.Order.Restoration is null
-                ? WorkKind.Sweep
-                : WorkKind.Restoration, work.Order.Title, status.Status, work.Submitted, status.Expires,
-            work.Order.Count, totals.Completed, totals.Failed, totals.Reused, totals.Scored, totals.PsnrMean, totals.Seconds, work.DeviceSeconds,
-            [.. status.Running.Select(RunningCell.Of)], status.WaitingFor);
+            work.Order.Id,
+            work.Order.Restoration is null ? WorkKind.Sweep : WorkKind.Restoration,
+            work.Order.Title,
+            status.Status,
+            work.Submitted,
+            status.Expires,
+            work.Order.Count,
+            totals.Completed,
+            totals.Failed,
+            totals.Reused,
+            totals.Scored,
+            totals.PsnrMean,
+            totals.Seconds,
+            work.DeviceSeconds,
+            [.. status.Running.Select(RunningCell.Of)],
+            status.WaitingFor
+        );
     }
 }
 
 /// <param name="Cell">Its place in the grid, counted from 0.</param>
-internal sealed record CellResource(int Cell, string Image, string Kernel, int Scale, double? Noise, string Name, Outcome Outcome);
+internal sealed record CellResource(
+    int Cell,
+    string Image,
+    string Kernel,
+    int Scale,
+    double? Noise,
+    string Name,
+    Outcome Outcome
+);
 
 /// <param name="Trace">The iterations from <paramref name="From"/> on, counted from 0. After a fault, some may come again.</param>
 internal sealed record ProgressEvent(JobStatus Status, int From, IReadOnlyList<TracePoint> Trace);

@@ -14,46 +14,95 @@ internal static class SweepRoutes
 
     public static void Map(RouteGroupBuilder routes)
     {
-        routes.MapPost("", Create).WithSummary("Starts a sweep, or joins or resumes the same one. Once this answers, the work survives any crash.")
-            .TakesBytes($"A sweep file with hashes of uploads for paths or, as {DefinitionType}, the 'sweep' of a run.json.",
-                "application/yaml", "application/json", DefinitionType);
+        routes
+            .MapPost("", Create)
+            .WithSummary(
+                "Starts a sweep, or joins or resumes the same one. Once this answers, the work survives any crash."
+            )
+            .TakesBytes(
+                $"A sweep file with hashes of uploads for paths or, as {DefinitionType}, the 'sweep' of a run.json.",
+                "application/yaml",
+                "application/json",
+                DefinitionType
+            );
         routes.MapGet("", List).WithSummary("Lists sweeps, newest first. With all=true, restorations too.");
-        routes.MapGet("/{id}", async (string id, TenantWork work) => SweepResource.Of(await work.Find(id))).WithSummary("The status and totals.");
-        routes.MapGet("/{id}/result", SweepExport.Archive).Produces<Stream>(contentType: "application/zip")
+        routes
+            .MapGet("/{id}", async (string id, TenantWork work) => SweepResource.Of(await work.Find(id)))
+            .WithSummary("The status and totals.");
+        routes
+            .MapGet("/{id}/result", SweepExport.Archive)
+            .Produces<Stream>(contentType: "application/zip")
             .WithSummary("The output folder so far, as a ZIP file.");
-        routes.MapGet("/{id}/report", SweepExport.Report).Produces<string>(contentType: "text/html").WithSummary("report.html alone.");
-        routes.MapGet("/{id}/definition", async (string id, TenantWork work) => await work.Definition((await work.Find(id)).Work))
+        routes
+            .MapGet("/{id}/report", SweepExport.Report)
+            .Produces<string>(contentType: "text/html")
+            .WithSummary("report.html alone.");
+        routes
+            .MapGet("/{id}/definition", async (string id, TenantWork work) =>
+                await work.Definition((await work.Find(id)).Work)
+            )
             .WithSummary("The resolved sweep.");
         routes.MapGet("/{id}/cells", Cells).WithSummary("The cells that have ended, in grid order.");
-        routes.MapGet("/{id}/outputs/{job}/{hash}", Output).Produces<Stream>(contentType: "application/octet-stream")
-            .WithSummary("A cell's trace and images as safetensors. Its outcome's output names the job, as the last folder, and the hash.");
-        routes.MapGet("/{id}/events", Follow).WithSummary("Server-sent events: progress, then done, each with the status.");
+        routes
+            .MapGet("/{id}/outputs/{job}/{hash}", Output)
+            .Produces<Stream>(contentType: "application/octet-stream")
+            .WithSummary(
+                "A cell's trace and images as safetensors. Its outcome's output names the job, as the last folder, and the hash."
+            );
+        routes
+            .MapGet("/{id}/events", Follow)
+            .WithSummary("Server-sent events: progress, then done, each with the status.");
         routes.MapPost("/{id}/cancel", Cancel).WithSummary("Stops it. Its finished results stay.");
-        routes.MapDelete("/{id}", async (string id, TenantWork work, CancellationToken cancellation) => await Erase(await work.Find(id), work, cancellation))
+        routes
+            .MapDelete("/{id}", async (string id, TenantWork work, CancellationToken cancellation) =>
+                await Erase(await work.Find(id), work, cancellation)
+            )
             .WithSummary("Stops it and erases all its data.");
     }
 
-    public static DeviceKind DeviceOf(string? text) => text is null ? DeviceKind.Auto : InputException.At("device", () => UserText.Choice<DeviceKind>(text));
+    public static DeviceKind DeviceOf(string? text) =>
+        text is null ? DeviceKind.Auto : InputException.At("device", () => UserText.Choice<DeviceKind>(text));
 
-    public static async Task<Results<NoContent, Accepted>> Erase(WorkStatus status, TenantWork work, CancellationToken cancellation) =>
-        await work.Stop(status, erase: true, cancellation) ? TypedResults.NoContent() : TypedResults.Accepted((string?)null);
+    public static async Task<Results<NoContent, Accepted>> Erase(
+        WorkStatus status,
+        TenantWork work,
+        CancellationToken cancellation
+    ) =>
+        await work.Stop(status, erase: true, cancellation)
+            ? TypedResults.NoContent()
+            : TypedResults.Accepted((string?)null);
 
     private static async Task<Accepted<SweepResource>> Create(
-        HttpRequest request, string? title, string? device, [FromHeader(Name = "Idempotency-Key")] string? key, Intake intake, TenantFiles files, TenantWork work)
+        HttpRequest request,
+        string? title,
+        string? device,
+        [FromHeader(Name = "Idempotency-Key")] string? key,
+        Intake intake,
+        TenantFiles files,
+        TenantWork work
+    )
     {
         var isResolved = request.ContentType?.StartsWith(DefinitionType, StringComparison.OrdinalIgnoreCase) == true;
-        var body = request.ContentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) != true
-            ? await request.Receive(isResolved ? Limits.TextBytes : SweepFile.SizeLimit)
-            : throw new BadHttpRequestException(
-                "Send the sweep file as the whole body, as with curl --data-binary.", StatusCodes.Status415UnsupportedMediaType);
+        var body =
+            request.ContentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) != true
+                ? await request.Receive(isResolved ? Limits.TextBytes : SweepFile.SizeLimit)
+                : throw new BadHttpRequestException(
+                    "Send the sweep file as the whole body, as with curl --data-binary.",
+                    StatusCodes.Status415UnsupportedMediaType
+                );
         var id = await intake.Submit(
             new(files),
-            inputs => isResolved
-                ? DefinitionCheck.Parse(body())
-                : SweepFile.Read("The sweep", body(), inputs) with { Title = Uploads.CleanName(title, "sweep") },
+            inputs =>
+                isResolved
+                    ? DefinitionCheck.Parse(body())
+                    : SweepFile.Read("The sweep", body(), inputs) with
+                    {
+                        Title = Uploads.CleanName(title, "sweep"),
+                    },
             DeviceOf(device),
             new(key, Joins: true),
-            request.HttpContext.RequestAborted);
+            request.HttpContext.RequestAborted
+        );
         return TypedResults.Accepted($"{ApiRegistration.Prefix}/sweeps/{id}", SweepResource.Of(await work.Find(id)));
     }
 
@@ -67,22 +116,58 @@ internal static class SweepRoutes
     }
 
     private static Task<Page<CellResource>> Cells(
-        string id, int? limit, int? after, Caller caller, TenantWork work, HeavyWork heavy, CancellationToken cancellation) =>
-        heavy.Run<Page<CellResource>>(caller, async () =>
-        {
-            var (results, count) = (await work.Results((await work.Find(id)).Work), Lists.Limit(limit, Lists.MostCells));
-            List<CellResource> cells =
-            [
-                .. results.Outcomes.Index().Where(pair => pair.Index > (after ?? -1) && pair.Item is not null).Take(count + 1)
-                    .Select(pair => (Cell: results.Definition.CellAt(pair.Index), Outcome: pair.Item!))
-                    .Select(row => new CellResource(
-                        row.Cell.Index, row.Cell.Image.Name, row.Cell.Kernel.Name, row.Cell.Scale, row.Cell.Noise, row.Cell.Variant.Name, row.Outcome)),
-            ];
-            return new([.. cells.Take(count)], cells.Count > count ? $"{cells[^2].Cell}" : null);
-        }, cancellation);
+        string id,
+        int? limit,
+        int? after,
+        Caller caller,
+        TenantWork work,
+        HeavyWork heavy,
+        CancellationToken cancellation
+    ) =>
+        heavy.Run<Page<CellResource>>(
+            caller,
+            async () =>
+            {
+                var (results, count) = (
+                    await work.Results((await work.Find(id)).Work),
+                    Lists.Limit(limit, Lists.MostCells)
+                );
+                List<CellResource> cells =
+                [
+                    .. results
+                        .Outcomes.Index()
+                        .Where(pair => pair.Index > (after ?? -1) && pair.Item is not null)
+                        .Take(count + 1)
+                        .Select(pair => (Cell: results.Definition.CellAt(pair.Index), Outcome: pair.Item!))
+                        .Select(row => new CellResource(
+                            row.Cell.Index,
+                            row.Cell.Image.Name,
+                            row.Cell.Kernel.Name,
+                            row.Cell.Scale,
+                            row.Cell.Noise,
+                            row.Cell.Variant.Name,
+                            row.Outcome
+                        )),
+                ];
+                return new([.. cells.Take(count)], cells.Count > count ? $"{cells[^2].Cell}" : null);
+            },
+            cancellation
+        );
 
-    private static Task<IResult> Output(string id, string job, string hash, Caller caller, TenantWork work, HeavyWork heavy, CancellationToken cancellation) =>
-        heavy.Run(caller, async () => await Downloads.Of(await work.OutputFile((await work.Find(id)).Work, job, hash)), cancellation);
+    private static Task<IResult> Output(
+        string id,
+        string job,
+        string hash,
+        Caller caller,
+        TenantWork work,
+        HeavyWork heavy,
+        CancellationToken cancellation
+    ) =>
+        heavy.Run(
+            caller,
+            async () => await Downloads.Of(await work.OutputFile((await work.Find(id)).Work, job, hash)),
+            cancellation
+        );
 
     private static async Task<ServerSentEventsResult<string>> Follow(string id, HttpContext context, TenantWork work)
     {
