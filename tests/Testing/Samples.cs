@@ -1,6 +1,9 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
 using Pnp.Formats;
+using SixLabors.ImageSharp;
+using SixLabors.ImageSharp.Formats.Jpeg;
+using SixLabors.ImageSharp.Metadata.Profiles.Exif;
 
 namespace Pnp.Testing;
 
@@ -16,6 +19,19 @@ internal static class Samples
 
     public static byte[] Png(int height, int width, int place = 0) =>
         ImageFile.Write(new(Photo(height, width, place)), ImageFormat.Png);
+
+    /// <summary>A JPEG of the highest quality, whose EXIF names a camera.</summary>
+    public static byte[] CameraJpeg(Raster raster)
+    {
+        using var image = Image.Load(ImageFile.Write(new(raster), ImageFormat.Png));
+        image.Metadata.ExifProfile = new();
+        image.Metadata.ExifProfile.SetValue(ExifTag.Make, "Canon");
+        image.Metadata.ExifProfile.SetValue(ExifTag.Model, "Canon EOS 5D");
+        var colourType = raster.Channels == 1 ? JpegColorType.Luminance : JpegColorType.YCbCrRatio444;
+        using var file = new MemoryStream();
+        image.Save(file, new JpegEncoder { Quality = 100, ColorType = colourType });
+        return file.ToArray();
+    }
 
     /// <summary>A tiny file whose header claims this side.</summary>
     public static byte[] PngDeclaring(int side)

@@ -62,6 +62,9 @@ public sealed record Picture
     /// <summary>The error that lossy compression has left, on the 0–255 scale.</summary>
     internal double CompressionNoise { get; init; }
 
+    /// <summary>Whether the file's EXIF or TIFF tags give a camera's make or model.</summary>
+    internal bool IsFromCamera { get; init; }
+
     /// <summary>From samples as a file has them, with alpha after the colours.</summary>
     internal static Picture FromSamples(
         int height,

@@ -35,12 +35,14 @@ internal sealed class CmykJpeg : IImageCodec
             Numbers.Decode<float>(line[0], NumberType.UInt8).CopyTo(samples, row * line[0].Length);
         }
 
+        var exif = Exif.Of(header);
         return Picture
             .FromSamples(header.Height, header.Width, Inks, hasAlpha: false, samples, NumberType.UInt8)
-            .Upright(Photograph.Orientation(header)) with
+            .Upright(exif.Orientation) with
         {
             Profile = header.Metadata.IccProfile?.ToByteArray(),
             CompressionNoise = layout.Noise,
+            IsFromCamera = exif.IsFromCamera,
         };
     }
 

@@ -5,7 +5,6 @@ using SixLabors.ImageSharp.Formats.Bmp;
 using SixLabors.ImageSharp.Formats.Jpeg;
 using SixLabors.ImageSharp.Formats.Png;
 using SixLabors.ImageSharp.Formats.Webp;
-using SixLabors.ImageSharp.Metadata.Profiles.Exif;
 using SixLabors.ImageSharp.PixelFormats;
 
 namespace Pnp.Formats;
@@ -28,9 +27,6 @@ internal sealed class Photograph : IImageCodec
     };
 
     public static IImageInfo Header(byte[] file) => Image.Identify(Codecs, file, out _);
-
-    public static int Orientation(IImageInfo image) =>
-        image.Metadata.ExifProfile?.GetValue(ExifTag.Orientation)?.Value ?? 1;
 
     public ImageFormat? Identify(ReadOnlySpan<byte> file) =>
         (file.Length < ShortestHeader ? null : Image.DetectFormat(Codecs, file)) switch
@@ -78,13 +74,15 @@ internal sealed class Photograph : IImageCodec
             png?.ColorType is PngColorType.GrayscaleWithAlpha or PngColorType.RgbWithAlpha
             || Any(image, pixel => pixel.A != ushort.MaxValue);
         var type = png?.BitDepth == PngBitDepth.Bit16 ? NumberType.UInt16 : NumberType.UInt8;
+        var exif = Exif.Of(image);
         return Picture
             .FromSamples(image.Height, image.Width, colours, hasAlpha, Samples(image, colours, hasAlpha, type), type)
-            .Upright(Orientation(image)) with
+            .Upright(exif.Orientation) with
         {
             Profile = png is null ? image.Metadata.IccProfile?.ToByteArray() : PngChunks.Profile(file),
             PngChunks = png is null ? [] : PngChunks.Named(file, "gAMA", "cHRM", "sRGB", "cICP"),
             CompressionNoise = jpeg?.Noise ?? 0,
+            IsFromCamera = exif.IsFromCamera,
         };
     }
 

@@ -69,6 +69,7 @@ internal sealed class TiffImage : IImageCodec
         {
             Profile = tiff.GetField(TiffTag.ICCPROFILE)?[1].ToByteArray(),
             IsPremultiplied = perPixel > colours && extras is [(short)ExtraSample.ASSOCALPHA],
+            IsFromCamera = Exif.NamesCamera(tiff.Text(TiffTag.MAKE), tiff.Text(TiffTag.MODEL)),
         };
         CheckSingle(tiff);
         return bits < 8 ? picture with { Levels = Levels.EightBit } : picture;

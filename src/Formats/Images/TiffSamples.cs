@@ -11,6 +11,8 @@ internal static class TiffSamples
     public static int Number(this Tiff tiff, TiffTag tag, int absent = 0) =>
         tiff.GetFieldDefaulted(tag)?[0].ToInt() ?? absent;
 
+    public static string? Text(this Tiff tiff, TiffTag tag) => tiff.GetField(tag)?[0].ToString();
+
     public static SampleFormat FormatOf(NumberType type) =>
         type >= NumberType.Float16 ? SampleFormat.IEEEFP
         : type is NumberType.Int8 or NumberType.Int16 or NumberType.Int32 or NumberType.Int64 ? SampleFormat.INT
