@@ -52,7 +52,7 @@ internal static class Capacity
         );
         var scheduler = client.Services.GetRequiredService<IGrainFactory>().Scheduler();
         var hash = ContentHash.Of([]);
-        var job = new Job(
+        var assignment = new Assignment(
             "benchmark",
             Guid.Empty,
             0,
@@ -75,7 +75,7 @@ internal static class Capacity
         var handover = await Milliseconds(async first =>
         {
             await scheduler.Offer(
-                [.. Enumerable.Range(first, Slots).Select(cell => job with { Cell = cell })],
+                [.. Enumerable.Range(first, Slots).Select(cell => assignment with { Cell = cell })],
                 DeviceKind.Auto
             );
             await Task.WhenAll(

@@ -82,8 +82,10 @@ internal static class Tenancy
             var id = (await guest.Restore(Samples.Png(16, 16, turn), "max-iterations=1")).Expect(202).Id;
             var accepted = DateTimeOffset.UtcNow;
             await guest.Finish(id);
-            var job = await guest.JobKey(id);
-            waits.Add((server.Silo.Log.First(entry => entry.State?.Job == job).Timestamp - accepted).TotalSeconds);
+            var job = await guest.ReconstructionKey(id);
+            waits.Add(
+                (server.Silo.Log.First(entry => entry.State?.Reconstruction == job).Timestamp - accepted).TotalSeconds
+            );
         }
 
         var totals = (await heavy.Get($"/v1/sweeps/{sweep}")).Json;

@@ -97,7 +97,7 @@ public sealed class RestorationCluster : IAsyncDisposable
             throw new InputException($"Job {id} is a sweep or a folder. Fetch it with: pnp jobs fetch {id}");
         }
 
-        while ((await link.Service.Status(id, cancellation)).Phase == SweepPhase.Running)
+        while ((await link.Service.Status(id, cancellation)).Phase == Phase.Running)
         {
             await Task.Delay(PollPause, cancellation);
         }

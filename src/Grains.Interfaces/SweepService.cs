@@ -71,7 +71,7 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
         return new(
             definition,
             await new StoredResults(grains, blobs, id).Outcomes(contents.Newest, definition.Count),
-            contents.Phase != SweepPhase.Running
+            contents.Phase != Phase.Running
         );
     }
 

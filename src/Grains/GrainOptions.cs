@@ -7,7 +7,7 @@ internal sealed class GrainOptions
 {
     public TimeSpan CheckpointInterval { get; set; } = TimeSpan.FromSeconds(5);
 
-    /// <summary>A job fails once this many attempts in a row have died without reaching a checkpoint.</summary>
+    /// <summary>A reconstruction fails once this many attempts in a row have died without reaching a checkpoint.</summary>
     public int MaxCrashes { get; set; } = 5;
 
     /// <summary>How long the checkpoints of a solve that nobody resumes are kept.</summary>

@@ -4,20 +4,34 @@ namespace Pnp.Grains;
 
 internal static partial class Log
 {
-    [LoggerMessage(LogLevel.Information, "Job {Job} starts attempt {Attempt} on {Device} at iteration {Iteration}")]
-    public static partial void JobStarted(this ILogger logger, string job, int attempt, string device, int iteration);
+    [LoggerMessage(
+        LogLevel.Information,
+        "Reconstruction {Reconstruction} starts attempt {Attempt} on {Device} at iteration {Iteration}"
+    )]
+    public static partial void ReconstructionStarted(
+        this ILogger logger,
+        string reconstruction,
+        int attempt,
+        string device,
+        int iteration
+    );
 
-    [LoggerMessage(LogLevel.Information, "Job {Job} saved a checkpoint at iteration {Iteration}")]
-    public static partial void Checkpointed(this ILogger logger, string job, int iteration);
+    [LoggerMessage(LogLevel.Information, "Reconstruction {Reconstruction} saved a checkpoint at iteration {Iteration}")]
+    public static partial void Checkpointed(this ILogger logger, string reconstruction, int iteration);
 
-    [LoggerMessage(LogLevel.Information, "Job {Job} ended: {Status} {Error}")]
-    public static partial void JobEnded(this ILogger logger, string job, JobStatus status, string? error);
+    [LoggerMessage(LogLevel.Information, "Reconstruction {Reconstruction} ended: {Status} {Error}")]
+    public static partial void ReconstructionEnded(
+        this ILogger logger,
+        string reconstruction,
+        Phase status,
+        string? error
+    );
 
     [LoggerMessage(
         LogLevel.Warning,
-        "The checkpoint of job {Job} at iteration {Iteration} is damaged, so the solve goes on from an earlier point"
+        "The checkpoint of reconstruction {Reconstruction} at iteration {Iteration} is damaged, so the solve goes on from an earlier point"
     )]
-    public static partial void CheckpointDamaged(this ILogger logger, string job, int iteration);
+    public static partial void CheckpointDamaged(this ILogger logger, string reconstruction, int iteration);
 
     [LoggerMessage(LogLevel.Warning, "{Work} failed and will be tried again: {Reason}")]
     public static partial void WillRetry(this ILogger logger, string work, string reason);
@@ -29,11 +43,5 @@ internal static partial class Log
     public static partial void SweepHere(this ILogger logger, string sweep);
 
     [LoggerMessage(LogLevel.Information, "Sweep {Sweep} is {Phase}: {Completed} completed, {Failed} failed")]
-    public static partial void SweepChanged(
-        this ILogger logger,
-        string sweep,
-        SweepPhase phase,
-        int completed,
-        int failed
-    );
+    public static partial void SweepChanged(this ILogger logger, string sweep, Phase phase, int completed, int failed);
 }

@@ -69,7 +69,7 @@ internal sealed class Telemetry
         meter.CreateObservableGauge("pnp.slots", () => SlotUse(slots), description: "This silo's device slots.");
         meter.CreateObservableGauge(
             "pnp.jobs",
-            JobsByState,
+            CellsByState,
             description: "Unfinished jobs in the cluster. Only the scheduler's silo reports it."
         );
         meter.CreateObservableGauge(
@@ -87,8 +87,8 @@ internal sealed class Telemetry
     {
         foreach (var method in Enum.GetValues<Method>().Select(value => Label("method", value)))
         {
-            finished.Add(0, method, Label("status", JobStatus.Completed));
-            finished.Add(0, method, Label("status", JobStatus.Failed));
+            finished.Add(0, method, Label("status", Phase.Completed));
+            finished.Add(0, method, Label("status", Phase.Failed));
             Array.ForEach([iterations, passes, backtracks], counter => counter.Add(0, method));
         }
 
@@ -139,14 +139,14 @@ internal sealed class Telemetry
                 }
             );
 
-    private IEnumerable<Measurement<int>> JobsByState() =>
+    private IEnumerable<Measurement<int>> CellsByState() =>
         Cluster is not { } cluster
             ? []
             :
             [
                 new(cluster.Queue.Sum(sweep => sweep.Waiting), new KeyValuePair<string, object?>("state", "queued")),
                 new(
-                    cluster.Silos.Sum(silo => silo.Slots.Count(slot => slot.Work is not null)),
+                    cluster.Silos.Sum(silo => silo.Slots.Count(slot => slot.Running is not null)),
                     new KeyValuePair<string, object?>("state", "running")
                 ),
             ];

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Pnp.Grains;
 
 namespace Pnp.Reports;
@@ -11,7 +12,7 @@ internal sealed record Versions(string Pnp, string Torch, string Dotnet, IReadOn
 internal sealed record RunManifest(
     int Format,
     string Id,
-    SweepPhase Status,
+    [property: JsonConverter(typeof(SweepPhaseConverter))] Phase Status,
     DateTimeOffset Submitted,
     Versions Versions,
     SweepTotals Totals,

@@ -67,7 +67,7 @@ internal static partial class SweepFolder
         charts.ForEach(chart => WriteText(Path.Combine(folder, chart.FileName), chart.ToSvg()));
     }
 
-    /// <summary>Readable, and ending in the job's key so that it never stands for another result.</summary>
+    /// <summary>Readable, and ending in the reconstruction's key so that it never stands for another result.</summary>
     private static string ImageName(SweepDefinition sweep, Cell cell) =>
         string.Join(
             '_',

@@ -37,14 +37,14 @@ public sealed class FairSharesTests
         for (var turn = 0; turn < 400; turn++)
         {
             (clock.Seconds, heavyTurns) = (clock.Seconds + 5, heavyTurns + (holder == "heavy" ? 1 : 0));
-            shares.Settle([JobOf(holder)], [waiter]);
+            shares.Settle([AssignmentOf(holder)], [waiter]);
             (holder, waiter) = shares.IsOwedMore(waiter, holder) ? (waiter, holder) : (holder, waiter);
         }
 
         Assert.InRange(heavyTurns, 297, 303);
     }
 
-    private static Job JobOf(string tenant) =>
+    private static Assignment AssignmentOf(string tenant) =>
         new(
             tenant,
             Guid.Empty,
@@ -55,17 +55,20 @@ public sealed class FairSharesTests
 
     private Dictionary<string, double> Compete(FairShares shares, int slots, params string[] tenants)
     {
-        var (held, seconds) = (new List<(Job Job, long Ends)>(), tenants.ToDictionary(tenant => tenant, _ => 0.0));
+        var (held, seconds) = (
+            new List<(Assignment Assignment, long Ends)>(),
+            tenants.ToDictionary(tenant => tenant, _ => 0.0)
+        );
         for (var end = clock.Seconds + 5000; clock.Seconds < end; clock.Seconds++)
         {
-            shares.Settle(held.Select(slot => slot.Job), tenants);
+            shares.Settle(held.Select(slot => slot.Assignment), tenants);
             held.RemoveAll(slot => slot.Ends <= clock.Seconds);
-            while (held.Count < slots && shares.Next(tenants, held.Select(slot => slot.Job)) is { } tenant)
+            while (held.Count < slots && shares.Next(tenants, held.Select(slot => slot.Assignment)) is { } tenant)
             {
-                held.Add((JobOf(tenant), clock.Seconds + 1 + random.Below(tenant == "long" ? 30 : 3)));
+                held.Add((AssignmentOf(tenant), clock.Seconds + 1 + random.Below(tenant == "long" ? 30 : 3)));
             }
 
-            held.ForEach(slot => seconds[slot.Job.Sweep]++);
+            held.ForEach(slot => seconds[slot.Assignment.Sweep]++);
         }
 
         return seconds;

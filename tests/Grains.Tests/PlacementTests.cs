@@ -45,13 +45,13 @@ public sealed class PlacementTests
     [Fact]
     public void Sweeps_take_turns_and_a_newcomer_goes_first()
     {
-        var queue = new JobQueue();
+        var queue = new AssignmentQueue();
         void Add(string sweep, DeviceKind device, params int[] cells) =>
             Array.ForEach(cells, cell =>
                 queue.Add(new(sweep, Guid.Empty, cell, new("", "", 1, 0, Boundary.Open, "", new()), Keep.Trace), device)
             );
         Add("large", DeviceKind.Auto, 2, 1, 0, 1);
-        Assert.Equal(0, queue.Take("", DeviceKind.Cpu).Job.Cell);
+        Assert.Equal(0, queue.Take("", DeviceKind.Cpu).Assignment.Cell);
         Add("gpu", DeviceKind.Cuda, 0);
         Add("small", DeviceKind.Cpu, 0, 1);
 
@@ -59,10 +59,10 @@ public sealed class PlacementTests
             .Range(0, 5)
             .Select(_ =>
                 queue.Tenants([DeviceKind.Cpu]).FirstOrDefault() is { } tenant
-                    ? queue.Take(tenant, DeviceKind.Cpu).Job
+                    ? queue.Take(tenant, DeviceKind.Cpu).Assignment
                     : null
             )
-            .Select(job => $"{job?.Sweep}{job?.Cell}");
+            .Select(assignment => $"{assignment?.Sweep}{assignment?.Cell}");
 
         Assert.Equal(["small0", "large1", "small1", "large2", ""], order);
     }

@@ -108,7 +108,7 @@ public sealed class RecoveryTests : IDisposable
         await using var silo = await TestSilo.Start(folder, configure: EveryStep);
         var definition = await silo.Define(1, 32, Long);
         var storage = silo.Services.GetRequiredService<IGrainStorage>();
-        var newer = new Outcome(JobStatus.Failed, Silo: "another silo");
+        var newer = new Outcome(Phase.Failed, Silo: "another silo");
         var writes = 0;
         silo.Blobs.BeforeWrite = async name =>
         {
@@ -163,7 +163,7 @@ public sealed class RecoveryTests : IDisposable
         var first = (await silo.Run(definition)).Outcomes;
 
         Assert.Contains("ran out of memory on cpu", first[0].Error);
-        Assert.Equal(JobStatus.Completed, first[1].Status);
+        Assert.Equal(Phase.Completed, first[1].Status);
         Assert.Equal(2, (await silo.Run(definition)).Status.Totals.Completed);
     }
 

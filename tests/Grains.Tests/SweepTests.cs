@@ -22,7 +22,7 @@ public sealed class SweepTests : IDisposable
 
         var (status, outcomes) = await silo.Run(definition);
 
-        Assert.All(outcomes, outcome => Assert.Equal((JobStatus.Completed, null), (outcome.Status, outcome.Error)));
+        Assert.All(outcomes, outcome => Assert.Equal((Phase.Completed, null), (outcome.Status, outcome.Error)));
         Assert.Equal(
             Enumerable.Range(0, 303).Select(cell => 1 + (cell % 3)),
             outcomes.Select(outcome => outcome.Report!.Iterations)
@@ -90,11 +90,8 @@ public sealed class SweepTests : IDisposable
             silo.Slots.All[0].Progress is null && await silo.CheckpointBlobs() is []
         );
         var (cancelled, outcomes) = await silo.Finish(id);
-        Assert.Equal(SweepPhase.Cancelled, cancelled.Phase);
-        Assert.Equal(
-            [JobStatus.Completed, JobStatus.Cancelled, JobStatus.Cancelled],
-            outcomes.Select(outcome => outcome.Status)
-        );
+        Assert.Equal(Phase.Cancelled, cancelled.Phase);
+        Assert.Equal([Phase.Completed, Phase.Cancelled, Phase.Cancelled], outcomes.Select(outcome => outcome.Status));
         var totals = (await silo.Run(definition)).Status.Totals;
         Assert.Equal((3, 1), (totals.Completed, totals.Reused));
     }

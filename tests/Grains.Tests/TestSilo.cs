@@ -83,10 +83,10 @@ internal sealed class TestSilo(IStorage storage, DeviceSlots slots, EmbeddedSilo
 
     public async Task<(SweepStatus Status, IReadOnlyList<Outcome> Outcomes)> Finish(string id)
     {
-        await Eventually.True("the sweep ends", async () => (await Status(id)).Phase != SweepPhase.Running);
+        await Eventually.True("the sweep ends", async () => (await Status(id)).Phase != Phase.Running);
         return (
             await Status(id),
-            [.. (await Service.Results(id)).Outcomes.Select(outcome => outcome ?? new(JobStatus.Cancelled))]
+            [.. (await Service.Results(id)).Outcomes.Select(outcome => outcome ?? new(Phase.Cancelled))]
         );
     }
 

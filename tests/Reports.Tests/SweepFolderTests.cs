@@ -28,7 +28,7 @@ public sealed class SweepFolderTests : IDisposable
     public async Task The_columns_are_the_contracts_and_the_statistics_are_right()
     {
         await Write(Sweep(images: 5, "a"), cell =>
-            cell.Index == 4 ? new(JobStatus.Failed) { Error = "no" } : Completed(20 + cell.Index, 1 << cell.Index)
+            cell.Index == 4 ? new(Phase.Failed) { Error = "no" } : Completed(20 + cell.Index, 1 << cell.Index)
         );
 
         Assert.StartsWith(
@@ -82,7 +82,7 @@ public sealed class SweepFolderTests : IDisposable
 
         await Write(sweep, cell =>
             cell.Index / 1000 == 49
-                ? new(JobStatus.Failed) { Error = $"{cell.Index}" }
+                ? new(Phase.Failed) { Error = $"{cell.Index}" }
                 : Completed(cell.Variant.Parameters == "alpha=640" ? 31 : 25, 1)
         );
 
@@ -129,7 +129,7 @@ public sealed class SweepFolderTests : IDisposable
         );
 
     private static Outcome Completed(double psnr, double seconds) =>
-        new(JobStatus.Completed, 1, "silo")
+        new(Phase.Completed, 1, "silo")
         {
             Kept = Keep.Comparison,
             Report = new(
@@ -159,7 +159,7 @@ public sealed class SweepFolderTests : IDisposable
         var run = new RunManifest(
             1,
             "id",
-            SweepPhase.Finished,
+            Phase.Completed,
             DateTimeOffset.UnixEpoch,
             new("1", "2", "3", ["1"]),
             new(),

@@ -32,7 +32,7 @@ internal sealed class ClusterCommand : Command
                     silo.Slots.Count == 0
                         ? "none: it coordinates"
                         : string.Join(", ", silo.Slots.Select(slot => slot.Device).Distinct()),
-                    $"{silo.Slots.Count(slot => slot.Work is not null)}/{silo.Slots.Count}",
+                    $"{silo.Slots.Count(slot => slot.Running is not null)}/{silo.Slots.Count}",
                 }
             ),
             numbersFrom: 3

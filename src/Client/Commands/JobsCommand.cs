@@ -67,7 +67,7 @@ internal sealed class JobsCommand : Command
                 {
                     job.Id,
                     job.Title,
-                    job.WaitingFor is null ? Json.Name(job.Phase) : $"waiting: {job.WaitingFor}",
+                    job.WaitingFor is null ? SweepPhaseConverter.Word(job.Phase) : $"waiting: {job.WaitingFor}",
                     $"{job.Submitted.UtcDateTime:yyyy-MM-dd HH:mm}",
                     $"{job.Totals.Done}/{job.Count}",
                     $"{job.Totals.Failed}",

@@ -17,7 +17,7 @@ internal sealed class RestoreCommand : Command
     {
         Description = "Print the result and its trace as JSON, a line for each image.",
     };
-    private readonly Workplace workplace = new();
+    private readonly JobSubmitter submitter = new();
 
     public RestoreCommand()
         : base(
@@ -26,14 +26,14 @@ internal sealed class RestoreCommand : Command
         )
     {
         Add(input);
-        this.AddAll([output, .. flags.Values, json, .. workplace.Options]);
+        this.AddAll([output, .. flags.Values, json, .. submitter.Options]);
         SetAction(Run);
     }
 
     private async Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
         var (source, isFolder) = (parsed.GetRequiredValue(input), Directory.Exists(parsed.GetRequiredValue(input)));
-        var target = workplace.Output(parsed, output, unused: "restored.png");
+        var target = submitter.Output(parsed, output, unused: "restored.png");
         target = isFolder ? OutputPath.Folder(target) : OutputPath.Image(target);
         var files = new LocalFiles("");
         var inputs = new InputSet(files);
@@ -57,12 +57,12 @@ internal sealed class RestoreCommand : Command
         }
 
         var state = isFolder ? OutputPath.StateIn(target) : OutputPath.StateBeside(target);
-        var work = new Submission(definition, inputs, state, (service, status) =>
+        var submission = new Submission(definition, inputs, state, (service, status) =>
             RestoreOutput.Collect(service, status, PathOf, parsed.GetValue(json), cancellation)
         );
-        var exitCode = await workplace.Run(parsed, work, cancellation);
+        var exitCode = await submitter.Run(parsed, submission, cancellation);
         // A folder's state lets a later run skip the images that are done. One finished image has no use for it.
-        if (!isFolder && workplace.IsEmbedded(parsed) && exitCode == ExitCode.Done)
+        if (!isFolder && submitter.IsEmbedded(parsed) && exitCode == ExitCode.Done)
         {
             Directory.Delete(state, recursive: true);
         }

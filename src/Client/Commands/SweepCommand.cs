@@ -14,7 +14,7 @@ internal sealed class SweepCommand : Command
         "DIR",
         "Where the file's relative paths start. Default: its own folder."
     );
-    private readonly Workplace workplace = new();
+    private readonly JobSubmitter submitter = new();
 
     public SweepCommand()
         : base(
@@ -23,7 +23,7 @@ internal sealed class SweepCommand : Command
         )
     {
         Add(file);
-        this.AddAll([output, data, .. workplace.Options]);
+        this.AddAll([output, data, .. submitter.Options]);
         SetAction(Run);
     }
 
@@ -31,7 +31,7 @@ internal sealed class SweepCommand : Command
     {
         var (path, folder) = (
             parsed.GetRequiredValue(file),
-            OutputPath.Folder(workplace.Output(parsed, output, unused: "out"))
+            OutputPath.Folder(submitter.Output(parsed, output, unused: "out"))
         );
         if (parsed.GetValue(data) is { } dataFolder && !Directory.Exists(dataFolder))
         {
@@ -40,9 +40,9 @@ internal sealed class SweepCommand : Command
 
         var inputs = new InputSet(new LocalFiles(parsed.GetValue(data) ?? Path.GetDirectoryName(path) ?? "", folder));
         var definition = SweepFile.Read(path, InputFile.Read(path, SweepFile.SizeLimit), inputs);
-        var work = new Submission(definition, inputs, OutputPath.StateIn(folder), (service, status) =>
+        var submission = new Submission(definition, inputs, OutputPath.StateIn(folder), (service, status) =>
             SweepOutput.Collect(service, status, folder, cancellation)
         );
-        return workplace.Run(parsed, work, cancellation);
+        return submitter.Run(parsed, submission, cancellation);
     }
 }

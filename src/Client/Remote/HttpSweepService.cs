@@ -59,13 +59,18 @@ internal sealed class HttpSweepService(ApiClient api) : ISweepService
         (await All<CellResource>($"{Route(id)}/cells?limit={Lists.MostCells}", cancellation)).ForEach(row =>
             outcomes[row.Cell] = row.Outcome
         );
-        return new(definition, outcomes, status.Phase != SweepPhase.Running);
+        return new(definition, outcomes, status.Phase != Phase.Running);
     }
 
     public async Task<SolveOutput?> Output(string id, Outcome outcome, CancellationToken cancellation = default) =>
         outcome.Output is { } blob
             ? SolveOutput.Decode(
-                await api.Send(HttpMethod.Get, $"{Route(id)}/outputs/{blob.Job}/{blob.Hash}", null, cancellation)
+                await api.Send(
+                    HttpMethod.Get,
+                    $"{Route(id)}/outputs/{blob.Reconstruction}/{blob.Hash}",
+                    null,
+                    cancellation
+                )
             )
             : null;
 
@@ -81,9 +86,9 @@ internal sealed class HttpSweepService(ApiClient api) : ISweepService
             sweep.Title,
             sweep.Status switch
             {
-                JobStatus.Queued or JobStatus.Running => SweepPhase.Running,
-                JobStatus.Cancelled => SweepPhase.Cancelled,
-                _ => SweepPhase.Finished,
+                Phase.Queued or Phase.Running => Phase.Running,
+                Phase.Cancelled => Phase.Cancelled,
+                _ => Phase.Completed,
             },
             sweep.Submitted,
             sweep.Count,
@@ -97,7 +102,7 @@ internal sealed class HttpSweepService(ApiClient api) : ISweepService
                 sweep.DeviceSeconds
             ),
             [
-                .. sweep.Running.Select(cell => new SlotWork(
+                .. sweep.Running.Select(cell => new CellProgress(
                     sweep.Id,
                     cell.Cell,
                     cell.Iteration,

@@ -25,7 +25,7 @@ internal static class SweepWatcher
 
                 var status = await answer;
                 doneBefore ??= status.Totals.Done - status.Totals.Reused;
-                var partly = status.Running.Sum(work => (double)work.Iteration / work.MaxIterations);
+                var partly = status.Running.Sum(running => (double)running.Iteration / running.MaxIterations);
                 report(
                     last = new(
                         status.Totals.Done + partly,
@@ -34,7 +34,7 @@ internal static class SweepWatcher
                         Describe(status)
                     )
                 );
-                if (status.Phase != SweepPhase.Running)
+                if (status.Phase != Phase.Running)
                 {
                     return status;
                 }
@@ -50,7 +50,7 @@ internal static class SweepWatcher
             totals.Reused > 0 ? $"{totals.Reused} reused" : null,
             totals.Failed > 0 ? $"{totals.Failed} failed" : null,
             totals.PsnrMean is { } psnr ? $"mean {psnr:F2} dB" : null,
-            status.Running is [var work] ? $"iteration {work.Iteration}" : null,
+            status.Running is [var running] ? $"iteration {running.Iteration}" : null,
             status.WaitingFor is { } reason ? $"waiting: {reason}" : null,
         ];
         return string.Join(", ", facts.OfType<string>());

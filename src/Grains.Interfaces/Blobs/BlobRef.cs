@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Pnp.Grains;
 
 /// <summary>A blob named by the hash of its content, so nothing can overwrite it with other bytes and damage shows on reading.</summary>
@@ -5,15 +7,18 @@ internal sealed record BlobRef(string Folder, string Hash)
 {
     public string Name => Folder + Hash;
 
-    /// <summary>The key of the job whose result this is.</summary>
-    public string? Job => Folder.Split('/') is [.., "results", var job, ""] ? job : null;
+    /// <summary>The key of the reconstruction whose result this is.</summary>
+    [JsonPropertyName("job")]
+    public string? Reconstruction =>
+        Folder.Split('/') is [.., "results", var reconstruction, ""] ? reconstruction : null;
 
     /// <summary>A tenant's blobs lie under a prefix of their own, so equal content is never shared between tenants.</summary>
     public static string Space(string? tenant) => tenant is null ? "" : $"tenants/{tenant}/";
 
     public static string InputFolder(string? tenant = null) => $"{Space(tenant)}inputs/";
 
-    public static string ResultFolder(string job, string? tenant) => $"{Space(tenant)}results/{job}/";
+    public static string ResultFolder(string reconstruction, string? tenant) =>
+        $"{Space(tenant)}results/{reconstruction}/";
 
     public static BlobRef Input(string hash, string? tenant = null) => new(InputFolder(tenant), hash);
 }

@@ -4,7 +4,7 @@ namespace Pnp.Grains;
 /// <param name="Keep">What to store if it is computed now.</param>
 /// <param name="NeedsResult">Whether a stored outcome without its image must be computed again.</param>
 /// <param name="Payer">Of a tenant's work.</param>
-internal sealed record Job(
+internal sealed record Assignment(
     string Sweep,
     Guid Submission,
     int Cell,
@@ -15,26 +15,18 @@ internal sealed record Job(
 );
 
 /// <summary>
-/// All the solver time that a job has spent for one cell of one piece of work. It is committed with the progress that it paid for,
+/// All the solver time that a reconstruction has spent for one cell of one piece of work. It is committed with the progress that it paid for,
 /// and it is a total and not an increment, so reading it again after a crash counts nothing twice.
 /// </summary>
 internal sealed record Charge(Guid Payer, int Cell, double Seconds);
 
-internal enum Activity
-{
-    /// <summary>Not running: new, paused at a checkpoint, or finished.</summary>
-    Idle,
-    Running,
-
-    /// <summary>The grain was active on another silo than the slot's, and is leaving it. Ask again.</summary>
-    Moving,
-}
-
-/// <param name="Outcome">Null unless the job has ended.</param>
+/// <param name="Outcome">Null unless the reconstruction has ended.</param>
+/// <param name="IsMoving">The grain was active on another silo than the slot's, and is leaving it. Ask again.</param>
 internal sealed record ReconstructionStatus(
-    Activity Activity,
     Outcome? Outcome = null,
-    IReadOnlyList<Charge>? Charges = null
+    IReadOnlyList<Charge>? Charges = null,
+    bool IsRunning = false,
+    bool IsMoving = false
 )
 {
     public double SecondsFor(Guid? payer, int cell) =>
@@ -49,7 +41,7 @@ internal interface IReconstructionGrain : IGrainWithStringKey
     /// <param name="reservation">Of a slot on the caller's silo.</param>
     [Alias("run")]
     [ResponseTimeout("20.00:00:00")] // Over 24 days, a message's time to live overflows and it is dropped on arrival.
-    Task<ReconstructionStatus> Run(Job job, Guid reservation);
+    Task<ReconstructionStatus> Run(Assignment assignment, Guid reservation);
 
     [Alias("status")]
     [ResponseTimeout("00:00:05")]

@@ -1,14 +1,5 @@
 namespace Pnp.Grains;
 
-internal enum JobStatus
-{
-    Completed,
-    Failed,
-    Cancelled,
-    Queued,
-    Running,
-}
-
 /// <summary>Which images a solve stores beside its trace. Each level includes the one before.</summary>
 internal enum Keep
 {
@@ -18,7 +9,7 @@ internal enum Keep
 }
 
 /// <summary>How a reconstruction ended.</summary>
-internal sealed record Outcome(JobStatus Status, int Attempts = 0, string? Silo = null)
+internal sealed record Outcome(Phase Status, int Attempts = 0, string? Silo = null)
 {
     public SolveReport? Report { get; init; }
 
@@ -27,7 +18,7 @@ internal sealed record Outcome(JobStatus Status, int Attempts = 0, string? Silo 
     /// <summary>The <see cref="SolveOutput"/>.</summary>
     public BlobRef? Output { get; init; }
 
-    /// <summary>For a tenant's job with images, the output again without them, so that asking for its status reads little.</summary>
+    /// <summary>For a tenant's reconstruction with images, the output again without them, so that asking for its status reads little.</summary>
     public BlobRef? Trace { get; init; }
 
     public long OutputBytes { get; init; }
@@ -43,7 +34,7 @@ internal sealed record Outcome(JobStatus Status, int Attempts = 0, string? Silo 
     /// <summary>Set for a failure that may not recur, such as a lack of memory: it stands for this submission only.</summary>
     public Guid? OnlyFor { get; init; }
 
-    public bool Answers(Job job) =>
-        (OnlyFor ?? job.Submission) == job.Submission
-        && (Status != JobStatus.Completed || Kept >= Keep.Result || !job.NeedsResult);
+    public bool Answers(Assignment assignment) =>
+        (OnlyFor ?? assignment.Submission) == assignment.Submission
+        && (Status != Phase.Completed || Kept >= Keep.Result || !assignment.NeedsResult);
 }

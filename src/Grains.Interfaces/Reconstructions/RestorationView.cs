@@ -6,7 +6,7 @@ namespace Pnp.Grains;
 /// <summary>What <c>--json</c> prints. The property names are a contract.</summary>
 internal record RestorationView(
     string Image,
-    JobStatus Status,
+    Phase Status,
     Method Method,
     double? Noise,
     int? Iterations,

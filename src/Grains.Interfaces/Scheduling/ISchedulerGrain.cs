@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Orleans.Concurrency;
 
 namespace Pnp.Grains;
@@ -5,10 +6,14 @@ namespace Pnp.Grains;
 /// <param name="Silo">The silo's Orleans address, which differs for every start.</param>
 internal sealed record SlotId(string Silo, int Index);
 
-internal sealed record SlotWork(string Sweep, int Cell, int Iteration, int MaxIterations, double? Psnr);
+internal sealed record CellProgress(string Sweep, int Cell, int Iteration, int MaxIterations, double? Psnr);
 
 /// <param name="Device">Such as <c>cpu</c> or <c>cuda:1</c>.</param>
-internal sealed record SlotStatus(DeviceKind Kind, string Device, SlotWork? Work);
+internal sealed record SlotStatus(
+    DeviceKind Kind,
+    string Device,
+    [property: JsonPropertyName("work")] CellProgress? Running
+);
 
 internal sealed record SiloReport(string Address, string Name, IReadOnlyList<SlotStatus> Slots);
 
@@ -28,7 +33,7 @@ internal sealed record SweepUpdate(string Sweep, DeviceKind Device, int Unfinish
 
 /// <param name="Untracked">The cells in flight that the scheduler has neither queued nor handed out.</param>
 /// <param name="Slots">How many slots could run this sweep.</param>
-internal sealed record SchedulerView(int[] Untracked, int Slots, IReadOnlyList<SlotWork> Running);
+internal sealed record SchedulerView(int[] Untracked, int Slots, IReadOnlyList<CellProgress> Running);
 
 /// <summary>A tenant's claim on the slots. The operator's own work has weight 1 and no limit.</summary>
 internal sealed record Share(string Tenant, double Weight = 1, int MostSlots = int.MaxValue);
@@ -46,7 +51,7 @@ internal enum Verdict
 }
 
 /// <summary>
-/// Hands jobs to the slots that ask for them. It stores only the tenants' shares and which sweeps are unfinished: sweeps offer their jobs again
+/// Hands assignments to the slots that ask for them. It stores only the tenants' shares and which sweeps are unfinished: sweeps offer their assignments again
 /// whenever it has lost them, and silos report their slots twice a second.
 /// </summary>
 [Alias("pnp.scheduler")]
@@ -70,7 +75,7 @@ internal interface ISchedulerGrain : IGrainWithIntegerKey
     [Alias("review")]
     [AlwaysInterleave]
     [ResponseTimeout("00:00:01")]
-    Task<Verdict> Review(SlotId slot, DeviceKind kind, Job job);
+    Task<Verdict> Review(SlotId slot, DeviceKind kind, Assignment assignment);
 
     [Alias("is-running")]
     [AlwaysInterleave]
@@ -85,13 +90,13 @@ internal interface ISchedulerGrain : IGrainWithIntegerKey
     [Alias("offer")]
     [AlwaysInterleave]
     [ResponseTimeout("00:00:05")]
-    Task Offer(Job[] jobs, DeviceKind device);
+    Task Offer(Assignment[] assignments, DeviceKind device);
 
-    /// <summary>Frees the slot, and waits briefly for its next job.</summary>
+    /// <summary>Frees the slot, and waits briefly for its next assignment.</summary>
     [Alias("take")]
     [AlwaysInterleave]
     [ResponseTimeout("00:00:05")]
-    Task<Job?> Take(SlotId slot, DeviceKind kind);
+    Task<Assignment?> Take(SlotId slot, DeviceKind kind);
 
     [Alias("heartbeat")]
     [AlwaysInterleave]
@@ -116,7 +121,7 @@ internal static class GrainKeys
 
     public static ITenantGrain Tenant(this IGrainFactory grains, string id) => grains.GetGrain<ITenantGrain>(id);
 
-    public static string SweepKey(string tenant, string work) => $"{tenant}.{work}";
+    public static string SweepKey(string tenant, string job) => $"{tenant}.{job}";
 
     public static ISweepGrain Sweep(this IGrainFactory grains, string id) => grains.GetGrain<ISweepGrain>(id);
 

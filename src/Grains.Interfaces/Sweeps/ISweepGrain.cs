@@ -1,13 +1,7 @@
+using System.Text.Json.Serialization;
 using Orleans.Concurrency;
 
 namespace Pnp.Grains;
-
-internal enum SweepPhase
-{
-    Running,
-    Finished,
-    Cancelled,
-}
 
 /// <summary>The aggregates of a sweep so far.</summary>
 /// <param name="Reused">Results that were already stored when the sweep came to them.</param>
@@ -29,8 +23,8 @@ internal sealed record SweepTotals(
 
     public SweepTotals Add(Outcome outcome, double deviceSeconds, bool reused) =>
         new(
-            Completed + (outcome.Status == JobStatus.Completed ? 1 : 0),
-            Failed + (outcome.Status == JobStatus.Completed ? 0 : 1),
+            Completed + (outcome.Status == Phase.Completed ? 1 : 0),
+            Failed + (outcome.Status == Phase.Completed ? 0 : 1),
             Reused + (reused ? 1 : 0),
             Scored + (outcome.Report?.Scores is null ? 0 : 1),
             PsnrSum + (outcome.Report?.Scores?.Psnr ?? 0),
@@ -44,11 +38,11 @@ internal sealed record SweepTotals(
 internal sealed record SweepStatus(
     string Id,
     string Title,
-    SweepPhase Phase,
+    [property: JsonConverter(typeof(SweepPhaseConverter))] Phase Phase,
     DateTimeOffset Submitted,
     int Count,
     SweepTotals Totals,
-    IReadOnlyList<SlotWork> Running,
+    IReadOnlyList<CellProgress> Running,
     string? WaitingFor
 );
 
@@ -60,7 +54,11 @@ internal sealed record SweepSubmission(BlobRef Definition, DeviceKind Device, Gu
 /// <summary>Results in order of arrival. Each page names the one before, so the sweep's own state holds only the newest.</summary>
 internal sealed record ResultPage(IReadOnlyList<CellResult> Results, BlobRef? Previous);
 
-internal sealed record SweepContents(BlobRef Definition, SweepPhase Phase, ResultPage Newest);
+internal sealed record SweepContents(
+    BlobRef Definition,
+    [property: JsonConverter(typeof(SweepPhaseConverter))] Phase Phase,
+    ResultPage Newest
+);
 
 /// <summary>A sweep, keyed by the hash of its definition or, for a tenant, by <see cref="GrainKeys.SweepKey"/>.</summary>
 [Alias("pnp.sweep")]

@@ -32,7 +32,11 @@ internal sealed class StoredResults(IGrainFactory grains, IBlobStore blobs, stri
         }
         catch (DamagedBlobException error)
         {
-            await (blob.Job is { } job ? grains.Reconstruction(job).Discard(blob) : Task.CompletedTask);
+            await (
+                blob.Reconstruction is { } reconstruction
+                    ? grains.Reconstruction(reconstruction).Discard(blob)
+                    : Task.CompletedTask
+            );
             await grains.Sweep(sweep).Reopen();
             throw new InputException(
                 $"{error.Message} Submit the work again, and what was lost is computed anew.",

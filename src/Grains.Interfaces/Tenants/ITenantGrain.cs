@@ -24,12 +24,12 @@ internal sealed class RefusedException(Refusal refusal) : Exception(refusal.Mess
 }
 
 /// <summary>What a request is about to store. Until it is recorded or expires, the bytes count as used and the blobs are not collected.</summary>
-/// <param name="Work">The id that it will have, or null for an upload.</param>
+/// <param name="Job">The id that it will have, or null for an upload.</param>
 internal sealed record Lease(
     Guid Id,
     IReadOnlyList<StoredInput> Inputs,
-    string? Work = null,
-    int Jobs = 0,
+    string? Job = null,
+    int Cells = 0,
     long ExpectedBytes = 0,
     bool Again = false
 );
@@ -68,14 +68,14 @@ internal interface ITenantGrain : IGrainWithStringKey
     /// <summary>Records the work durably, unless its id is known.</summary>
     /// <param name="again">Whether known work that has ended goes on with what it lacks.</param>
     [Alias("submit")]
-    Task<Refusal?> Submit(Guid lease, WorkOrder order, bool again);
+    Task<Refusal?> Submit(Guid lease, JobOrder order, bool again);
 
     [Alias("status")]
-    Task<WorkStatus?> Status(string id);
+    Task<JobStatus?> Status(string id);
 
     /// <summary>Newest first.</summary>
     [Alias("list")]
-    Task<Page<WorkStatus>> List(PageQuery query);
+    Task<Page<JobStatus>> List(PageQuery query);
 
     /// <param name="submission">A later submission of the same work is left alone.</param>
     /// <returns>Whether the work has stopped, and is erased if that was asked for.</returns>

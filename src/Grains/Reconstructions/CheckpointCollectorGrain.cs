@@ -36,10 +36,16 @@ internal sealed class CheckpointCollectorGrain(IBlobStore blobs, IOptions<GrainO
     public async Task Collect()
     {
         foreach (
-            var job in await blobs.List(Checkpoints.Root).Select(name => name.Split('/')[1]).Distinct().ToListAsync()
+            var reconstruction in await blobs
+                .List(Checkpoints.Root)
+                .Select(name => name.Split('/')[1])
+                .Distinct()
+                .ToListAsync()
         )
         {
-            await GrainFactory.Reconstruction(job).Collect(DateTimeOffset.UtcNow - options.Value.CheckpointRetention);
+            await GrainFactory
+                .Reconstruction(reconstruction)
+                .Collect(DateTimeOffset.UtcNow - options.Value.CheckpointRetention);
         }
     }
 

@@ -4,12 +4,12 @@ internal sealed record CheckpointPart(string Name, BlobRef Blob);
 
 internal sealed record Checkpoint(int Iteration, DateTimeOffset Saved, IReadOnlyList<CheckpointPart> Parts);
 
-/// <summary>The checkpoint blobs of one job. They count for nothing until the grain's state names them.</summary>
-internal sealed class Checkpoints(IBlobStore blobs, string job)
+/// <summary>The checkpoint blobs of one reconstruction. They count for nothing until the grain's state names them.</summary>
+internal sealed class Checkpoints(IBlobStore blobs, string reconstruction)
 {
     public const string Root = "checkpoints/";
 
-    private string Folder => $"{Root}{job}/";
+    private string Folder => $"{Root}{reconstruction}/";
 
     /// <summary>Writes the parts that <paramref name="previous"/> does not already hold.</summary>
     /// <param name="attempt">Keeps this activation's blobs apart from those that a stale one may yet delete.</param>

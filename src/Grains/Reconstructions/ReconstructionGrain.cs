@@ -41,14 +41,14 @@ internal sealed class ReconstructionGrain(
 
     private double SolverSeconds => running?.Trace is [.., var last] ? last.Seconds : 0;
 
-    public async Task<ReconstructionStatus> Run(Job job, Guid reservation)
+    public async Task<ReconstructionStatus> Run(Assignment assignment, Guid reservation)
     {
         if (IsBusy)
         {
-            return new(Activity.Running);
+            return new(IsRunning: true);
         }
 
-        if (State.Outcome?.Answers(job) == true)
+        if (State.Outcome?.Answers(assignment) == true)
         {
             return await Status();
         }
@@ -56,13 +56,13 @@ internal sealed class ReconstructionGrain(
         if (isLeaving || reservations.Take(reservation) is not { } claimed)
         {
             Leave();
-            return new(Activity.Moving);
+            return new(IsMoving: true);
         }
 
         try
         {
-            runsFor = job.Sweep;
-            await Exclusively(() => Attempt(job, claimed));
+            runsFor = assignment.Sweep;
+            await Exclusively(() => Attempt(assignment, claimed));
             claimed.Release(await Status());
         }
         catch (Exception error)
@@ -77,11 +77,11 @@ internal sealed class ReconstructionGrain(
     {
         if (IsBusy)
         {
-            return Task.FromResult(new ReconstructionStatus(Activity.Running));
+            return Task.FromResult(new ReconstructionStatus(IsRunning: true));
         }
 
         Leave();
-        return Task.FromResult(new ReconstructionStatus(Activity.Idle, State.Outcome, State.Charges));
+        return Task.FromResult(new ReconstructionStatus(State.Outcome, State.Charges));
     }
 
     public async Task<TracePoint[]> Trace(int from)
@@ -98,7 +98,7 @@ internal sealed class ReconstructionGrain(
             : IsBusy ? Interrupt()
             : Collect(DateTimeOffset.MaxValue)
         );
-        return new(IsBusy ? Activity.Running : Activity.Idle, Charges: State.Charges);
+        return new(Charges: State.Charges, IsRunning: IsBusy);
     }
 
     public async Task Erase(string tenant)
@@ -131,13 +131,13 @@ internal sealed class ReconstructionGrain(
 
     public void Dispose() => cancelled.Dispose();
 
-    private async Task Attempt(Job job, Reservation reservation)
+    private async Task Attempt(Assignment assignment, Reservation reservation)
     {
         if (State.Crashes >= options.Value.MaxCrashes)
         {
             var error =
                 $"The silo died {State.Crashes} times in a row while it ran this job. Give it more memory or fewer slots, then submit again.";
-            await End(job, new(JobStatus.Failed) { Error = error, OnlyFor = job.Submission });
+            await End(assignment, new(Phase.Failed) { Error = error, OnlyFor = assignment.Submission });
             return;
         }
 
@@ -155,35 +155,35 @@ internal sealed class ReconstructionGrain(
         Outcome? outcome;
         try
         {
-            await using var solve = await reservation.Slot.Open(job.Spec, parts);
+            await using var solve = await reservation.Slot.Open(assignment.Spec, parts);
             running = solve;
             chargedUpTo = SolverSeconds;
-            logger.JobStarted(Key, State.Attempts, reservation.Slot.Device, solve.Trace.Count);
-            outcome = await Solve(job, solve, reservation);
+            logger.ReconstructionStarted(Key, State.Attempts, reservation.Slot.Device, solve.Trace.Count);
+            outcome = await Solve(assignment, solve, reservation);
         }
         catch (SolveException error)
         {
-            outcome = new(JobStatus.Failed)
+            outcome = new(Phase.Failed)
             {
                 Error = error.Message,
-                OnlyFor = error.MayNotRecur ? job.Submission : null,
+                OnlyFor = error.MayNotRecur ? assignment.Submission : null,
             };
         }
         catch
         {
-            // Storage failed and the silo lives, so this was no crash. The job is offered again.
+            // Storage failed and the silo lives, so this was no crash. The reconstruction is offered again.
             await this.Commit(stored, State with { Crashes = Math.Max(0, State.Crashes - 1) });
             throw;
         }
 
         if (outcome is not null)
         {
-            await End(job, outcome);
+            await End(assignment, outcome);
         }
     }
 
     /// <summary>Null if the solve was paused or cancelled.</summary>
-    private async Task<Outcome?> Solve(Job job, ISolve solve, Reservation reservation)
+    private async Task<Outcome?> Solve(Assignment assignment, ISolve solve, Reservation reservation)
     {
         int? resumedAt = solve.Trace.Count > 0 ? solve.Trace.Count : null;
         using var interruption = CancellationTokenSource.CreateLinkedTokenSource(
@@ -196,10 +196,10 @@ internal sealed class ReconstructionGrain(
             var verdict =
                 cancelled.IsCancellationRequested ? Verdict.Stop
                 : lifetime.ApplicationStopping.IsCancellationRequested ? Verdict.GoOn
-                : await Review(job, reservation);
+                : await Review(assignment, reservation);
             if (verdict == Verdict.Stop)
             {
-                await DropCheckpoints(Charged(job));
+                await DropCheckpoints(Charged(assignment));
                 return null;
             }
 
@@ -207,7 +207,14 @@ internal sealed class ReconstructionGrain(
             if (mustLeave || unsaved.Elapsed / interval >= spacing)
             {
                 var yields = State.Yields + (verdict == Verdict.Yield ? 1 : 0);
-                var cost = await SaveCheckpoint(solve, Charged(job) with { Yields = yields, SavedFor = job.Sweep });
+                var cost = await SaveCheckpoint(
+                    solve,
+                    Charged(assignment) with
+                    {
+                        Yields = yields,
+                        SavedFor = assignment.Sweep,
+                    }
+                );
                 spacing = Math.Min(cost / CheckpointShare / interval, MostUnsavedIntervals);
                 unsaved.Restart();
             }
@@ -218,27 +225,27 @@ internal sealed class ReconstructionGrain(
             }
         }
 
-        var (report, output) = await solve.Finish(job.Keep);
-        var folder = BlobRef.ResultFolder(Key, job.Spec.Tenant);
-        return new(report.Failure is null ? JobStatus.Completed : JobStatus.Failed)
+        var (report, output) = await solve.Finish(assignment.Keep);
+        var folder = BlobRef.ResultFolder(Key, assignment.Spec.Tenant);
+        return new(report.Failure is null ? Phase.Completed : Phase.Failed)
         {
             Report = report,
             Error = report.Failure,
             Output = await blobs.Put(folder, output),
             Trace =
-                job.Spec.Tenant is null || job.Keep == Keep.Trace
+                assignment.Spec.Tenant is null || assignment.Keep == Keep.Trace
                     ? null
                     : await blobs.Put(folder, new SolveOutput(solve.Trace, null, null, null).Encode()),
             OutputBytes = output.Length,
-            Kept = job.Keep,
+            Kept = assignment.Keep,
             ResumedAt = resumedAt,
         };
     }
 
     /// <summary>A solve never waits for a scheduler that is away.</summary>
-    private async Task<Verdict> Review(Job job, Reservation reservation)
+    private async Task<Verdict> Review(Assignment assignment, Reservation reservation)
     {
-        var review = GrainFactory.Scheduler().Review(reservation.Place, reservation.Slot.Kind, job);
+        var review = GrainFactory.Scheduler().Review(reservation.Place, reservation.Slot.Kind, assignment);
         await ((Task)review).ConfigureAwait(
             ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
         );
@@ -246,10 +253,10 @@ internal sealed class ReconstructionGrain(
     }
 
     /// <summary>The state with the solver time since the last commit added.</summary>
-    private ReconstructionState Charged(Job job)
+    private ReconstructionState Charged(Assignment assignment)
     {
         (var seconds, chargedUpTo) = (SolverSeconds - chargedUpTo, SolverSeconds);
-        return State.Charged(job, seconds);
+        return State.Charged(assignment, seconds);
     }
 
     private async Task<IReadOnlyList<byte[]>> ReadNewestCheckpoint()
@@ -287,22 +294,22 @@ internal sealed class ReconstructionGrain(
         return clock.Elapsed;
     }
 
-    private async Task End(Job job, Outcome outcome)
+    private async Task End(Assignment assignment, Outcome outcome)
     {
         outcome = outcome with { Attempts = State.Attempts - State.Yields, Silo = silo.Name, Build = Product.Version };
         var mayHaveBlobs = State.Checkpoints.Count > 0 || State.Attempts > 1;
         // A failure that may not recur keeps its checkpoints for the next submission.
         await this.Commit(
             stored,
-            Charged(job) with
+            Charged(assignment) with
             {
                 Outcome = outcome,
                 Crashes = 0,
                 Checkpoints = outcome.OnlyFor is null ? [] : State.Checkpoints,
             }
         );
-        logger.JobEnded(Key, outcome.Status, outcome.Error);
-        telemetry.Finished(job.Spec.Options.Method, outcome);
+        logger.ReconstructionEnded(Key, outcome.Status, outcome.Error);
+        telemetry.Finished(assignment.Spec.Options.Method, outcome);
         if (mayHaveBlobs && outcome.OnlyFor is null)
         {
             await Checkpoints.DeleteAll();

@@ -13,27 +13,27 @@ internal sealed record ReconstructionState
     /// <summary>The newest, then the one before it in case that is damaged.</summary>
     public IReadOnlyList<Checkpoint> Checkpoints { get; init; } = [];
 
-    /// <summary>The sweep that saved them. Cancelling an equal job of another sweep leaves them.</summary>
+    /// <summary>The sweep that saved them. Cancelling an equal reconstruction of another sweep leaves them.</summary>
     public string? SavedFor { get; init; }
 
     public Outcome? Outcome { get; init; }
 
     public IReadOnlyList<Charge> Charges { get; init; } = [];
 
-    public ReconstructionState Charged(Job job, double seconds)
+    public ReconstructionState Charged(Assignment assignment, double seconds)
     {
-        if (job.Payer is not { } payer)
+        if (assignment.Payer is not { } payer)
         {
             return this;
         }
 
-        var earlier = Charges.FirstOrDefault(charge => charge.Payer == payer && charge.Cell == job.Cell);
+        var earlier = Charges.FirstOrDefault(charge => charge.Payer == payer && charge.Cell == assignment.Cell);
         return this with
         {
             Charges =
             [
                 .. Charges.Where(charge => charge != earlier),
-                new(payer, job.Cell, (earlier?.Seconds ?? 0) + seconds),
+                new(payer, assignment.Cell, (earlier?.Seconds ?? 0) + seconds),
             ],
         };
     }

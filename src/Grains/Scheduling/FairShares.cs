@@ -12,10 +12,10 @@ internal sealed class FairShares(Func<IReadOnlyList<Share>> enrolled, TimeProvid
     private Dictionary<string, double> clocks = [];
     private long settled = time.GetTimestamp();
 
-    public static string TenantOf(Job job) => job.Spec.Tenant ?? Operator;
+    public static string TenantOf(Assignment assignment) => assignment.Spec.Tenant ?? Operator;
 
-    /// <summary>Charges the time since the last call, during which these jobs held slots and these tenants had jobs queued.</summary>
-    public void Settle(IEnumerable<Job> held, IEnumerable<string> queued)
+    /// <summary>Charges the time since the last call, during which these assignments held slots and these tenants had assignments queued.</summary>
+    public void Settle(IEnumerable<Assignment> held, IEnumerable<string> queued)
     {
         var (before, now) = (settled, settled = time.GetTimestamp());
         var slots = held.CountBy(TenantOf).ToDictionary();
@@ -39,7 +39,7 @@ internal sealed class FairShares(Func<IReadOnlyList<Share>> enrolled, TimeProvid
     }
 
     /// <summary>Null if all of them are at their limits. Among equals, the one with the fewest slots for its weight.</summary>
-    public string? Next(IEnumerable<string> queued, IEnumerable<Job> held)
+    public string? Next(IEnumerable<string> queued, IEnumerable<Assignment> held)
     {
         var slots = held.CountBy(TenantOf).ToDictionary();
         return BelowLimit(queued, slots)

@@ -19,7 +19,7 @@ internal interface IDeviceSlot
     SolveProgress? Progress { get; }
 
     /// <param name="checkpoint">The parts to go on from, or none to start at iteration 0.</param>
-    /// <exception cref="SolveException">The job cannot run. So may every call on the solve.</exception>
+    /// <exception cref="SolveException">The reconstruction cannot run. So may every call on the solve.</exception>
     Task<ISolve> Open(ReconstructionSpec spec, IReadOnlyList<byte[]> checkpoint);
 }
 
@@ -40,8 +40,8 @@ internal interface ISolve : IAsyncDisposable
     Task<(SolveReport Report, byte[] Output)> Finish(Keep keep);
 }
 
-/// <summary>A failure of the job itself, as opposed to one of storage or of the cluster, which is retried.</summary>
-/// <param name="mayNotRecur">True if the same job could succeed another time, as after a lack of memory.</param>
+/// <summary>A failure of the reconstruction itself, as opposed to one of storage or of the cluster, which is retried.</summary>
+/// <param name="mayNotRecur">True if the same reconstruction could succeed another time, as after a lack of memory.</param>
 internal sealed class SolveException(string message, bool mayNotRecur, Exception cause) : Exception(message, cause)
 {
     public bool MayNotRecur { get; } = mayNotRecur;

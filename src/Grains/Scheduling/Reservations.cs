@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 
 namespace Pnp.Grains;
 
-/// <summary>A slot that is held for one job. The grain that claims it must release it.</summary>
+/// <summary>A slot that is held for one assignment. The grain that claims it must release it.</summary>
 internal sealed class Reservation(IDeviceSlot slot, SlotId place)
 {
     private readonly TaskCompletionSource<ReconstructionStatus> released = new(
@@ -15,7 +15,7 @@ internal sealed class Reservation(IDeviceSlot slot, SlotId place)
 
     public SlotId Place => place;
 
-    /// <summary>Has no outcome if the job goes on elsewhere or later.</summary>
+    /// <summary>Has no outcome if the assignment goes on elsewhere or later.</summary>
     public Task<ReconstructionStatus> Released => released.Task;
 
     public void Release(ReconstructionStatus status) => released.TrySetResult(status);

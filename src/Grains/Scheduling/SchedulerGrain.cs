@@ -22,7 +22,7 @@ internal sealed class SchedulerGrain(
     private static readonly TimeSpan LongPoll = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan TickInterval = TimeSpan.FromSeconds(1);
 
-    private readonly JobQueue queue = new();
+    private readonly AssignmentQueue queue = new();
     private readonly SlotBoard board = new();
     private readonly FairShares shares = new(() => stored.State.Shares, TimeProvider.System);
     private readonly Dictionary<string, SweepUpdate> updates = [];
@@ -87,11 +87,11 @@ internal sealed class SchedulerGrain(
             }
         );
 
-    public Task<Verdict> Review(SlotId slot, DeviceKind kind, Job job)
+    public Task<Verdict> Review(SlotId slot, DeviceKind kind, Assignment assignment)
     {
         Settle();
-        board.Hold(slot, job);
-        if (!stored.State.Sweeps.Contains(job.Sweep))
+        board.Hold(slot, assignment);
+        if (!stored.State.Sweeps.Contains(assignment.Sweep))
         {
             return Task.FromResult(Verdict.Stop);
         }
@@ -99,7 +99,7 @@ internal sealed class SchedulerGrain(
         if (
             !board.IsYielding(slot)
             && shares.Next(queue.Tenants([kind]), board.Due) is { } rival
-            && shares.IsOwedMore(rival, FairShares.TenantOf(job))
+            && shares.IsOwedMore(rival, FairShares.TenantOf(assignment))
         )
         {
             board.Promise(slot, TakeFor(rival, kind));
@@ -108,7 +108,8 @@ internal sealed class SchedulerGrain(
         return Task.FromResult(board.IsYielding(slot) ? Verdict.Yield : Verdict.GoOn);
     }
 
-    public Task<bool> IsRunning(string sweep) => Task.FromResult(board.Held.Any(job => job.Sweep == sweep));
+    public Task<bool> IsRunning(string sweep) =>
+        Task.FromResult(board.Held.Any(assignment => assignment.Sweep == sweep));
 
     public Task<SchedulerView> Update(SweepUpdate update)
     {
@@ -122,21 +123,26 @@ internal sealed class SchedulerGrain(
         return Task.FromResult(
             new SchedulerView(
                 [.. update.InFlight.Where(cell => !held.Contains(cell) && !queue.Contains(update.Sweep, cell))],
-                board.Slots.Count(slot => JobQueue.CanRun(update.Device, slot.Kind)),
-                [.. board.Slots.Select(slot => slot.Work).OfType<SlotWork>().Where(work => work.Sweep == update.Sweep)]
+                board.Slots.Count(slot => AssignmentQueue.CanRun(update.Device, slot.Kind)),
+                [
+                    .. board
+                        .Slots.Select(slot => slot.Running)
+                        .OfType<CellProgress>()
+                        .Where(running => running.Sweep == update.Sweep),
+                ]
             )
         );
     }
 
-    public Task Offer(Job[] jobs, DeviceKind device)
+    public Task Offer(Assignment[] assignments, DeviceKind device)
     {
         Settle();
-        Array.ForEach(jobs, job => queue.Add(job, device));
+        Array.ForEach(assignments, assignment => queue.Add(assignment, device));
         Dispatch();
         return Task.CompletedTask;
     }
 
-    public async Task<Job?> Take(SlotId slot, DeviceKind kind)
+    public async Task<Assignment?> Take(SlotId slot, DeviceKind kind)
     {
         Settle();
         if (board.ChangeHands(slot) is var (paused, next))
@@ -188,7 +194,7 @@ internal sealed class SchedulerGrain(
             ]
         );
 
-    /// <summary>Call it before the queue or the held jobs change.</summary>
+    /// <summary>Call it before the queue or the held assignments change.</summary>
     private void Settle() =>
         shares.Settle(
             board.Held,
@@ -200,11 +206,11 @@ internal sealed class SchedulerGrain(
     private void Dispatch() =>
         board.Fill(kind => shares.Next(queue.Tenants([kind]), board.Due) is { } tenant ? TakeFor(tenant, kind) : null);
 
-    private Job TakeFor(string tenant, DeviceKind kind)
+    private Assignment TakeFor(string tenant, DeviceKind kind)
     {
-        var (job, waited) = queue.Take(tenant, kind);
+        var (assignment, waited) = queue.Take(tenant, kind);
         telemetry.Waited(waited);
-        return job;
+        return assignment;
     }
 
     private Task Tick()

@@ -2,39 +2,39 @@ using System.Diagnostics;
 
 namespace Pnp.Grains;
 
-/// <summary>What the scheduler knows of the silos: their last reports, the slots that wait for work, and the jobs that slots hold.</summary>
+/// <summary>What the scheduler knows of the silos: their last reports, the slots that wait for work, and the assignments that slots hold.</summary>
 internal sealed class SlotBoard
 {
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(10);
 
     private readonly Dictionary<string, SiloReport> reports = [];
     private readonly Dictionary<string, long> lastHeard = [];
-    private readonly Dictionary<SlotId, Job> held = [];
-    private readonly Dictionary<SlotId, Job> promised = [];
-    private readonly OrderedDictionary<SlotId, (DeviceKind Kind, TaskCompletionSource<Job?> Reply)> waiting = [];
+    private readonly Dictionary<SlotId, Assignment> held = [];
+    private readonly Dictionary<SlotId, Assignment> promised = [];
+    private readonly OrderedDictionary<SlotId, (DeviceKind Kind, TaskCompletionSource<Assignment?> Reply)> waiting = [];
 
     public IReadOnlyList<SiloReport> Silos => [.. reports.Values.OrderBy(silo => silo.Name, StringComparer.Ordinal)];
 
     public IEnumerable<SlotStatus> Slots => reports.Values.SelectMany(silo => silo.Slots);
 
-    /// <summary>The jobs that occupy slots.</summary>
-    public IEnumerable<Job> Held => held.Values;
+    /// <summary>The assignments that occupy slots.</summary>
+    public IEnumerable<Assignment> Held => held.Values;
 
-    public IEnumerable<Job> Promised => promised.Values;
+    public IEnumerable<Assignment> Promised => promised.Values;
 
-    /// <summary>The held jobs once the slots that are yielding have changed hands.</summary>
-    public IEnumerable<Job> Due => held.Select(pair => promised.GetValueOrDefault(pair.Key, pair.Value));
+    /// <summary>The held assignments once the slots that are yielding have changed hands.</summary>
+    public IEnumerable<Assignment> Due => held.Select(pair => promised.GetValueOrDefault(pair.Key, pair.Value));
 
     /// <summary>Also tells a new scheduler what its predecessor handed out.</summary>
-    public void Hold(SlotId slot, Job job) => held[slot] = job;
+    public void Hold(SlotId slot, Assignment assignment) => held[slot] = assignment;
 
     public bool IsYielding(SlotId slot) => promised.ContainsKey(slot);
 
-    /// <summary>Sets a job aside for a slot that is about to yield, so that no second slot yields for it.</summary>
-    public void Promise(SlotId slot, Job job) => promised[slot] = job;
+    /// <summary>Sets an assignment aside for a slot that is about to yield, so that no second slot yields for it.</summary>
+    public void Promise(SlotId slot, Assignment assignment) => promised[slot] = assignment;
 
     /// <summary>Null unless the slot has yielded.</summary>
-    public (Job Paused, Job Next)? ChangeHands(SlotId slot)
+    public (Assignment Paused, Assignment Next)? ChangeHands(SlotId slot)
     {
         if (!promised.Remove(slot, out var next))
         {
@@ -46,12 +46,17 @@ internal sealed class SlotBoard
     }
 
     public HashSet<int> HeldCells(string sweep) =>
-        [.. held.Values.Concat(promised.Values).Where(job => job.Sweep == sweep).Select(job => job.Cell)];
+        [
+            .. held
+                .Values.Concat(promised.Values)
+                .Where(assignment => assignment.Sweep == sweep)
+                .Select(assignment => assignment.Cell),
+        ];
 
     public void Report(SiloReport silo) =>
         (reports[silo.Address], lastHeard[silo.Address]) = (silo, Stopwatch.GetTimestamp());
 
-    public Task<Job?> Wait(SlotId slot, DeviceKind kind)
+    public Task<Assignment?> Wait(SlotId slot, DeviceKind kind)
     {
         lastHeard[slot.Silo] = Stopwatch.GetTimestamp();
         held.Remove(slot);
@@ -68,19 +73,19 @@ internal sealed class SlotBoard
     }
 
     /// <summary>Offers work to each waiting slot, longest waiting first.</summary>
-    public void Fill(Func<DeviceKind, Job?> next)
+    public void Fill(Func<DeviceKind, Assignment?> next)
     {
         foreach (var (slot, (kind, reply)) in waiting.ToList())
         {
-            if (next(kind) is { } job)
+            if (next(kind) is { } assignment)
             {
                 waiting.Remove(slot);
-                reply.SetResult(held[slot] = job);
+                reply.SetResult(held[slot] = assignment);
             }
         }
     }
 
-    /// <summary>Its jobs become untracked, so their sweeps offer them again.</summary>
+    /// <summary>Its assignments become untracked, so their sweeps offer them again.</summary>
     public void Remove(string silo)
     {
         reports.Remove(silo);

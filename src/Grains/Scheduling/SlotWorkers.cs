@@ -24,7 +24,7 @@ internal sealed class SlotWorkers(
     private static readonly TimeSpan ClaimTimeout = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan LongestBackOff = TimeSpan.FromSeconds(4);
 
-    private readonly Job?[] current = new Job?[slots.All.Count];
+    private readonly Assignment?[] current = new Assignment?[slots.All.Count];
 
     private string Address => silo.SiloAddress.ToParsableString();
 
@@ -60,8 +60,14 @@ internal sealed class SlotWorkers(
                 new SlotStatus(
                     slot.Kind,
                     slot.Device,
-                    (current[index], slot.Progress) is ({ } job, { } progress)
-                        ? new(job.Sweep, job.Cell, progress.Iteration, progress.MaxIterations, progress.Psnr)
+                    (current[index], slot.Progress) is ({ } assignment, { } progress)
+                        ? new(
+                            assignment.Sweep,
+                            assignment.Cell,
+                            progress.Iteration,
+                            progress.MaxIterations,
+                            progress.Psnr
+                        )
                         : null
                 )
         );
@@ -71,34 +77,36 @@ internal sealed class SlotWorkers(
 
     private async Task RunNext(int index, CancellationToken stopping)
     {
-        if ((current[index] = await grains.Scheduler().Take(new(Address, index), slots.All[index].Kind)) is not { } job)
+        if (
+            (current[index] = await grains.Scheduler().Take(new(Address, index), slots.All[index].Kind))
+            is not { } assignment
+        )
         {
             return;
         }
 
-        var status = new ReconstructionStatus(Activity.Moving);
-        for (
-            var move = 0;
-            status.Activity == Activity.Moving && move < MaxMoves && !stopping.IsCancellationRequested;
-            move++
-        )
+        var status = new ReconstructionStatus(IsMoving: true);
+        for (var move = 0; status.IsMoving && move < MaxMoves && !stopping.IsCancellationRequested; move++)
         {
             await Pause(TimeSpan.FromMilliseconds(5 * move), stopping);
-            status = await Run(job, reservations.Open(slots.All[index], new(Address, index)));
+            status = await Run(assignment, reservations.Open(slots.All[index], new(Address, index)));
         }
 
         if (status.Outcome is { } outcome)
         {
             await grains
-                .Sweep(job.Sweep)
-                .Record(job.Submission, new(job.Cell, outcome, status.SecondsFor(job.Payer, job.Cell)));
+                .Sweep(assignment.Sweep)
+                .Record(
+                    assignment.Submission,
+                    new(assignment.Cell, outcome, status.SecondsFor(assignment.Payer, assignment.Cell))
+                );
         }
     }
 
-    private async Task<ReconstructionStatus> Run(Job job, Reservation reservation)
+    private async Task<ReconstructionStatus> Run(Assignment assignment, Reservation reservation)
     {
         RequestContext.Set(IPlacementDirector.PlacementHintKey, silo.SiloAddress);
-        var call = grains.Reconstruction(job.Spec.Key).Run(job, reservation.Id);
+        var call = grains.Reconstruction(assignment.Spec.Key).Run(assignment, reservation.Id);
         await ((Task)call.WaitAsync(ClaimTimeout)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (reservations.Take(reservation.Id) is null)
         {
@@ -107,7 +115,7 @@ internal sealed class SlotWorkers(
 
         return call.IsCompleted
             ? await call
-            : throw new TimeoutException($"Job {job.Spec.Key} did not reach its slot.");
+            : throw new TimeoutException($"Reconstruction {assignment.Spec.Key} did not reach its slot.");
     }
 
     private async Task Repeat(string work, Func<Task> step, CancellationToken stopping)

@@ -11,40 +11,48 @@ internal sealed class CellInquiry(
     ILogger logger
 )
 {
-    public async Task<(IReadOnlyList<CellResult> Results, Job[] Jobs)> Ask(IEnumerable<int> cells)
+    public async Task<(IReadOnlyList<CellResult> Results, Assignment[] Assignments)> Ask(IEnumerable<int> cells)
     {
         var answers = await Task.WhenAll(cells.Select(Ask));
         return (
             [.. answers.Select(answer => answer.Result).OfType<CellResult>()],
-            [.. answers.Select(answer => answer.Job).OfType<Job>()]
+            [.. answers.Select(answer => answer.Assignment).OfType<Assignment>()]
         );
     }
 
-    private async Task<(CellResult? Result, Job? Job)> Ask(int index)
+    private async Task<(CellResult? Result, Assignment? Assignment)> Ask(int index)
     {
         var cell = definition.CellAt(index);
         if (definition.SpecOf(cell) is not { } spec)
         {
-            return (new(index, new(JobStatus.Failed) { Error = cell.Image.Error }), null);
+            return (new(index, new(Phase.Failed) { Error = cell.Image.Error }), null);
         }
 
-        var job = new Job(sweep, progress.Submission, index, spec, cell.Keep, definition.SaveImages, progress.Payer);
+        var assignment = new Assignment(
+            sweep,
+            progress.Submission,
+            index,
+            spec,
+            cell.Keep,
+            definition.SaveImages,
+            progress.Payer
+        );
         try
         {
             return await grains.Reconstruction(spec.Key).Status() switch
             {
-                { Outcome: { } outcome } status when outcome.Answers(job) => (
-                    new(index, outcome, status.SecondsFor(job.Payer, index)),
+                { Outcome: { } outcome } status when outcome.Answers(assignment) => (
+                    new(index, outcome, status.SecondsFor(assignment.Payer, index)),
                     null
                 ),
-                { Activity: Activity.Running } => (null, null),
-                _ => (null, job),
+                { IsRunning: true } => (null, null),
+                _ => (null, assignment),
             };
         }
         catch (Exception error) when (error is TimeoutException or OrleansException)
         {
             // Its silo may be dying. The cell stays in flight and is asked about again, while the others go on.
-            logger.WillRetry($"Reading job {spec.Key}", error.GetBaseException().Message);
+            logger.WillRetry($"Reading reconstruction {spec.Key}", error.GetBaseException().Message);
             return (null, null);
         }
     }

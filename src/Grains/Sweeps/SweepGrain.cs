@@ -36,17 +36,14 @@ internal sealed class SweepGrain(
     public override Task OnActivateAsync(CancellationToken cancellationToken)
     {
         progress = stored.State.Progress;
-        timer = progress is { Phase: SweepPhase.Running } ? StartTicking() : null;
+        timer = progress is { Phase: Phase.Running } ? StartTicking() : null;
         return Task.CompletedTask;
     }
 
     public async Task Start(SweepSubmission submission)
     {
         var (blob, device, id, payer) = submission;
-        if (
-            progress is { Phase: SweepPhase.Finished, Totals.Failed: 0, IsDamaged: false }
-            || progress?.Submission == id
-        )
+        if (progress is { Phase: Phase.Completed, Totals.Failed: 0, IsDamaged: false } || progress?.Submission == id)
         {
             return;
         }
@@ -54,9 +51,9 @@ internal sealed class SweepGrain(
         definition = await blobs.GetJson<SweepDefinition>(blob);
         // Watched before it is stored: a crash in between leaves a stray watch, not a sweep that nobody wakes.
         await GrainFactory.Scheduler().Watch(Id);
-        var ended = progress is { Phase: not SweepPhase.Running } ? progress : null;
+        var ended = progress is { Phase: not Phase.Running } ? progress : null;
         await Save(
-            progress is { Phase: SweepPhase.Running }
+            progress is { Phase: Phase.Running }
                 ? progress with
                 {
                     Device = device,
@@ -72,7 +69,7 @@ internal sealed class SweepGrain(
 
     public async Task Wake()
     {
-        if (progress is { Phase: SweepPhase.Running })
+        if (progress is { Phase: Phase.Running })
         {
             timer ??= StartTicking();
             return;
@@ -94,7 +91,7 @@ internal sealed class SweepGrain(
                     progress.Submitted,
                     progress.Count,
                     progress.Totals,
-                    [.. (view?.Running ?? []).Where(work => progress.InFlight.Contains(work.Cell))],
+                    [.. (view?.Running ?? []).Where(running => progress.InFlight.Contains(running.Cell))],
                     view is { Slots: 0 } ? NoSlotReason(progress.Device) : null
                 )
         );
@@ -122,14 +119,14 @@ internal sealed class SweepGrain(
     public async Task Cancel()
     {
         // A cancelled sweep goes through this again, in case an earlier call failed halfway.
-        if (progress is null or { Phase: SweepPhase.Finished })
+        if (progress is null or { Phase: Phase.Completed })
         {
             return;
         }
 
         var plan = definition ??= await blobs.GetJson<SweepDefinition>(progress.Definition);
         var last = TakeArrivals(progress);
-        await Save(last.Phase == SweepPhase.Running ? last with { Phase = SweepPhase.Cancelled } : last);
+        await Save(last.Phase == Phase.Running ? last with { Phase = Phase.Cancelled } : last);
         await Wake();
         var spent = await Task.WhenAll(
             last.InFlight.Select(async cell =>
@@ -156,7 +153,7 @@ internal sealed class SweepGrain(
     }
 
     public Task Reopen() =>
-        progress is { Phase: SweepPhase.Finished } ? Save(progress with { IsDamaged = true }) : Task.CompletedTask;
+        progress is { Phase: Phase.Completed } ? Save(progress with { IsDamaged = true }) : Task.CompletedTask;
 
     private static string NoSlotReason(DeviceKind device) =>
         device == DeviceKind.Auto
@@ -178,7 +175,7 @@ internal sealed class SweepGrain(
     {
         try
         {
-            if (progress is { Phase: SweepPhase.Running })
+            if (progress is { Phase: Phase.Running })
             {
                 await Advance(progress);
             }
@@ -199,10 +196,10 @@ internal sealed class SweepGrain(
         view = await GrainFactory
             .Scheduler()
             .Update(new(Id, sweep.Device, sweep.Count - sweep.Totals.Done, [.. sweep.InFlight]));
-        var (results, jobs) = await new CellInquiry(GrainFactory, plan, Id, sweep, logger).Ask(view.Untracked);
-        if (jobs.Length > 0)
+        var (results, assignments) = await new CellInquiry(GrainFactory, plan, Id, sweep, logger).Ask(view.Untracked);
+        if (assignments.Length > 0)
         {
-            await GrainFactory.Scheduler().Offer(jobs, sweep.Device);
+            await GrainFactory.Scheduler().Offer(assignments, sweep.Device);
         }
 
         sweep = sweep
@@ -214,7 +211,7 @@ internal sealed class SweepGrain(
         }
 
         if (
-            sweep.Phase != SweepPhase.Running
+            sweep.Phase != Phase.Running
             || (sinceSave.Elapsed > SaveInterval && !ReferenceEquals(sweep, stored.State.Progress))
         )
         {

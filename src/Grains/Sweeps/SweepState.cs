@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Pnp.Grains;
 
 /// <summary>
@@ -15,7 +17,8 @@ internal sealed record SweepProgress(
 {
     public Guid? Payer { get; init; }
 
-    public SweepPhase Phase { get; init; }
+    [JsonConverter(typeof(SweepPhaseConverter))]
+    public Phase Phase { get; init; } = Phase.Running;
 
     /// <summary>A stored result has turned out damaged, so the next start must look at every cell again.</summary>
     public bool IsDamaged { get; init; }
@@ -55,7 +58,7 @@ internal sealed record SweepProgress(
                 Totals = fresh.Aggregate(Totals, (totals, result) =>
                     totals.Add(result.Outcome, result.DeviceSeconds, reused)
                 ),
-                Phase = Next == Count && open.Count == 0 ? SweepPhase.Finished : Phase,
+                Phase = Next == Count && open.Count == 0 ? Phase.Completed : Phase,
             };
     }
 }

@@ -33,7 +33,7 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
     private readonly IBlobStore blobs;
     private readonly ILogger logger;
     private readonly TenantStore store;
-    private readonly WorkRunner runner;
+    private readonly JobRunner runner;
     private readonly RateMeter rate = new();
     private Quotas quotas = new();
     private IGrainTimer? timer;
@@ -56,7 +56,7 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
 
     private string Id => this.GetPrimaryKeyString();
 
-    private Holdings Holdings => store.Holdings;
+    private TenantLedger Ledger => store.Ledger;
 
     private TimeSpan Retention => TimeSpan.FromSeconds(quotas.RetentionSeconds);
 
@@ -85,24 +85,24 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
         // Enrolled before anything is stored, so that there is never data that nobody wakes the tenant for.
         slots ??= await Enrol();
         return await store.InTurn(() =>
-            Task.FromResult(isRemoved ? LeaseLost : Holdings.Grant(lease, quotas, DateTimeOffset.UtcNow))
+            Task.FromResult(isRemoved ? LeaseLost : Ledger.Grant(lease, quotas, DateTimeOffset.UtcNow))
         );
     }
 
     public Task Release(Guid lease) =>
         store.InTurn(() =>
         {
-            Holdings.Release(lease);
+            Ledger.Release(lease);
             return Task.CompletedTask;
         });
 
-    public Task<Refusal?> Submit(Guid lease, WorkOrder order, bool again) => Redeem(lease, async () =>
+    public Task<Refusal?> Submit(Guid lease, JobOrder order, bool again) => Redeem(lease, async () =>
         {
-            switch (Holdings.Works.GetValueOrDefault(order.Id))
+            switch (Ledger.Jobs.GetValueOrDefault(order.Id))
             {
                 case null:
                     await store.Save(
-                        new Work(
+                        new Job(
                             StoredFormat.State.Version,
                             order,
                             Guid.NewGuid(),
@@ -111,7 +111,7 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
                         )
                     );
                     break;
-                case { Phase: WorkPhase.Cancelling } when again:
+                case { Phase: Phase.Cancelling } when again:
                 case { IsDeleted: true }:
                     return new(
                         RefusalKind.Busy,
@@ -128,7 +128,7 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
                         known with
                         {
                             Order = order,
-                            Phase = WorkPhase.Open,
+                            Phase = Phase.Queued,
                             Submission = Guid.NewGuid(),
                             Ended = null,
                             Outcome = null,
@@ -141,80 +141,80 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
             return null;
         });
 
-    public Task<WorkStatus?> Status(string id) =>
-        Task.FromResult(Holdings.Works.GetValueOrDefault(id) is { IsDeleted: false } work ? StatusOf(work) : null);
+    public Task<JobStatus?> Status(string id) =>
+        Task.FromResult(Ledger.Jobs.GetValueOrDefault(id) is { IsDeleted: false } job ? StatusOf(job) : null);
 
-    public Task<Page<WorkStatus>> List(PageQuery query) =>
+    public Task<Page<JobStatus>> List(PageQuery query) =>
         Task.FromResult(
-            Holdings
-                .Works.Values.Where(work => !work.IsDeleted && query.Restorations != (work.Order.Restoration is null))
-                .Page(query, work => (work.Submitted, work.Order.Id), StatusOf)
+            Ledger
+                .Jobs.Values.Where(job => !job.IsDeleted && query.Restorations != (job.Order.Restoration is null))
+                .Page(query, job => (job.Submitted, job.Order.Id), StatusOf)
         );
 
     public async Task<bool> Stop(string id, Guid submission, bool erase)
     {
-        await store.Change(id, work =>
-            work.Submission != submission
-                ? work
-                : work with
+        await store.Change(id, job =>
+            job.Submission != submission
+                ? job
+                : job with
                 {
-                    Phase = work.HasEnded ? work.Phase : WorkPhase.Cancelling,
-                    IsDeleted = work.IsDeleted || erase,
+                    Phase = job.HasEnded ? job.Phase : Phase.Cancelling,
+                    IsDeleted = job.IsDeleted || erase,
                 }
         );
-        return Holdings.Works.GetValueOrDefault(id) is not { } now
+        return Ledger.Jobs.GetValueOrDefault(id) is not { } now
             || now.Submission != submission
             || now is { HasEnded: true, IsDeleted: false };
     }
 
     public Task<Refusal?> AddFile(Guid lease, StoredFile file) => Redeem(lease, async () =>
         {
-            await (file.IsTransient && Holdings.Files.ContainsKey(file.Hash) ? Task.CompletedTask : store.Save(file));
+            await (file.IsTransient && Ledger.Files.ContainsKey(file.Hash) ? Task.CompletedTask : store.Save(file));
             return null;
         });
 
     public Task<StoredFile?> File(string hash) =>
         Task.FromResult(
-            Holdings.Files.GetValueOrDefault(hash)
+            Ledger.Files.GetValueOrDefault(hash)
                 ?? (
-                    Holdings.InputBytes(hash) is { } bytes
+                    Ledger.InputBytes(hash) is { } bytes
                         ? new StoredFile(hash, hash, bytes, DateTimeOffset.UtcNow)
                         : null
                 )
         );
 
     public Task<Page<StoredFile>> Files(PageQuery query) =>
-        Task.FromResult(Holdings.Files.Values.Page(query, file => (file.Uploaded, file.Hash), file => file));
+        Task.FromResult(Ledger.Files.Values.Page(query, file => (file.Uploaded, file.Hash), file => file));
 
     public Task DeleteFile(string hash) =>
-        Holdings.Files.TryGetValue(hash, out var file) ? store.Delete(file) : Task.CompletedTask;
+        Ledger.Files.TryGetValue(hash, out var file) ? store.Delete(file) : Task.CompletedTask;
 
     public Task<Usage> Usage() =>
         Task.FromResult(
             new Usage(
                 Account.NameOf(Id),
                 stored.State.RetiredSeconds
-                    + Holdings
-                        .Works.Values.Where(work => !stored.State.RetiredPayers.Contains(work.Payer))
-                        .Sum(work => work.DeviceSeconds),
-                runner.RunningJobs,
-                Math.Max(0, Holdings.UnfinishedJobs - runner.RunningJobs),
-                Holdings.StoredBytes,
+                    + Ledger
+                        .Jobs.Values.Where(job => !stored.State.RetiredPayers.Contains(job.Payer))
+                        .Sum(job => job.DeviceSeconds),
+                runner.RunningCells,
+                Math.Max(0, Ledger.UnfinishedCells - runner.RunningCells),
+                Ledger.StoredBytes,
                 quotas
             )
         );
 
     public void Dispose() => store.Dispose();
 
-    private WorkStatus StatusOf(Work work) =>
+    private JobStatus StatusOf(Job job) =>
         new(
-            work with
+            job with
             {
-                Order = work.Order with { Inputs = [] },
+                Order = job.Order with { Inputs = [] },
             },
-            runner.Live(work)?.Running ?? [],
-            runner.Live(work)?.WaitingFor,
-            work.Ended + Retention
+            runner.Live(job)?.Running ?? [],
+            runner.Live(job)?.WaitingFor,
+            job.Ended + Retention
         );
 
     private Task<Refusal?> Redeem(Guid lease, Func<Task<Refusal?>> record) =>
@@ -222,13 +222,13 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
         {
             try
             {
-                var refusal = Holdings.Holds(lease) && !isRemoved ? await record() : LeaseLost;
+                var refusal = Ledger.Holds(lease) && !isRemoved ? await record() : LeaseLost;
                 await Fence();
                 return refusal;
             }
             finally
             {
-                Holdings.Release(lease);
+                Ledger.Release(lease);
             }
         });
 
@@ -280,21 +280,21 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
     private async Task Expire(DateTimeOffset before)
     {
         foreach (
-            var work in Holdings
-                .Works.Values.Where(work => !work.IsDeleted && (isRemoved || work.Ended < before))
+            var job in Ledger
+                .Jobs.Values.Where(job => !job.IsDeleted && (isRemoved || job.Ended < before))
                 .Take(16 * ErasedAtOnce)
                 .ToList()
         )
         {
             await (
                 isRemoved
-                    ? Stop(work.Order.Id, work.Submission, erase: true)
-                    : store.Change(work.Order.Id, now => now with { IsDeleted = now.IsDeleted || now.Ended < before })
+                    ? Stop(job.Order.Id, job.Submission, erase: true)
+                    : store.Change(job.Order.Id, now => now with { IsDeleted = now.IsDeleted || now.Ended < before })
             );
         }
 
         foreach (
-            var file in Holdings
+            var file in Ledger
                 .Files.Values.Where(file =>
                     file.Uploaded < before || (file.IsTransient && reviewed - file.Uploaded > TransientLife)
                 )
@@ -304,14 +304,14 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
             await store.Delete(file);
         }
 
-        Holdings.ReleaseOlderThan(reviewed - LeaseLife);
+        Ledger.ReleaseOlderThan(reviewed - LeaseLife);
         if (reviewed - collected > LeaseLife)
         {
             await store.DeleteOrphans(Fence);
             collected = reviewed;
         }
 
-        if (!isRemoved || Holdings.Works.Count > 0)
+        if (!isRemoved || Ledger.Jobs.Count > 0)
         {
             slots = await Enrol();
             return;
@@ -324,7 +324,7 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
 
     private async Task<bool> EraseDeleted()
     {
-        var deleted = Holdings.Unsettled.FindAll(work => work is { IsDeleted: true, HasEnded: true });
+        var deleted = Ledger.Unsettled.FindAll(job => job is { IsDeleted: true, HasEnded: true });
         if (deleted.Count == 0)
         {
             return false;
@@ -337,14 +337,12 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
                 {
                     RetiredSeconds =
                         stored.State.RetiredSeconds
-                        + deleted
-                            .ExceptBy(stored.State.RetiredPayers, work => work.Payer)
-                            .Sum(work => work.DeviceSeconds),
-                    RetiredPayers = [.. deleted.Select(work => work.Payer)],
+                        + deleted.ExceptBy(stored.State.RetiredPayers, job => job.Payer).Sum(job => job.DeviceSeconds),
+                    RetiredPayers = [.. deleted.Select(job => job.Payer)],
                 }
             )
         );
-        await new WorkEraser(GrainFactory, blobs, store, Id).Erase([.. deleted.Take(ErasedAtOnce)]);
+        await new JobEraser(GrainFactory, blobs, store, Id).Erase([.. deleted.Take(ErasedAtOnce)]);
         return true;
     }
 }

@@ -1,7 +1,7 @@
 namespace Pnp.Grains;
 
 /// <summary>
-/// A tenant's <see cref="Holdings"/>, kept in step with storage. Each record is a blob of its own, so a submission writes the same
+/// A tenant's <see cref="TenantLedger"/>, kept in step with storage. Each record is a blob of its own, so a submission writes the same
 /// few bytes however much the tenant has. Changes take turns.
 /// </summary>
 internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
@@ -10,20 +10,20 @@ internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
 
     private readonly SemaphoreSlim turn = new(1);
 
-    public Holdings Holdings { get; } = new();
+    public TenantLedger Ledger { get; } = new();
 
-    private string WorkFolder => $"{BlobRef.Space(tenant)}work/";
+    private string JobFolder => $"{BlobRef.Space(tenant)}work/";
 
     private string FileFolder => $"{BlobRef.Space(tenant)}files/";
 
     public async Task Load()
     {
-        await Read<Work>(WorkFolder, work =>
+        await Read<Job>(JobFolder, job =>
         {
-            StoredFormat.State.Check(work.Version);
-            Holdings.Set(work);
+            StoredFormat.State.Check(job.Version);
+            Ledger.Set(job);
         });
-        await Read<StoredFile>(FileFolder, Holdings.Set);
+        await Read<StoredFile>(FileFolder, Ledger.Set);
     }
 
     public async Task<T> InTurn<T>(Func<Task<T>> change)
@@ -47,50 +47,50 @@ internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
         });
 
     /// <summary>Call it in turn.</summary>
-    public async Task Save(Work work)
+    public async Task Save(Job job)
     {
-        await blobs.Write(WorkFolder + work.Order.Id, Json.Bytes(work));
-        Holdings.Set(work);
+        await blobs.Write(JobFolder + job.Order.Id, Json.Bytes(job));
+        Ledger.Set(job);
     }
 
     /// <summary>Call it in turn.</summary>
     public async Task Save(StoredFile file)
     {
         await blobs.Write(FileFolder + file.Hash, Json.Bytes(file));
-        Holdings.Set(file);
+        Ledger.Set(file);
     }
 
     /// <summary>Changes the work as it is when its turn comes, if it still exists.</summary>
-    public Task Change(string id, Func<Work, Work> change) =>
+    public Task Change(string id, Func<Job, Job> change) =>
         InTurn(async () =>
         {
-            if (Holdings.Works.TryGetValue(id, out var work) && change(work) is var changed && changed != work)
+            if (Ledger.Jobs.TryGetValue(id, out var job) && change(job) is var changed && changed != job)
             {
                 await Save(changed);
             }
         });
 
-    public Task Delete(Work work) =>
+    public Task Delete(Job job) =>
         InTurn(async () =>
         {
-            await blobs.Delete(WorkFolder + work.Order.Id);
-            await DeleteUnused(Holdings.Remove(work).Select(input => input.Hash));
+            await blobs.Delete(JobFolder + job.Order.Id);
+            await DeleteUnused(Ledger.Remove(job).Select(input => input.Hash));
         });
 
     public Task Delete(StoredFile file) =>
         InTurn(async () =>
         {
-            if (Holdings.Files.GetValueOrDefault(file.Hash) == file)
+            if (Ledger.Files.GetValueOrDefault(file.Hash) == file)
             {
                 await blobs.Delete(FileFolder + file.Hash);
-                Holdings.Remove(file);
+                Ledger.Remove(file);
             }
 
             await DeleteUnused([file.Hash]);
         });
 
     /// <summary>Takes the inputs that a crash left with no record.</summary>
-    /// <param name="fence">Fails if these holdings are not all that storage has.</param>
+    /// <param name="fence">Fails if the ledger is not all that storage has.</param>
     public async Task DeleteOrphans(Func<Task> fence)
     {
         var folder = BlobRef.InputFolder(tenant);
@@ -107,7 +107,7 @@ internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
     private Task DeleteUnused(IEnumerable<string> hashes) =>
         Task.WhenAll(
             hashes
-                .Where(hash => Holdings.InputBytes(hash) is null)
+                .Where(hash => Ledger.InputBytes(hash) is null)
                 .Select(hash => blobs.Delete(BlobRef.Input(hash, tenant).Name))
         );
 

@@ -132,7 +132,7 @@ internal sealed record ReportPage(
         [
             (
                 $"{Run.Totals.Completed:N0} of {Sweep.Count:N0}",
-                Run.Status == SweepPhase.Finished ? "completed" : $"completed; the sweep is {Json.Name(Run.Status)}"
+                Run.Status == Phase.Completed ? "completed" : $"completed; the sweep is {Json.Name(Run.Status)}"
             ),
             ($"{Sweep.Images.Count:N0}", Sweep.Images.Count == 1 ? "image" : "images"),
             ($"{Sweep.Kernels.Count:N0}", Sweep.Kernels.Count == 1 ? "kernel" : "kernels"),

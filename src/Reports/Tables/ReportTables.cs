@@ -136,7 +136,7 @@ internal static class ReportTables
         static string OneOrCount(IEnumerable<string> names, string noun) =>
             names.Distinct().ToList() is var all && all is [var only] ? only : $"{all.Count} {noun}";
 
-        var kinds = rows.Where(row => row.Outcome.Status == JobStatus.Failed)
+        var kinds = rows.Where(row => row.Outcome.Status == Phase.Failed)
             .GroupBy(row => (row.Cell.Image.Name, row.Outcome.Error))
             .ToList();
         return kinds.Count == 0

@@ -6,7 +6,7 @@ namespace Pnp.Reports;
 internal sealed record Row(Cell Cell, Outcome Outcome)
 {
     /// <summary>Null unless the reconstruction completed.</summary>
-    public SolveReport? Solve => Outcome.Status == JobStatus.Completed ? Outcome.Report : null;
+    public SolveReport? Solve => Outcome.Status == Phase.Completed ? Outcome.Report : null;
 
     /// <summary>In grid order. Cells without a result are cancelled rows in a sweep that has ended, and left out of one that still runs.</summary>
     public static IReadOnlyList<Row> From(SweepResults results) =>
@@ -14,6 +14,6 @@ internal sealed record Row(Cell Cell, Outcome Outcome)
             .. results
                 .Outcomes.Index()
                 .Where(pair => results.HasEnded || pair.Item is not null)
-                .Select(pair => new Row(results.Definition.CellAt(pair.Index), pair.Item ?? new(JobStatus.Cancelled))),
+                .Select(pair => new Row(results.Definition.CellAt(pair.Index), pair.Item ?? new(Phase.Cancelled))),
         ];
 }

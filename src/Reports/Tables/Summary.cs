@@ -39,7 +39,7 @@ internal sealed record Summary(Variant Variant, int Scale, double? Noise, int Co
                                 group.Key.Scale,
                                 group.Key.Noise,
                                 group.Count(),
-                                group.Count(row => row.Outcome.Status == JobStatus.Failed)
+                                group.Count(row => row.Outcome.Status == Phase.Failed)
                             )
                             {
                                 Psnr = Collect(solve => solve.Scores?.Psnr),

@@ -1,6 +1,8 @@
+using System.Text.Json.Serialization.Metadata;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
+using Pnp.Grains;
 
 namespace Pnp.Silo;
 
@@ -9,7 +11,21 @@ internal static class ApiDocument
 {
     private const string Scheme = "key";
 
-    public static void Configure(OpenApiOptions options) =>
+    public static void Configure(OpenApiOptions options)
+    {
+        options.CreateSchemaReferenceId = SchemaName;
+        options.AddSchemaTransformer(
+            (schema, context, _) =>
+            {
+                if (context.JsonTypeInfo.Type == typeof(Phase))
+                {
+                    // The API shows a job that is being cancelled as queued or running.
+                    schema.Enum = [.. schema.Enum!.Where(word => (string?)word != Json.Name(Phase.Cancelling))];
+                }
+
+                return Task.CompletedTask;
+            }
+        );
         options.AddDocumentTransformer(
             async (document, context, cancellation) =>
             {
@@ -43,6 +59,7 @@ internal static class ApiDocument
                 }
             }
         );
+    }
 
     public static RouteHandlerBuilder TakesForm(
         this RouteHandlerBuilder route,
@@ -76,6 +93,15 @@ internal static class ApiDocument
         string description,
         params string[] mediaTypes
     ) => route.Takes(description, new OpenApiSchema { Type = JsonSchemaType.String, Format = "binary" }, mediaTypes);
+
+    /// <summary>Generated clients name their types after the schemas, so released names stay.</summary>
+    private static string? SchemaName(JsonTypeInfo type) =>
+        OpenApiOptions.CreateDefaultSchemaReferenceId(type) switch
+        {
+            nameof(Phase) => "JobStatus",
+            nameof(JobKind) => "WorkKind",
+            var name => name,
+        };
 
     private static RouteHandlerBuilder Takes(
         this RouteHandlerBuilder route,

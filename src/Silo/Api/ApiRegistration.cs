@@ -18,7 +18,7 @@ internal static class ApiRegistration
             .AddSingleton<OpenStreams>()
             .AddScoped<Caller>()
             .AddScoped<TenantFiles>()
-            .AddScoped<TenantWork>()
+            .AddScoped<TenantJobs>()
             .AddScoped<Intake>()
             .Configure<FormOptions>(options =>
                 (options.ValueCountLimit, options.ValueLengthLimit) = (Forms.MostFields, Forms.LongestField)

@@ -75,7 +75,7 @@ internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads
         }
     }
 
-    /// <summary>Runs on the slot's thread. Whatever goes wrong there, but for storage, fails the job and spares the silo.</summary>
+    /// <summary>Runs on the slot's thread. Whatever goes wrong there, but for storage, fails the reconstruction and spares the silo.</summary>
     private async Task<T> Compute<T>(Func<T> work)
     {
         try
@@ -86,7 +86,7 @@ internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads
         {
             if (TorchRuntime.IsDeviceLost(error))
             {
-                // Staying up would fail every queued job. As after any crash, the work goes on elsewhere or after a restart.
+                // Staying up would fail every queued reconstruction. As after any crash, the work goes on elsewhere or after a restart.
                 Environment.FailFast($"{Device} can no longer be used by this process. Restart it.", error);
             }
 

@@ -50,8 +50,8 @@ internal sealed class DeviceSlots : IDeviceSlots, IDisposable
 
     public IReadOnlyList<ModelCache> Models { get; }
 
-    /// <param name="jobs">How many jobs there will be, if known. A few jobs get several threads each.</param>
-    public static DeviceSlots Find(ComputeSettings settings, IBlobStore blobs, int jobs = int.MaxValue)
+    /// <param name="cells">How many cells there will be, if known. A few cells get several threads each.</param>
+    public static DeviceSlots Find(ComputeSettings settings, IBlobStore blobs, int cells = int.MaxValue)
     {
         if (settings.Slots == 0)
         {
@@ -62,7 +62,7 @@ internal sealed class DeviceSlots : IDeviceSlots, IDisposable
         var kind = devices[0].type == DeviceType.CUDA ? DeviceKind.Cuda : DeviceKind.Cpu;
         var cores = Environment.ProcessorCount;
         var count = settings.Slots
-            ?? Math.Clamp(kind == DeviceKind.Cuda ? devices.Count : cores / (settings.Threads ?? 1), 1, jobs);
+            ?? Math.Clamp(kind == DeviceKind.Cuda ? devices.Count : cores / (settings.Threads ?? 1), 1, cells);
         return new(
             [.. devices.Select(device => (kind, device))],
             count,

@@ -93,7 +93,7 @@ public sealed class SurvivalTests : ApiTest
             2,
             Server
                 .Silo.Log.Where(entry => entry.Says("starts attempt") && entry.State!.Iteration > 0)
-                .DistinctBy(entry => entry.State!.Job)
+                .DistinctBy(entry => entry.State!.Reconstruction)
                 .Count()
         );
     }
@@ -110,14 +110,14 @@ public sealed class SurvivalTests : ApiTest
         var accepted = DateTimeOffset.UtcNow;
         await guest.Finish(id);
 
-        var job = await guest.JobKey(id);
+        var key = await guest.ReconstructionKey(id);
         var starts = Server.Silo.Log.Where(entry => entry.Says("starts attempt")).ToList();
         // One may begin while the new job is on its way to the scheduler.
         Assert.InRange(
-            starts.TakeWhile(entry => entry.State!.Job != job).Count(entry => entry.Timestamp > accepted),
+            starts.TakeWhile(entry => entry.State!.Reconstruction != key).Count(entry => entry.Timestamp > accepted),
             0,
             1
         );
-        Assert.Contains(starts, entry => entry.State!.Job == job);
+        Assert.Contains(starts, entry => entry.State!.Reconstruction == key);
     }
 }

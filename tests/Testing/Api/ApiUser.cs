@@ -98,7 +98,7 @@ internal sealed class ApiUser(string url, string? key) : IDisposable
     }
 
     /// <summary>The name of a finished restoration in the silo's log.</summary>
-    public async Task<string> JobKey(string id) =>
+    public async Task<string> ReconstructionKey(string id) =>
         ((string)(await Get($"/v1/sweeps/{id}/cells")).Json["items"]![0]!["outcome"]!["output"]!["folder"]!).Split('/')[
             ^2
         ];

@@ -39,7 +39,7 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
             await Replenish();
             var sweep = WriteSweep(seed: (1000 * seed) + round);
             var id = await cluster.Submit("sweep", sweep);
-            bool IsEnd(LogEntry entry) => entry.Says($"Sweep {id} is Finished");
+            bool IsEnd(LogEntry entry) => entry.Says($"Sweep {id} is Completed");
             while (pending.Count > 0)
             {
                 await Task.Delay(random.Below(1000));
@@ -72,8 +72,8 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
         }
 
         Assert.DoesNotContain(
-            cluster.Log.Where(entry => entry.Says(" ended: ")).CountBy(entry => entry.State!.Job!),
-            job => job.Value > 1
+            cluster.Log.Where(entry => entry.Says(" ended: ")).CountBy(entry => entry.State!.Reconstruction!),
+            reconstruction => reconstruction.Value > 1
         );
         return result;
     }
@@ -137,12 +137,12 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
 
         var struck = await Inflict(fault, victims);
         var interrupted = victims
-            .Select(silo => silo.Log.LastOrDefault(entry => entry.State?.Job is not null))
+            .Select(silo => silo.Log.LastOrDefault(entry => entry.State?.Reconstruction is not null))
             .Where(entry => entry?.Says(" ended: ") == false);
         List<string> awaited =
         [
             "starts attempt",
-            .. interrupted.Select(entry => $"Job {entry!.State!.Job} starts"),
+            .. interrupted.Select(entry => $"Reconstruction {entry!.State!.Reconstruction} starts"),
             .. victims.Where(silo => silo.Name == sweep).Select(_ => "coordinates sweep"),
         ];
         var recovered = struck;
@@ -214,7 +214,7 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
         );
         Assert.Equal(Images(expected), Images(actual));
         var rows = Csv.Read(Path.Combine(actual, "results.csv"));
-        Assert.Contains(cluster.Log, entry => entry.Says($"Sweep {id} is Finished: {rows.Count} completed, 0 failed"));
+        Assert.Contains(cluster.Log, entry => entry.Says($"Sweep {id} is Completed: {rows.Count} completed, 0 failed"));
         return rows;
     }
 }

@@ -7,7 +7,13 @@ internal sealed record LogEntry(string Silo, DateTimeOffset Timestamp, string Me
 {
     public bool Says(string words) => Message.Contains(words, StringComparison.Ordinal);
 
-    internal sealed record Fields(string? Job, string? Sweep, int? Iteration, string? Url, string? MetricsUrl);
+    internal sealed record Fields(
+        string? Reconstruction,
+        string? Sweep,
+        int? Iteration,
+        string? Url,
+        string? MetricsUrl
+    );
 }
 
 /// <summary>A real silo. Tests watch it through its log, because a client's call could itself wake what they wait for.</summary>

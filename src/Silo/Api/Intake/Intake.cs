@@ -64,7 +64,7 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy)
                     : RandomNumberGenerator.GetHexString(IdLength, lowercase: true);
                 var restoration = definition.IsOneRestoration ? definition.SpecOf(definition.CellAt(0)) : null;
                 var title = restoration is null ? definition.Title : definition.Images[0].Name;
-                var order = new WorkOrder(
+                var order = new JobOrder(
                     id[..IdLength],
                     title,
                     hash,
@@ -74,7 +74,7 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy)
                     expectedBytes,
                     restoration
                 );
-                var jobs = new Lease(
+                var lease = new Lease(
                     Guid.NewGuid(),
                     stored,
                     order.Id,
@@ -82,7 +82,7 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy)
                     expectedBytes,
                     Again: identity.Key is null
                 );
-                return (await files.Store(jobs, Carried), order);
+                return (await files.Store(lease, Carried), order);
             },
             cancellation
         );

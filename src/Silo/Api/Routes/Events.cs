@@ -20,8 +20,8 @@ internal static class Events
     public static ServerSentEventsResult<string> Follow<TProgress, TDone>(
         HttpContext context,
         string id,
-        Func<WorkStatus, Task<TProgress>> progress,
-        Func<WorkStatus, Task<TDone>> done
+        Func<JobStatus, Task<TProgress>> progress,
+        Func<JobStatus, Task<TDone>> done
     )
     {
         var caller = context.RequestServices.GetRequiredService<Caller>();
@@ -39,7 +39,7 @@ internal static class Events
                 && await caller.Tenant.Status(id) is { } status
             )
             {
-                if (status.Work.HasEnded)
+                if (status.Job.HasEnded)
                 {
                     yield return new(JsonSerializer.Serialize(await done(status), RestorationView.Printing), "done");
                     yield break;

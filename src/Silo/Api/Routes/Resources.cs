@@ -21,15 +21,15 @@ internal sealed record RestorationResource : RestorationView
 
     public string? WaitingFor { get; init; }
 
-    public static RestorationResource Of(WorkStatus status, IReadOnlyList<TracePoint> trace)
+    public static RestorationResource Of(JobStatus status, IReadOnlyList<TracePoint> trace)
     {
-        var (work, spec) = (status.Work, status.Work.Order.Restoration!);
-        return new(Of(work.Order.Title, spec.Options.Method, spec.Noise, work.Outcome ?? new(status.Status), trace))
+        var (job, spec) = (status.Job, status.Job.Order.Restoration!);
+        return new(Of(job.Order.Title, spec.Options.Method, spec.Noise, job.Outcome ?? new(status.Status), trace))
         {
-            Id = work.Order.Id,
-            Submitted = work.Submitted,
+            Id = job.Order.Id,
+            Submitted = job.Submitted,
             Expires = status.Expires,
-            DeviceSeconds = work.DeviceSeconds,
+            DeviceSeconds = job.DeviceSeconds,
             Progress = status.Running.Select(RunningCell.Of).FirstOrDefault(),
             WaitingFor = status.WaitingFor,
         };
@@ -38,10 +38,10 @@ internal sealed record RestorationResource : RestorationView
 
 internal sealed record RunningCell(int Cell, int Iteration, int MaxIterations, double? Psnr)
 {
-    public static RunningCell Of(SlotWork work) => new(work.Cell, work.Iteration, work.MaxIterations, work.Psnr);
+    public static RunningCell Of(CellProgress cell) => new(cell.Cell, cell.Iteration, cell.MaxIterations, cell.Psnr);
 }
 
-internal enum WorkKind
+internal enum JobKind
 {
     Sweep,
     Restoration,
@@ -51,9 +51,9 @@ internal enum WorkKind
 /// <param name="Scored">The results that <paramref name="PsnrMean"/> is over.</param>
 internal sealed record SweepResource(
     string Id,
-    WorkKind Kind,
+    JobKind Kind,
     string Title,
-    JobStatus Status,
+    Phase Status,
     DateTimeOffset Submitted,
     DateTimeOffset? Expires,
     int Count,
@@ -68,24 +68,24 @@ internal sealed record SweepResource(
     string? WaitingFor
 )
 {
-    public static SweepResource Of(WorkStatus status)
+    public static SweepResource Of(JobStatus status)
     {
-        var (work, totals) = (status.Work, status.Work.Totals);
+        var (job, totals) = (status.Job, status.Job.Totals);
         return new(
-            work.Order.Id,
-            work.Order.Restoration is null ? WorkKind.Sweep : WorkKind.Restoration,
-            work.Order.Title,
+            job.Order.Id,
+            job.Order.Restoration is null ? JobKind.Sweep : JobKind.Restoration,
+            job.Order.Title,
             status.Status,
-            work.Submitted,
+            job.Submitted,
             status.Expires,
-            work.Order.Count,
+            job.Order.Count,
             totals.Completed,
             totals.Failed,
             totals.Reused,
             totals.Scored,
             totals.PsnrMean,
             totals.Seconds,
-            work.DeviceSeconds,
+            job.DeviceSeconds,
             [.. status.Running.Select(RunningCell.Of)],
             status.WaitingFor
         );
@@ -104,4 +104,4 @@ internal sealed record CellResource(
 );
 
 /// <param name="Trace">The iterations from <paramref name="From"/> on, counted from 0. After a fault, some may come again.</param>
-internal sealed record ProgressEvent(JobStatus Status, int From, IReadOnlyList<TracePoint> Trace);
+internal sealed record ProgressEvent(Phase Status, int From, IReadOnlyList<TracePoint> Trace);

@@ -27,7 +27,7 @@ internal static class RestorationRoutes
             .WithSummary("Restores an image. Once this answers, the work survives any crash.");
         routes.MapGet("", List).WithSummary("Lists restorations, newest first, without their traces.");
         routes
-            .MapGet("/{id}", async (string id, TenantWork work) => await Describe(await work.FindRestoration(id), work))
+            .MapGet("/{id}", async (string id, TenantJobs jobs) => await Describe(await jobs.FindRestoration(id), jobs))
             .WithSummary("The status, and at the end the scores and trace.");
         routes
             .MapGet("/{id}/result", Result)
@@ -42,8 +42,8 @@ internal static class RestorationRoutes
             .WithSummary("Server-sent events: progress, with each new part of the trace, then done.");
         routes.MapPost("/{id}/cancel", Cancel).WithSummary("Stops it.");
         routes
-            .MapDelete("/{id}", async (string id, TenantWork work, CancellationToken cancellation) =>
-                await SweepRoutes.Erase(await work.FindRestoration(id), work, cancellation)
+            .MapDelete("/{id}", async (string id, TenantJobs jobs, CancellationToken cancellation) =>
+                await SweepRoutes.Erase(await jobs.FindRestoration(id), jobs, cancellation)
             )
             .WithSummary("Stops it and erases all its data.");
     }
@@ -53,7 +53,7 @@ internal static class RestorationRoutes
         [FromHeader(Name = "Idempotency-Key")] string? key,
         Intake intake,
         TenantFiles files,
-        TenantWork work,
+        TenantJobs jobs,
         CancellationToken cancellation
     )
     {
@@ -73,7 +73,7 @@ internal static class RestorationRoutes
         );
         return TypedResults.Accepted(
             $"{ApiRegistration.Prefix}/restorations/{id}",
-            await Describe(await work.FindRestoration(id), work)
+            await Describe(await jobs.FindRestoration(id), jobs)
         );
     }
 
@@ -82,61 +82,61 @@ internal static class RestorationRoutes
             RestorationResource.Of(status, [])
         );
 
-    private static async Task<RestorationResource> Cancel(string id, TenantWork work, CancellationToken cancellation)
+    private static async Task<RestorationResource> Cancel(string id, TenantJobs jobs, CancellationToken cancellation)
     {
-        await work.Stop(await work.FindRestoration(id), erase: false, cancellation);
-        return await Describe(await work.FindRestoration(id), work);
+        await jobs.Stop(await jobs.FindRestoration(id), erase: false, cancellation);
+        return await Describe(await jobs.FindRestoration(id), jobs);
     }
 
-    private static async Task<RestorationResource> Describe(WorkStatus status, TenantWork work) =>
-        RestorationResource.Of(status, (await work.Output(status.Work, status.Work.Outcome?.Trace))?.Trace ?? []);
+    private static async Task<RestorationResource> Describe(JobStatus status, TenantJobs jobs) =>
+        RestorationResource.Of(status, (await jobs.Output(status.Job, status.Job.Outcome?.Trace))?.Trace ?? []);
 
-    private static async Task<ServerSentEventsResult<string>> Follow(string id, HttpContext context, TenantWork work)
+    private static async Task<ServerSentEventsResult<string>> Follow(string id, HttpContext context, TenantJobs jobs)
     {
-        await work.FindRestoration(id);
+        await jobs.FindRestoration(id);
         var sent = 0;
         return Events.Follow(
             context,
             id,
             async status =>
             {
-                var (from, points) = (sent, await work.LiveTrace(status.Work, sent));
+                var (from, points) = (sent, await jobs.LiveTrace(status.Job, sent));
                 sent += points?.Length ?? 0;
-                return new ProgressEvent(points is null ? status.Status : JobStatus.Running, from, points ?? []);
+                return new ProgressEvent(points is null ? status.Status : Phase.Running, from, points ?? []);
             },
-            status => Describe(status, work)
+            status => Describe(status, jobs)
         );
     }
 
     private static async Task<IResult> Result(string id, string? format, [AsParameters] ImageSender sender)
     {
-        var status = await sender.Work.FindRestoration(id);
-        return status.Work.Outcome is { Status: JobStatus.Completed, Output: { } output }
-            ? await sender.Send(status.Work, format, "-restored", async input =>
-                input.With((await sender.Work.Output(status.Work, output))!.Result!)
+        var status = await sender.Jobs.FindRestoration(id);
+        return status.Job.Outcome is { Status: Phase.Completed, Output: { } output }
+            ? await sender.Send(status.Job, format, "-restored", async input =>
+                input.With((await sender.Jobs.Output(status.Job, output))!.Result!)
             )
             : throw new RefusedException(
                 RefusalKind.NotReady,
-                status.Work.HasEnded
-                    ? $"There is no result: the restoration {(status.Status == JobStatus.Failed ? "failed" : "was cancelled")}. "
-                        + (status.Work.Outcome?.Error ?? "Submit it again.")
+                status.Job.HasEnded
+                    ? $"There is no result: the restoration {(status.Status == Phase.Failed ? "failed" : "was cancelled")}. "
+                        + (status.Job.Outcome?.Error ?? "Submit it again.")
                     : "The restoration has not finished. Wait until its status is completed."
             );
     }
 
     private static async Task<IResult> Input(string id, string? format, [AsParameters] ImageSender sender) =>
-        await sender.Send((await sender.Work.FindRestoration(id)).Work, format, "", Task.FromResult);
+        await sender.Send((await sender.Jobs.FindRestoration(id)).Job, format, "", Task.FromResult);
 
     internal sealed record ImageSender(
         [FromQuery(Name = "preview")] bool? Preview,
         Caller Caller,
-        TenantWork Work,
+        TenantJobs Jobs,
         TenantFiles Files,
         HeavyWork Heavy,
         CancellationToken Cancellation
     )
     {
-        public Task<IResult> Send(Work work, string? format, string suffix, Func<Picture, Task<Picture>> change) =>
+        public Task<IResult> Send(Job job, string? format, string suffix, Func<Picture, Task<Picture>> change) =>
             Heavy.Run(
                 Caller,
                 async () =>
@@ -147,12 +147,12 @@ internal static class RestorationRoutes
                             ?? throw new InputException(
                                 $"'{format}' is not a format. Use one of {ImageFile.Extensions}."
                             );
-                    var input = await Files.Read(work.Order.Restoration!.Image);
+                    var input = await Files.Read(job.Order.Restoration!.Image);
                     var chosen = asked ?? ImageFile.Identify(input) ?? ImageFormat.Png;
                     var name =
-                        $"{Path.GetFileNameWithoutExtension(Uploads.CleanName(work.Order.Title, "image"))}{suffix}{ImageFile.ExtensionOf(chosen)}";
+                        $"{Path.GetFileNameWithoutExtension(Uploads.CleanName(job.Order.Title, "image"))}{suffix}{ImageFile.ExtensionOf(chosen)}";
                     var picture = await change(
-                        await ImageFile.ReadInput(input, work.Order.Restoration.Mask, Files.Read)
+                        await ImageFile.ReadInput(input, job.Order.Restoration.Mask, Files.Read)
                     );
                     picture = Preview == true ? picture with { Levels = Levels.EightBit } : picture;
                     return await Downloads.Of(ImageFile.Write(picture, chosen), ImageFile.MediaTypeOf(chosen), name);

@@ -12,14 +12,14 @@ internal static class SweepExport
     public static Task<IResult> Archive(
         string id,
         Caller caller,
-        TenantWork work,
+        TenantJobs jobs,
         HeavyWork heavy,
         CancellationToken cancellation
     ) =>
         heavy.Run(
             caller,
             () =>
-                Export(id, work, withImages: true, folder =>
+                Export(id, jobs, withImages: true, folder =>
                     Downloads.Spool(
                         archive =>
                             ZipFile.CreateFromDirectoryAsync(
@@ -40,10 +40,10 @@ internal static class SweepExport
         string id,
         HttpResponse response,
         Caller caller,
-        TenantWork work,
+        TenantJobs jobs,
         HeavyWork heavy,
         CancellationToken cancellation
-    ) => heavy.Run(caller, () => Export(id, work, withImages: false, async folder =>
+    ) => heavy.Run(caller, () => Export(id, jobs, withImages: false, async folder =>
                 {
                     response.Headers.ContentSecurityPolicy = "sandbox";
                     return await Downloads.Of(
@@ -54,21 +54,16 @@ internal static class SweepExport
 
     private static async Task<IResult> Export(
         string id,
-        TenantWork tenant,
+        TenantJobs jobs,
         bool withImages,
         Func<string, Task<IResult>> send
     )
     {
-        var work = (await tenant.Find(id)).Work;
-        var results = await tenant.Results(work);
-        var phase = work.Phase switch
-        {
-            WorkPhase.Finished => SweepPhase.Finished,
-            WorkPhase.Cancelled => SweepPhase.Cancelled,
-            _ => SweepPhase.Running,
-        };
+        var job = (await jobs.Find(id)).Job;
+        var results = await jobs.Results(job);
+        var phase = job.HasEnded ? job.Phase : Phase.Running;
         var run = RunManifest.Of(
-            new(id, work.Order.Title, phase, work.Submitted, work.Order.Count, work.Totals, [], null),
+            new(id, job.Order.Title, phase, job.Submitted, job.Order.Count, job.Totals, [], null),
             results,
             TorchRuntime.Version
         );
@@ -79,7 +74,7 @@ internal static class SweepExport
                 folder.FullName,
                 run,
                 Row.From(results),
-                row => tenant.Output(work, row.Outcome.Output),
+                row => jobs.Output(job, row.Outcome.Output),
                 withImages
             );
             return await send(folder.FullName);

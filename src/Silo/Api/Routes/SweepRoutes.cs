@@ -27,7 +27,7 @@ internal static class SweepRoutes
             );
         routes.MapGet("", List).WithSummary("Lists sweeps, newest first. With all=true, restorations too.");
         routes
-            .MapGet("/{id}", async (string id, TenantWork work) => SweepResource.Of(await work.Find(id)))
+            .MapGet("/{id}", async (string id, TenantJobs jobs) => SweepResource.Of(await jobs.Find(id)))
             .WithSummary("The status and totals.");
         routes
             .MapGet("/{id}/result", SweepExport.Archive)
@@ -38,8 +38,8 @@ internal static class SweepRoutes
             .Produces<string>(contentType: "text/html")
             .WithSummary("report.html alone.");
         routes
-            .MapGet("/{id}/definition", async (string id, TenantWork work) =>
-                await work.Definition((await work.Find(id)).Work)
+            .MapGet("/{id}/definition", async (string id, TenantJobs jobs) =>
+                await jobs.Definition((await jobs.Find(id)).Job)
             )
             .WithSummary("The resolved sweep.");
         routes.MapGet("/{id}/cells", Cells).WithSummary("The cells that have ended, in grid order.");
@@ -54,8 +54,8 @@ internal static class SweepRoutes
             .WithSummary("Server-sent events: progress, then done, each with the status.");
         routes.MapPost("/{id}/cancel", Cancel).WithSummary("Stops it. Its finished results stay.");
         routes
-            .MapDelete("/{id}", async (string id, TenantWork work, CancellationToken cancellation) =>
-                await Erase(await work.Find(id), work, cancellation)
+            .MapDelete("/{id}", async (string id, TenantJobs jobs, CancellationToken cancellation) =>
+                await Erase(await jobs.Find(id), jobs, cancellation)
             )
             .WithSummary("Stops it and erases all its data.");
     }
@@ -64,11 +64,11 @@ internal static class SweepRoutes
         text is null ? DeviceKind.Auto : InputException.At("device", () => UserText.Choice<DeviceKind>(text));
 
     public static async Task<Results<NoContent, Accepted>> Erase(
-        WorkStatus status,
-        TenantWork work,
+        JobStatus status,
+        TenantJobs jobs,
         CancellationToken cancellation
     ) =>
-        await work.Stop(status, erase: true, cancellation)
+        await jobs.Stop(status, erase: true, cancellation)
             ? TypedResults.NoContent()
             : TypedResults.Accepted((string?)null);
 
@@ -79,7 +79,7 @@ internal static class SweepRoutes
         [FromHeader(Name = "Idempotency-Key")] string? key,
         Intake intake,
         TenantFiles files,
-        TenantWork work
+        TenantJobs jobs
     )
     {
         var isResolved = request.ContentType?.StartsWith(DefinitionType, StringComparison.OrdinalIgnoreCase) == true;
@@ -103,16 +103,16 @@ internal static class SweepRoutes
             new(key, Joins: true),
             request.HttpContext.RequestAborted
         );
-        return TypedResults.Accepted($"{ApiRegistration.Prefix}/sweeps/{id}", SweepResource.Of(await work.Find(id)));
+        return TypedResults.Accepted($"{ApiRegistration.Prefix}/sweeps/{id}", SweepResource.Of(await jobs.Find(id)));
     }
 
     private static async Task<Page<SweepResource>> List(int? limit, string? after, bool? all, Caller caller) =>
         (await caller.Tenant.List(Lists.Query(limit, after, all == true ? null : false))).Select(SweepResource.Of);
 
-    private static async Task<SweepResource> Cancel(string id, TenantWork work, CancellationToken cancellation)
+    private static async Task<SweepResource> Cancel(string id, TenantJobs jobs, CancellationToken cancellation)
     {
-        await work.Stop(await work.Find(id), erase: false, cancellation);
-        return SweepResource.Of(await work.Find(id));
+        await jobs.Stop(await jobs.Find(id), erase: false, cancellation);
+        return SweepResource.Of(await jobs.Find(id));
     }
 
     private static Task<Page<CellResource>> Cells(
@@ -120,7 +120,7 @@ internal static class SweepRoutes
         int? limit,
         int? after,
         Caller caller,
-        TenantWork work,
+        TenantJobs jobs,
         HeavyWork heavy,
         CancellationToken cancellation
     ) =>
@@ -129,7 +129,7 @@ internal static class SweepRoutes
             async () =>
             {
                 var (results, count) = (
-                    await work.Results((await work.Find(id)).Work),
+                    await jobs.Results((await jobs.Find(id)).Job),
                     Lists.Limit(limit, Lists.MostCells)
                 );
                 List<CellResource> cells =
@@ -156,23 +156,23 @@ internal static class SweepRoutes
 
     private static Task<IResult> Output(
         string id,
-        string job,
+        [FromRoute(Name = "job")] string reconstruction,
         string hash,
         Caller caller,
-        TenantWork work,
+        TenantJobs jobs,
         HeavyWork heavy,
         CancellationToken cancellation
     ) =>
         heavy.Run(
             caller,
-            async () => await Downloads.Of(await work.OutputFile((await work.Find(id)).Work, job, hash)),
+            async () => await Downloads.Of(await jobs.OutputFile((await jobs.Find(id)).Job, reconstruction, hash)),
             cancellation
         );
 
-    private static async Task<ServerSentEventsResult<string>> Follow(string id, HttpContext context, TenantWork work)
+    private static async Task<ServerSentEventsResult<string>> Follow(string id, HttpContext context, TenantJobs jobs)
     {
-        static Task<SweepResource> Describe(WorkStatus status) => Task.FromResult(SweepResource.Of(status));
-        await work.Find(id);
+        static Task<SweepResource> Describe(JobStatus status) => Task.FromResult(SweepResource.Of(status));
+        await jobs.Find(id);
         return Events.Follow(context, id, Describe, Describe);
     }
 }

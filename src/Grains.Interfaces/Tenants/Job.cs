@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Pnp.Grains;
 
 internal sealed record StoredInput(string Hash, long Bytes);
@@ -16,7 +18,7 @@ internal sealed record StoredFile(
 /// <param name="Definition">The hash of the <see cref="SweepDefinition"/>, which is one of the <paramref name="Inputs"/>.</param>
 /// <param name="ExpectedBytes">Held against the quota until the results are stored.</param>
 /// <param name="Restoration">Set if the work is the restoration of one image.</param>
-internal sealed record WorkOrder(
+internal sealed record JobOrder(
     string Id,
     string Title,
     string Definition,
@@ -27,18 +29,11 @@ internal sealed record WorkOrder(
     ReconstructionSpec? Restoration
 );
 
-internal enum WorkPhase
-{
-    Open,
-    Cancelling,
-    Finished,
-    Cancelled,
-}
-
 /// <param name="Payer">Marks the device time spent for this work, through all its submissions.</param>
-internal sealed record Work(int Version, WorkOrder Order, Guid Payer, Guid Submission, DateTimeOffset Submitted)
+internal sealed record Job(int Version, JobOrder Order, Guid Payer, Guid Submission, DateTimeOffset Submitted)
 {
-    public WorkPhase Phase { get; init; }
+    [JsonConverter(typeof(JobPhaseConverter))]
+    public Phase Phase { get; init; } = Phase.Queued;
 
     /// <summary>Deleted work is hidden at once, and erased in the background.</summary>
     public bool IsDeleted { get; init; }
@@ -52,22 +47,22 @@ internal sealed record Work(int Version, WorkOrder Order, Guid Payer, Guid Submi
     /// <summary>A restoration's.</summary>
     public Outcome? Outcome { get; init; }
 
-    public bool HasEnded => Phase is WorkPhase.Finished or WorkPhase.Cancelled;
+    public bool HasEnded => Phase is Phase.Completed or Phase.Cancelled;
 }
 
-/// <param name="Work">Without its list of inputs.</param>
-internal sealed record WorkStatus(
-    Work Work,
-    IReadOnlyList<SlotWork> Running,
+/// <param name="Job">Without its list of inputs.</param>
+internal sealed record JobStatus(
+    Job Job,
+    IReadOnlyList<CellProgress> Running,
     string? WaitingFor,
     DateTimeOffset? Expires
 )
 {
-    public JobStatus Status =>
-        Work.Phase switch
+    public Phase Status =>
+        Job.Phase switch
         {
-            WorkPhase.Finished => Work.Totals.Failed > 0 ? JobStatus.Failed : JobStatus.Completed,
-            WorkPhase.Cancelled => JobStatus.Cancelled,
-            _ => Running.Count > 0 || Work.Totals.Done > 0 ? JobStatus.Running : JobStatus.Queued,
+            Phase.Completed => Job.Totals.Failed > 0 ? Phase.Failed : Phase.Completed,
+            Phase.Cancelled => Phase.Cancelled,
+            _ => Running.Count > 0 || Job.Totals.Done > 0 ? Phase.Running : Phase.Queued,
         };
 }

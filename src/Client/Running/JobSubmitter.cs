@@ -16,7 +16,7 @@ internal sealed record Submission(
 );
 
 /// <summary>The flags that say where and on what a command's work runs.</summary>
-internal sealed class Workplace
+internal sealed class JobSubmitter
 {
     private readonly ComputeFlags compute = new(leastSlots: 1);
     private readonly RemoteFlags remote = new();
@@ -38,7 +38,7 @@ internal sealed class Workplace
 
     public bool IsEmbedded(ParseResult parsed) => !remote.AreGiven(parsed);
 
-    public Task<int> Run(ParseResult parsed, Submission work, CancellationToken cancellation)
+    public Task<int> Run(ParseResult parsed, Submission submission, CancellationToken cancellation)
     {
         var settings = compute.Read(parsed);
         if (IsEmbedded(parsed))
@@ -47,7 +47,7 @@ internal sealed class Workplace
                 ? throw new InputException(
                     "--detach needs --server or --cluster: embedded work stops with the command. Leave it out."
                 )
-                : RunEmbedded(work, settings, cancellation);
+                : RunEmbedded(submission, settings, cancellation);
         }
 
         if (settings != new ComputeSettings(new(settings.Device.Kind)))
@@ -60,14 +60,14 @@ internal sealed class Workplace
         if (!parsed.GetValue(detach))
         {
             // An output that cannot be made should fail now, as it does for embedded work, and not after the solve.
-            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(work.StateFolder))!);
+            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(submission.StateFolder))!);
         }
 
         return remote.Use(
             parsed,
             async service =>
             {
-                var id = await Submit(service, work, settings.Device.Kind, cancellation);
+                var id = await Submit(service, submission, settings.Device.Kind, cancellation);
                 if (parsed.GetValue(detach))
                 {
                     Console.WriteLine(id);
@@ -77,39 +77,39 @@ internal sealed class Workplace
                 Messages.Note(
                     $"Job {id} runs on the cluster, and goes on if you leave. To stop it: pnp jobs cancel {id}"
                 );
-                return await work.Collect(service, await SweepWatcher.Follow(service, id, cancellation));
+                return await submission.Collect(service, await SweepWatcher.Follow(service, id, cancellation));
             },
             cancellation
         );
     }
 
     private static async Task<int> RunEmbedded(
-        Submission work,
+        Submission submission,
         ComputeSettings settings,
         CancellationToken cancellation
     )
     {
         settings.CheckDevice();
-        using var storage = new LocalStorage(work.StateFolder);
-        using var slots = DeviceSlots.Find(settings, storage.Blobs, work.Definition.Count);
+        using var storage = new LocalStorage(submission.StateFolder);
+        using var slots = DeviceSlots.Find(settings, storage.Blobs, submission.Definition.Count);
         await using var silo = await EmbeddedSilo.Start(
             storage,
             slots,
             options => settings.Configure(options).ResumesStoredSweeps = false,
             new WarningLog()
         );
-        var id = await Submit(silo.Service, work, DeviceKind.Auto, cancellation);
-        return await work.Collect(silo.Service, await SweepWatcher.Follow(silo.Service, id, cancellation));
+        var id = await Submit(silo.Service, submission, DeviceKind.Auto, cancellation);
+        return await submission.Collect(silo.Service, await SweepWatcher.Follow(silo.Service, id, cancellation));
     }
 
     private static async Task<string> Submit(
         ISweepService service,
-        Submission work,
+        Submission submission,
         DeviceKind device,
         CancellationToken cancellation
     )
     {
-        await work.Inputs.Upload(service, cancellation);
-        return await service.Start(work.Definition, device, cancellation);
+        await submission.Inputs.Upload(service, cancellation);
+        return await service.Start(submission.Definition, device, cancellation);
     }
 }

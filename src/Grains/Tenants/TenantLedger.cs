@@ -1,52 +1,52 @@
 namespace Pnp.Grains;
 
 /// <summary>All that a tenant has, in memory, with the totals that its quotas are checked against.</summary>
-internal sealed class Holdings
+internal sealed class TenantLedger
 {
     /// <summary>Records are held in memory, so their number has a limit too.</summary>
     private const int MostRecords = 100_000;
 
-    private readonly Dictionary<string, Work> works = [];
+    private readonly Dictionary<string, Job> jobs = [];
     private readonly HashSet<string> unsettled = [];
     private readonly Dictionary<string, StoredFile> files = [];
     private readonly Dictionary<Guid, (Lease Lease, DateTimeOffset Granted)> leases = [];
     private readonly Dictionary<string, (long Bytes, int Users)> inputs = [];
 
-    public IReadOnlyDictionary<string, Work> Works => works;
+    public IReadOnlyDictionary<string, Job> Jobs => jobs;
 
     public IReadOnlyDictionary<string, StoredFile> Files => files;
 
     /// <summary>The work that has not ended or is to be erased, oldest first.</summary>
-    public List<Work> Unsettled => [.. unsettled.Select(id => works[id]).OrderBy(work => work.Submitted)];
+    public List<Job> Unsettled => [.. unsettled.Select(id => jobs[id]).OrderBy(job => job.Submitted)];
 
     public long StoredBytes { get; private set; }
 
-    public int UnfinishedJobs { get; private set; }
+    public int UnfinishedCells { get; private set; }
 
     public long? InputBytes(string hash) => inputs.TryGetValue(hash, out var input) ? input.Bytes : null;
 
-    public void Set(Work work)
+    public void Set(Job job)
     {
-        var before = works.GetValueOrDefault(work.Order.Id);
-        if (!ReferenceEquals(before?.Order.Inputs, work.Order.Inputs))
+        var before = jobs.GetValueOrDefault(job.Order.Id);
+        if (!ReferenceEquals(before?.Order.Inputs, job.Order.Inputs))
         {
-            Use(work.Order.Inputs, 1);
+            Use(job.Order.Inputs, 1);
             Use(before?.Order.Inputs ?? [], -1);
         }
 
         Count(before, -1);
-        Count(works[work.Order.Id] = work, 1);
-        _ = work.HasEnded && !work.IsDeleted ? unsettled.Remove(work.Order.Id) : unsettled.Add(work.Order.Id);
+        Count(jobs[job.Order.Id] = job, 1);
+        _ = job.HasEnded && !job.IsDeleted ? unsettled.Remove(job.Order.Id) : unsettled.Add(job.Order.Id);
     }
 
     /// <returns>The inputs that it used, which may now be unused.</returns>
-    public IReadOnlyList<StoredInput> Remove(Work work)
+    public IReadOnlyList<StoredInput> Remove(Job job)
     {
-        works.Remove(work.Order.Id);
-        unsettled.Remove(work.Order.Id);
-        Count(work, -1);
-        Use(work.Order.Inputs, -1);
-        return work.Order.Inputs;
+        jobs.Remove(job.Order.Id);
+        unsettled.Remove(job.Order.Id);
+        Count(job, -1);
+        Use(job.Order.Inputs, -1);
+        return job.Order.Inputs;
     }
 
     public void Set(StoredFile file)
@@ -61,14 +61,14 @@ internal sealed class Holdings
     {
         Release(lease.Id);
         // Known work takes nothing more, so repeating a request succeeds even at the limit.
-        var known = lease.Work is null ? null : works.GetValueOrDefault(lease.Work);
+        var known = lease.Job is null ? null : jobs.GetValueOrDefault(lease.Job);
         if (known is not null)
         {
-            var jobs = known.HasEnded && lease.Again ? known.Order.Count - known.Totals.Completed : 0;
+            var cells = known.HasEnded && lease.Again ? known.Order.Count - known.Totals.Completed : 0;
             lease = lease with
             {
-                Jobs = jobs,
-                ExpectedBytes = jobs == 0 ? 0 : Math.Max(0, lease.ExpectedBytes - known.Totals.OutputBytes),
+                Cells = cells,
+                ExpectedBytes = cells == 0 ? 0 : Math.Max(0, lease.ExpectedBytes - known.Totals.OutputBytes),
             };
         }
 
@@ -100,15 +100,15 @@ internal sealed class Holdings
         var bytes =
             lease.ExpectedBytes
             + lease.Inputs.Where(input => !inputs.ContainsKey(input.Hash)).Sum(input => input.Bytes);
-        return lease.Jobs > quotas.QueuedJobs
+        return lease.Cells > quotas.QueuedJobs
                 ? new(
                     RefusalKind.Unacceptable,
-                    $"This makes {lease.Jobs:N0} jobs, and you may queue {quotas.QueuedJobs:N0}. Split it, or ask for a higher quota."
+                    $"This makes {lease.Cells:N0} jobs, and you may queue {quotas.QueuedJobs:N0}. Split it, or ask for a higher quota."
                 )
-            : lease.Jobs > 0 && UnfinishedJobs + lease.Jobs > quotas.QueuedJobs
+            : lease.Cells > 0 && UnfinishedCells + lease.Cells > quotas.QueuedJobs
                 ? new(
                     RefusalKind.Busy,
-                    $"You have {UnfinishedJobs:N0} unfinished jobs, and may queue {quotas.QueuedJobs:N0}. Wait for some, or cancel them.",
+                    $"You have {UnfinishedCells:N0} unfinished jobs, and may queue {quotas.QueuedJobs:N0}. Wait for some, or cancel them.",
                     5
                 )
             : bytes > 0 && StoredBytes + bytes > quotas.StoredBytes
@@ -117,7 +117,7 @@ internal sealed class Holdings
                     $"This needs {bytes:N0} bytes, and you use {StoredBytes:N0} of your {quotas.StoredBytes:N0}. "
                         + "Delete work or files, or ask for a higher quota."
                 )
-            : isNew && works.Count + files.Count >= MostRecords
+            : isNew && jobs.Count + files.Count >= MostRecords
                 ? new(
                     RefusalKind.TooLarge,
                     $"You have {MostRecords:N0} restorations, sweeps and files, which is the limit. Delete some."
@@ -128,18 +128,18 @@ internal sealed class Holdings
     private void Count(Lease lease, int sign)
     {
         Use(lease.Inputs, sign);
-        (StoredBytes, UnfinishedJobs) = (
+        (StoredBytes, UnfinishedCells) = (
             StoredBytes + (sign * lease.ExpectedBytes),
-            UnfinishedJobs + (sign * lease.Jobs)
+            UnfinishedCells + (sign * lease.Cells)
         );
     }
 
-    private void Count(Work? work, int sign)
+    private void Count(Job? job, int sign)
     {
-        if (work is not null)
+        if (job is not null)
         {
-            StoredBytes += sign * Math.Max(work.Totals.OutputBytes, work.HasEnded ? 0 : work.Order.ExpectedBytes);
-            UnfinishedJobs += sign * (work.HasEnded ? 0 : work.Order.Count - work.Totals.Done);
+            StoredBytes += sign * Math.Max(job.Totals.OutputBytes, job.HasEnded ? 0 : job.Order.ExpectedBytes);
+            UnfinishedCells += sign * (job.HasEnded ? 0 : job.Order.Count - job.Totals.Done);
         }
     }
 

@@ -1,0 +1,90 @@
+using Microsoft.Extensions.Logging;
+
+namespace Pnp.Grains;
+
+/// <summary>Starts a tenant's oldest work as sweeps, a window at a time, and records how it ends. Work beyond the window costs nothing.</summary>
+internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string tenant, ILogger logger)
+{
+    private const int LeastWindow = 8;
+
+    private readonly Dictionary<string, (Guid Submission, SweepStatus? Status)> started = [];
+
+    public int RunningCells => started.Values.Sum(sweep => sweep.Status?.Running.Count ?? 0);
+
+    public SweepStatus? Live(Job job) => started.GetValueOrDefault(job.Order.Id).Status;
+
+    /// <returns>Whether some work ended, which leaves room for more.</returns>
+    public async Task<bool> Advance(int slots)
+    {
+        var open = store.Ledger.Unsettled.Where(job => !job.HasEnded).ToList();
+        var window = LeastWindow + (2 * slots);
+        // Restorations have a window of their own, so they never queue behind the tenant's long sweeps. Nor behind a missing device.
+        var due = open.Where(job => job.Phase == Phase.Queued && (slots == 0 || Live(job)?.WaitingFor is null))
+            .GroupBy(job => job.Order.Restoration is null)
+            .SelectMany(kind => kind.Take(window))
+            .Concat(open.Where(job => started.ContainsKey(job.Order.Id)))
+            .Concat(open.Where(job => job.Phase == Phase.Cancelling).Take(4 * window))
+            .DistinctBy(job => job.Order.Id);
+        return (await Task.WhenAll(due.ToList().Select(Advance))).Contains(true);
+    }
+
+    private async Task<bool> Advance(Job job)
+    {
+        var sweep = grains.Sweep(GrainKeys.SweepKey(tenant, job.Order.Id));
+        try
+        {
+            if (job.Phase == Phase.Cancelling)
+            {
+                await sweep.Cancel();
+            }
+            else if (started.GetValueOrDefault(job.Order.Id).Submission != job.Submission)
+            {
+                await sweep.Start(
+                    new(BlobRef.Input(job.Order.Definition, tenant), job.Order.Device, job.Submission, job.Payer)
+                );
+            }
+
+            var status = await sweep.Status();
+            started[job.Order.Id] = (job.Submission, status);
+            if (status is { Phase: Phase.Running })
+            {
+                await store.InTurn(() => Task.FromResult(Show(job.Order.Id, status.Totals)));
+                return false;
+            }
+
+            var outcome =
+                job.Order.Restoration is not null && await sweep.Contents() is { Newest.Results: [var only] }
+                    ? only.Outcome
+                    : null;
+            await store.Change(job.Order.Id, now =>
+                WithTotals(now, status?.Totals ?? now.Totals) with
+                {
+                    Phase = status?.Phase == Phase.Completed ? Phase.Completed : Phase.Cancelled,
+                    Ended = DateTimeOffset.UtcNow,
+                    Outcome = outcome,
+                }
+            );
+            return started.Remove(job.Order.Id);
+        }
+        catch (Exception error)
+        {
+            logger.WillRetry($"Job {job.Order.Id} of {tenant}", error.Message);
+            return false;
+        }
+    }
+
+    /// <summary>A sweep that starts again counts its cells' charges again from the first, so the larger total is the whole.</summary>
+    private static Job WithTotals(Job job, SweepTotals totals) =>
+        job with
+        {
+            Totals = totals,
+            DeviceSeconds = Math.Max(job.DeviceSeconds, totals.DeviceSeconds),
+        };
+
+    /// <summary>Progress is not saved here, since the sweep has it.</summary>
+    private bool Show(string id, SweepTotals totals)
+    {
+        store.Ledger.Set(WithTotals(store.Ledger.Jobs[id], totals));
+        return true;
+    }
+}
