@@ -27,7 +27,7 @@ internal static class Capacity
         var id = await cluster.Submit("sweep", Growth.WriteTinySweep(files, Jobs));
         await cluster.Add("--slots", "1").Ready();
         var (before, busy, since) = (Requests(cluster), process.TotalProcessorTime, DateTimeOffset.UtcNow);
-        await cluster.Until("the sweep ends", entry => entry.Says($"Sweep {id} is Finished"));
+        await cluster.Until("the sweep ends", entry => entry.Says($"Sweep {id} is Completed"));
         var done = cluster.Log.Count(entry => entry.Timestamp > since && entry.Says(" ended: "));
         Console.WriteLine(
             $"Sweep and scheduler together: {(process.TotalProcessorTime - busy).TotalMilliseconds / done:F2} ms of CPU a job"

@@ -82,9 +82,9 @@ internal static class Tenancy
             var id = (await guest.Restore(Samples.Png(16, 16, turn), "max-iterations=1")).Expect(202).Id;
             var accepted = DateTimeOffset.UtcNow;
             await guest.Finish(id);
-            var job = await guest.ReconstructionKey(id);
+            var key = await guest.ReconstructionKey(id);
             waits.Add(
-                (server.Silo.Log.First(entry => entry.State?.Reconstruction == job).Timestamp - accepted).TotalSeconds
+                (server.Silo.Log.First(entry => entry.State?.Reconstruction == key).Timestamp - accepted).TotalSeconds
             );
         }
 

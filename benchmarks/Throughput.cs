@@ -58,7 +58,7 @@ internal static class Throughput
         async Task<(double Wall, double Solver)> Seconds(int kernels)
         {
             var id = await cluster.Submit("sweep", WriteSweep(files, seed++, kernels));
-            var end = await cluster.Until("the sweep ends", entry => entry.Says($"Sweep {id} is Finished"));
+            var end = await cluster.Until("the sweep ends", entry => entry.Says($"Sweep {id} is Completed"));
             (await cluster.Run("jobs", "fetch", id, "-o", files[id])).Expect(0);
             var start = cluster.Log.First(entry => entry.Says($"Sweep {id} is Running"));
             return (
