@@ -31,7 +31,9 @@ internal static class Numbers
             _ => 8,
         };
 
-    /// <summary>The number of elements in a shape from a file. A double cannot overflow, and a negative side gives infinity.</summary>
+    /// <summary>
+    /// The number of elements in a shape from a file. A double cannot overflow, and a negative side gives infinity.
+    /// </summary>
     public static double Count(IEnumerable<long> shape) =>
         shape.Aggregate(1.0, (count, side) =>
             side is < 0 or > int.MaxValue || double.IsInfinity(count) ? double.PositiveInfinity : count * side
@@ -100,7 +102,8 @@ internal static class Numbers
             for (var axis = shape.Count - 1; axis >= 0; axis--)
             {
                 offset += strides[axis];
-                if (++position[axis] < shape[axis])
+                position[axis]++;
+                if (position[axis] < shape[axis])
                 {
                     break;
                 }
@@ -115,6 +118,15 @@ internal static class Numbers
 
     public static T[] FromColumnMajor<T>(T[] source, long[] shape) =>
         Gather(source, 0, shape, [.. shape.Select((_, axis) => (long)Count(shape[..axis]))]);
+
+    /// <summary>In place.</summary>
+    public static void Divide(float[] values, double divisor)
+    {
+        for (var at = 0; at < values.Length; at++)
+        {
+            values[at] = (float)(values[at] / divisor);
+        }
+    }
 
     private static byte[] Round<T>(float[] values)
         where T : unmanaged, INumberBase<T> =>

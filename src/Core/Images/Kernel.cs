@@ -6,6 +6,9 @@ namespace Pnp;
 /// <param name="Weights">The point-spread function. It need not sum to 1.</param>
 public sealed record Kernel(int Height, int Width, double[] Weights)
 {
+    /// <summary>Below this share of the weights' magnitudes, their sum is zero but for rounding.</summary>
+    private const double LeastRelativeSum = 1e-6;
+
     internal static Kernel Identity { get; } = new(1, 1, [1]);
 
     /// <summary>Cuts away zero padding, as far as leaves the centre at index size / 2.</summary>
@@ -18,21 +21,16 @@ public sealed record Kernel(int Height, int Width, double[] Weights)
                 .Where(at => weights[at] != 0)
                 .Select(at => place(at) - (size / 2))
                 .DefaultIfEmpty();
-            var (before, after) = (-offsets.Min(), offsets.Max());
+            var before = -offsets.Min();
+            var after = offsets.Max();
             return before > after ? ((size / 2) - before, 2 * before) : ((size / 2) - after, (2 * after) + 1);
         }
 
-        var (rows, columns) = (Span(height, at => at / width), Span(width, at => at % width));
-        return Normalised(
-            rows.Length,
-            columns.Length,
-            Numbers.Gather(
-                weights,
-                ((long)rows.Start * width) + columns.Start,
-                [rows.Length, columns.Length],
-                [width, 1]
-            )
-        );
+        var rows = Span(height, at => at / width);
+        var columns = Span(width, at => at % width);
+        var first = ((long)rows.Start * width) + columns.Start;
+        var kept = Numbers.Gather(weights, first, [rows.Length, columns.Length], [width, 1]);
+        return Normalised(rows.Length, columns.Length, kept);
     }
 
     /// <summary>How far the centre of mass lies from the centre, in pixels.</summary>
@@ -54,10 +52,11 @@ public sealed record Kernel(int Height, int Width, double[] Weights)
             throw new InputException("The kernel holds NaN or infinite values. Replace them with 0.");
         }
 
-        if (sum <= 1e-6 * weights.Sum(Math.Abs))
+        if (sum <= LeastRelativeSum * weights.Sum(Math.Abs))
         {
             throw new InputException(
-                "The kernel's values sum to zero or less, so it is no blur. Give a point-spread function, bright on black."
+                "The kernel's values sum to zero or less, so it is no blur. "
+                    + "Give a point-spread function, bright on black."
             );
         }
 

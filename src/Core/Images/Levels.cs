@@ -36,19 +36,18 @@ internal sealed record Levels(NumberType Type, double White, double Ceiling = do
 
         if (type >= NumberType.Float16)
         {
-            return new(
-                type,
-                largest switch
-                {
-                    0 or (>= 1.0 / byte.MaxValue and <= MostNominal) => 1,
-                    >= LeastInBytes and <= MostInBytes => byte.MaxValue,
-                    _ => largest,
-                }
-            );
+            var floatWhite = largest switch
+            {
+                0 or (>= 1.0 / byte.MaxValue and <= MostNominal) => 1,
+                >= LeastInBytes and <= MostInBytes => byte.MaxValue,
+                _ => largest,
+            };
+            return new(type, floatWhite);
         }
 
         // Cameras and scanners have an even number of bits.
-        var white = Math.Pow(2, Math.Clamp(2 * Math.Ceiling(Math.Log2(largest + 1) / 2), 8, 64)) - 1;
+        var bits = 2 * Math.Ceiling(Math.Log2(largest + 1) / 2);
+        var white = Math.Pow(2, Math.Clamp(bits, 8, 64)) - 1;
         return new(type, white, largest == white ? white : double.PositiveInfinity);
     }
 }

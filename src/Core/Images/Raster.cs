@@ -3,6 +3,8 @@ namespace Pnp;
 /// <summary>An image as height × width × channel floats, nominally in 0–1 and never clipped.</summary>
 internal sealed record Raster(int Height, int Width, int Channels, float[] Pixels)
 {
+    public const int CmykChannels = 4;
+
     public Raster Crop(int top, int left, int height, int width)
     {
         var pixels = new float[height * width * Channels];
@@ -23,7 +25,8 @@ internal sealed record Raster(int Height, int Width, int Channels, float[] Pixel
     /// <summary>The central square, or as much of it as the image has.</summary>
     public Raster CentreCrop(int side)
     {
-        var (height, width) = (Math.Min(side, Height), Math.Min(side, Width));
+        var height = Math.Min(side, Height);
+        var width = Math.Min(side, Width);
         return Crop((Height - height) / 2, (Width - width) / 2, height, width);
     }
 
@@ -42,5 +45,14 @@ internal sealed record Raster(int Height, int Width, int Channels, float[] Pixel
             .Range(0, Height * Width)
             .All(at => Pixels[3 * at] == Pixels[(3 * at) + 1] && Pixels[3 * at] == Pixels[(3 * at) + 2]);
 
-    public string Describe() => $"{Width}×{Height} {Channels switch { 1 => "grey", 4 => "CMYK", _ => "colour" }}";
+    public string Describe()
+    {
+        var kind = Channels switch
+        {
+            1 => "grey",
+            CmykChannels => "CMYK",
+            _ => "colour",
+        };
+        return $"{Width}×{Height} {kind}";
+    }
 }

@@ -4,6 +4,7 @@ namespace Pnp;
 internal static class SyntheticKernels
 {
     private const int Oversampling = 16;
+    private const int ShakeSteps = 256;
 
     public static Kernel Gaussian(double deviation) => Gaussian(deviation, deviation, 0);
 
@@ -21,12 +22,13 @@ internal static class SyntheticKernels
     public static Kernel Assumed(int scale) => scale == 1 ? Kernel.Identity : Antialias(scale);
 
     /// <summary>
-    /// The blur assumed for super-resolution when none is given. It is centred on the middle of each s × s block, not on its
-    /// first pixel, so the result lines up with any other upscaler's.
+    /// The blur assumed for super-resolution when none is given. It is centred on the middle of each s × s block, not
+    /// on its first pixel, so the result lines up with any other upscaler's.
     /// </summary>
     public static Kernel Antialias(int scale)
     {
-        var (deviation, shift) = (0.4 * scale, (scale - 1) / 2.0);
+        var deviation = 0.4 * scale;
+        var shift = (scale - 1) / 2.0;
         return Tabulate((3 * deviation) + shift, (x, y) =>
             Math.Exp(-Math.Pow(double.Hypot(x + shift, y + shift) / deviation, 2) / 2)
         );
@@ -42,11 +44,18 @@ internal static class SyntheticKernels
     public static Kernel Disk(double radius)
     {
         double[] offsets = [.. Enumerable.Range(0, Oversampling).Select(index => ((index + 0.5) / Oversampling) - 0.5)];
-        return Tabulate(radius - 0.5, (x, y) =>
-            Math.Abs(double.Hypot(x, y) - radius) > 1
-                ? (double.Hypot(x, y) < radius ? Oversampling * Oversampling : 0)
-                : offsets.Sum(dx => offsets.Count(dy => double.Hypot(x + dx, y + dy) <= radius))
-        );
+        double CoveredPoints(int x, int y)
+        {
+            var distance = double.Hypot(x, y);
+            if (Math.Abs(distance - radius) > 1)
+            {
+                return distance < radius ? Oversampling * Oversampling : 0;
+            }
+
+            return offsets.Sum(dx => offsets.Count(dy => double.Hypot(x + dx, y + dy) <= radius));
+        }
+
+        return Tabulate(radius - 0.5, CoveredPoints);
     }
 
     /// <summary>Straight motion, with the angle anticlockwise from the horizontal.</summary>
@@ -61,28 +70,32 @@ internal static class SyntheticKernels
     /// <summary>Camera shake: a smooth random path that spans <paramref name="extent"/> pixels.</summary>
     public static Kernel Shake(SeededRandom random, double extent)
     {
-        var path = new (double X, double Y)[256];
+        var path = new (double X, double Y)[ShakeSteps];
         var inertia = random.Uniform(0.95, 0.995);
         var push = Math.Sqrt(1 - (inertia * inertia));
-        var (dx, dy) = (random.Normal(), random.Normal());
+        var dx = random.Normal();
+        var dy = random.Normal();
         for (var step = 1; step < path.Length; step++)
         {
-            (dx, dy) = ((inertia * dx) + (push * random.Normal()), (inertia * dy) + (push * random.Normal()));
+            dx = (inertia * dx) + (push * random.Normal());
+            dy = (inertia * dy) + (push * random.Normal());
             path[step] = (path[step - 1].X + dx, path[step - 1].Y + dy);
         }
 
-        var (centreX, centreY) = (path.Average(point => point.X), path.Average(point => point.Y));
+        var centreX = path.Average(point => point.X);
+        var centreY = path.Average(point => point.Y);
         var span = Math.Max(
             path.Max(point => point.X) - path.Min(point => point.X),
             path.Max(point => point.Y) - path.Min(point => point.Y)
         );
-        return Expose(
-            [.. path.Select(point => ((point.X - centreX) * extent / span, (point.Y - centreY) * extent / span))],
-            random.Uniform(0, 0.6)
-        );
+        var spread = random.Uniform(0, 0.6);
+        var scaled = path.Select(point => ((point.X - centreX) * extent / span, (point.Y - centreY) * extent / span));
+        return Expose([.. scaled], spread);
     }
 
-    /// <summary>Draws a path with a tent-shaped pen, <paramref name="spread"/> pixels wider than linear interpolation's.</summary>
+    /// <summary>
+    /// Draws a path with a tent-shaped pen, <paramref name="spread"/> pixels wider than linear interpolation's.
+    /// </summary>
     private static Kernel Expose((double X, double Y)[] path, double spread)
     {
         var pen = 1 + spread;
@@ -91,13 +104,11 @@ internal static class SyntheticKernels
         var weights = new double[side * side];
         foreach (var (x, y) in path)
         {
-            for (var row = Math.Max(-reach, (int)Math.Ceiling(y - pen)); row <= Math.Min(reach, y + pen); row++)
+            var top = Math.Max(-reach, (int)Math.Ceiling(y - pen));
+            var left = Math.Max(-reach, (int)Math.Ceiling(x - pen));
+            for (var row = top; row <= Math.Min(reach, y + pen); row++)
             {
-                for (
-                    var column = Math.Max(-reach, (int)Math.Ceiling(x - pen));
-                    column <= Math.Min(reach, x + pen);
-                    column++
-                )
+                for (var column = left; column <= Math.Min(reach, x + pen); column++)
                 {
                     weights[((row + reach) * side) + column + reach] +=
                         (pen - Math.Abs(column - x)) * (pen - Math.Abs(row - y));

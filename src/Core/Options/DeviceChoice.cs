@@ -10,6 +10,8 @@ internal enum DeviceKind
 /// <summary><c>auto</c>, <c>cpu</c>, <c>cuda</c> or <c>cuda:N</c>.</summary>
 internal sealed record DeviceChoice(DeviceKind Kind, int? Index = null)
 {
+    private const int LargestIndex = 1023;
+
     public static DeviceChoice Auto { get; } = new(DeviceKind.Auto);
 
     public static DeviceChoice From(string text) =>
@@ -17,7 +19,7 @@ internal sealed record DeviceChoice(DeviceKind Kind, int? Index = null)
         {
             [var kind, var index] when UserText.Choice<DeviceKind>(kind) == DeviceKind.Cuda => new(
                 DeviceKind.Cuda,
-                UserText.Integer(index, 0, 1023)
+                UserText.Integer(index, 0, LargestIndex)
             ),
             _ => new(UserText.Choice<DeviceKind>(text)),
         };

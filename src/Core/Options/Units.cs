@@ -32,16 +32,17 @@ internal sealed record Units((string Name, double Size)[] Suffixes, bool NeedsSu
                 : Array.Find(Suffixes, unit => unit.Name.Equals(suffix, StringComparison.OrdinalIgnoreCase)).Size;
         if (size == 0 || number == "")
         {
-            throw new InputException(
-                $"'{text}' is not a number with a unit. End it in one of {string.Join(", ", Suffixes.Select(unit => unit.Name))}."
-            );
+            var names = string.Join(", ", Suffixes.Select(unit => unit.Name));
+            throw new InputException($"'{text}' is not a number with a unit. End it in one of {names}.");
         }
 
-        return UserText.Number(number, 0, double.MaxValue) * size is var value && value >= least && value <= most
-            ? value
-            : throw new InputException(
-                $"{text.Trim()} is out of range. Use a value from {Show(least)} to {Show(most)}."
-            );
+        var value = UserText.Number(number, 0, double.MaxValue) * size;
+        if (value < least || value > most)
+        {
+            throw new InputException($"{text.Trim()} is out of range. Use a value from {Show(least)} to {Show(most)}.");
+        }
+
+        return value;
     }
 
     /// <summary>In the largest unit that shows it exactly, to a tenth.</summary>

@@ -5,6 +5,8 @@ namespace Pnp;
 /// <summary>Values as users type them, in flags and in files.</summary>
 internal static class UserText
 {
+    private const int LongestCompared = 100;
+
     public static string Text(double value) => value.ToString(CultureInfo.InvariantCulture);
 
     public static double Number(string text, double least, double most)
@@ -20,17 +22,24 @@ internal static class UserText
             throw new InputException($"'{text}' is not a number. {remedy}.");
         }
 
-        return value >= least && value <= most
-            ? value
-            : throw new InputException(
-                $"{text.Trim()} is out of range. Use a value from {Text(least)} to {Text(most)}."
-            );
+        if (value < least || value > most)
+        {
+            throw new InputException($"{text.Trim()} is out of range. Use a value from {Text(least)} to {Text(most)}.");
+        }
+
+        return value;
     }
 
-    public static int Integer(string text, int least, int most) =>
-        Number(text, least, most) is var value && double.IsInteger(value)
-            ? (int)value
-            : throw new InputException($"{text.Trim()} is not a whole number. Round it.");
+    public static int Integer(string text, int least, int most)
+    {
+        var value = Number(text, least, most);
+        if (!double.IsInteger(value))
+        {
+            throw new InputException($"{text.Trim()} is not a whole number. Round it.");
+        }
+
+        return (int)value;
+    }
 
     /// <summary>A noise level on the 0–255 scale, given on that scale or as a percentage.</summary>
     public static double Noise(string text) =>
@@ -58,8 +67,8 @@ internal static class UserText
     public static T Choice<T>(string text, IReadOnlyList<T> choices, Func<T, string> name, string noun)
     {
         var (nearest, distance) = choices
-            .Select(choice => (choice, Distance(Fold(text), Fold(name(choice)))))
-            .MinBy(pair => pair.Item2);
+            .Select(choice => (Choice: choice, Distance: EditDistance(Fold(text), Fold(name(choice)))))
+            .MinBy(pair => pair.Distance);
         if (distance == 0)
         {
             return nearest;
@@ -74,21 +83,24 @@ internal static class UserText
     public static bool AreAlike(string text, string name) => Fold(text) == Fold(name);
 
     private static string Fold(string text) =>
-        string.Concat(text.Where(letter => letter is not ('-' or '_') && !char.IsWhiteSpace(letter)).Take(100))
+        string.Concat(
+                text.Where(letter => letter is not ('-' or '_') && !char.IsWhiteSpace(letter)).Take(LongestCompared)
+            )
             .ToUpperInvariant();
 
-    private static int Distance(string first, string second)
+    private static int EditDistance(string first, string second)
     {
         var row = Enumerable.Range(0, second.Length + 1).ToArray();
         foreach (var letter in first)
         {
-            var diagonal = row[0]++;
+            var diagonal = row[0];
+            row[0]++;
             for (var at = 1; at < row.Length; at++)
             {
-                (diagonal, row[at]) = (
-                    row[at],
-                    Math.Min(Math.Min(row[at], row[at - 1]) + 1, diagonal + (letter == second[at - 1] ? 0 : 1))
-                );
+                var byInsertionOrDeletion = Math.Min(row[at], row[at - 1]) + 1;
+                var bySubstitution = diagonal + (letter == second[at - 1] ? 0 : 1);
+                diagonal = row[at];
+                row[at] = Math.Min(byInsertionOrDeletion, bySubstitution);
             }
         }
 

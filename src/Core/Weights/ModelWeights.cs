@@ -14,7 +14,9 @@ internal enum Activation
     Relu,
 }
 
-/// <summary>Whether the network defines a potential, whose gradient denoises, or outputs the denoised image itself.</summary>
+/// <summary>
+/// Whether the network defines a potential, whose gradient denoises, or outputs the denoised image itself.
+/// </summary>
 internal enum DenoiserKind
 {
     GradientStep,
@@ -22,9 +24,12 @@ internal enum DenoiserKind
 }
 
 /// <summary>
-/// A model's own default parameters: α, and σ_d = strength · reference · (σ√(γλ) / reference)^exponent on the 0–255 scale.
+/// A model's own default parameters: α, and σ_d = strength · reference · (σ√(γλ) / reference)^exponent on the 0–255
+/// scale.
 /// </summary>
-/// <param name="Inflow">The most noise that a data step may feed the denoiser. Without one, λ is always the largest allowed.</param>
+/// <param name="Inflow">
+/// The most noise that a data step may feed the denoiser. Without one, λ is always the largest allowed.
+/// </param>
 internal sealed record TunedDefaults(
     double Alpha,
     double Strength,
@@ -34,7 +39,8 @@ internal sealed record TunedDefaults(
 )
 {
     /// <summary>
-    /// λ as a share of the largest allowed. αL &lt; 1 bounds the prior's curvature, so it can outweigh strong noise only if the data weigh less.
+    /// λ as a share of the largest allowed. αL &lt; 1 bounds the prior's curvature, so it can outweigh strong noise
+    /// only if the data weigh less.
     /// </summary>
     public double DataShare(double fullInflow) => Math.Min(1, (Inflow / fullInflow) ?? 1);
 
@@ -42,7 +48,9 @@ internal sealed record TunedDefaults(
         Strength * Reference * Math.Pow(noise * Math.Sqrt(dataWeight) / Reference, Exponent);
 }
 
-/// <summary>A network's tensors and what is needed to use them. Without <see cref="Defaults"/> the paper's tables apply.</summary>
+/// <summary>
+/// A network's tensors and what is needed to use them. Without <see cref="Defaults"/> the paper's tables apply.
+/// </summary>
 internal sealed record ModelWeights(
     Architecture Architecture,
     Activation Activation,
@@ -62,12 +70,18 @@ internal sealed record ModelWeights(
         }
 
         T Choice<T>(string key)
-            where T : struct, Enum =>
-            archive.Metadata.GetValueOrDefault(key) is { } text
-                ? InputException.At($"The model's '{key}'", () => UserText.Choice<T>(text))
-                : throw new InputException(
-                    $"The model's metadata has no '{key}'. Add it, or convert the original checkpoint with pnp model convert."
+            where T : struct, Enum
+        {
+            if (archive.Metadata.GetValueOrDefault(key) is not { } text)
+            {
+                throw new InputException(
+                    $"The model's metadata has no '{key}'. "
+                        + "Add it, or convert the original checkpoint with pnp model convert."
                 );
+            }
+
+            return InputException.At($"The model's '{key}'", () => UserText.Choice<T>(text));
+        }
 
         if (archive.Metadata.TryGetValue("format", out var format) && int.TryParse(format, out var version))
         {
@@ -94,7 +108,8 @@ internal sealed record ModelWeights(
         using var file = new MemoryStream(model.CanSeek ? (int)Math.Min(model.Length, Limits.FileBytes) : 0);
         model.CopyTo(file);
         var content = file.GetBuffer().AsMemory(0, (int)file.Length);
-        return (Safetensors.Matches(content.Span) ? From(Safetensors.Read(content)) : null)
+        var weights = Safetensors.Matches(content.Span) ? From(Safetensors.Read(content)) : null;
+        return weights
             ?? throw new InputException(
                 "The model is not a safetensors file from pnp. Make one with pnp model convert."
             );
@@ -120,14 +135,17 @@ internal sealed record ModelWeights(
     private static TunedDefaults ParseDefaults(string json)
     {
         const string Problem =
-            "The model's 'defaults' must be JSON with a positive alpha, strength, reference, exponent and inflow. Copy the file again.";
+            "The model's 'defaults' must be JSON with a positive alpha, strength, reference, exponent and inflow. "
+            + "Copy the file again.";
         try
         {
-            return
-                Json.Parse<TunedDefaults>(json)
-                    is { Alpha: > 0, Strength: > 0, Reference: > 0, Exponent: > 0, Inflow: null or > 0 } defaults
-                ? defaults
-                : throw new InputException(Problem);
+            var defaults = Json.Parse<TunedDefaults>(json);
+            if (defaults is not { Alpha: > 0, Strength: > 0, Reference: > 0, Exponent: > 0, Inflow: null or > 0 })
+            {
+                throw new InputException(Problem);
+            }
+
+            return defaults;
         }
         catch (System.Text.Json.JsonException error)
         {

@@ -16,8 +16,12 @@ internal static class Safetensors
 {
     private const string MetadataKey = "__metadata__";
     private const int HeaderLimit = 100_000_000;
+    private const int HeaderAlignment = 8;
 
-    public static bool Matches(ReadOnlySpan<byte> file) => file.Length > 9 && file[8] == '{';
+    /// <summary>The header follows its own length.</summary>
+    private const int HeaderStart = sizeof(long);
+
+    public static bool Matches(ReadOnlySpan<byte> file) => file.Length > HeaderStart + 1 && file[HeaderStart] == '{';
 
     public static byte[] Write(TensorArchive archive) =>
         Write(
@@ -43,7 +47,8 @@ internal static class Safetensors
             foreach (var tensor in tensors)
             {
                 json.WritePropertyName(tensor.Name);
-                long[] offsets = [length, length += tensor.Bytes];
+                long[] offsets = [length, length + tensor.Bytes];
+                length += tensor.Bytes;
                 JsonSerializer.Serialize(
                     json,
                     new
@@ -58,12 +63,12 @@ internal static class Safetensors
             json.WriteEndObject();
         }
 
-        var headerLength = (header.WrittenCount + 7) / 8 * 8;
-        var file = new byte[8 + headerLength + length];
+        var headerLength = (header.WrittenCount + HeaderAlignment - 1) / HeaderAlignment * HeaderAlignment;
+        var file = new byte[HeaderStart + headerLength + length];
         BinaryPrimitives.WriteInt64LittleEndian(file, headerLength);
-        file.AsSpan(8, headerLength).Fill((byte)' ');
-        header.WrittenSpan.CopyTo(file.AsSpan(8));
-        var rest = file.AsSpan(8 + headerLength);
+        file.AsSpan(HeaderStart, headerLength).Fill((byte)' ');
+        header.WrittenSpan.CopyTo(file.AsSpan(HeaderStart));
+        var rest = file.AsSpan(HeaderStart + headerLength);
         foreach (var tensor in tensors)
         {
             tensor.CopyTo(rest);
@@ -76,15 +81,15 @@ internal static class Safetensors
     public static TensorArchive Read(ReadOnlyMemory<byte> file)
     {
         var headerLength = Matches(file.Span) ? BinaryPrimitives.ReadInt64LittleEndian(file.Span) : -1;
-        if (headerLength < 2 || headerLength > Math.Min(HeaderLimit, file.Length - 8))
+        if (headerLength < 2 || headerLength > Math.Min(HeaderLimit, file.Length - HeaderStart))
         {
             throw Damaged("its header is missing or cut short");
         }
 
         try
         {
-            using var header = JsonDocument.Parse(file.Slice(8, (int)headerLength));
-            var data = file.Span[(8 + (int)headerLength)..];
+            using var header = JsonDocument.Parse(file.Slice(HeaderStart, (int)headerLength));
+            var data = file.Span[(HeaderStart + (int)headerLength)..];
             var tensors = new Dictionary<string, TensorData>();
             Dictionary<string, string> metadata = [];
             long unclaimed = data.Length;
@@ -129,13 +134,14 @@ internal static class Safetensors
             entry.Value.GetProperty("data_offsets").Deserialize<long[]>() is not [>= 0 and var start, var end]
             || end < start
             || end > data.Length
-            || (unclaimed -= end - start) < 0
+            || end - start > unclaimed
             || Numbers.Count(shape) * type.Size() != end - start
         )
         {
             throw Damaged($"tensor '{entry.Name}' does not fit in it");
         }
 
+        unclaimed -= end - start;
         return new(shape, Numbers.Decode<float>(data[(int)start..(int)end], type));
     }
 

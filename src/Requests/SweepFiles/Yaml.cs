@@ -12,7 +12,9 @@ internal sealed record Yaml(string File, YamlNode Node, string? Key = null)
 
     public bool IsMapping => Node is YamlMappingNode;
 
-    private string Place => $"{File}, line {Node.Start.Line}{(Key is null ? "" : $" ({Key})")}";
+    private string Line => $"{File}, line {Node.Start.Line}";
+
+    private string Place => Key is null ? Line : $"{Line} ({Key})";
 
     public static Yaml Load(string file, string text)
     {
@@ -21,9 +23,8 @@ internal sealed record Yaml(string File, YamlNode Node, string? Key = null)
             CheckDepth(text);
             var stream = new YamlStream();
             stream.Load(new StringReader(text));
-            return stream
-                .Documents.Where(document => document.RootNode is not YamlScalarNode { Value: "" })
-                .ToList() switch
+            var documents = stream.Documents.Where(document => document.RootNode is not YamlScalarNode { Value: "" });
+            return documents.ToList() switch
             {
                 [var only] => new(file, only.RootNode),
                 [] => throw new InputException($"{file}: The file is empty. A sweep needs at least images and noise."),
@@ -34,13 +35,7 @@ internal sealed record Yaml(string File, YamlNode Node, string? Key = null)
         }
         catch (YamlException error)
         {
-            var line = text.Split('\n').ElementAtOrDefault((int)error.Start.Line - 1) ?? "";
-            var remedy =
-                error.Message.Contains("Duplicate", StringComparison.Ordinal)
-                    ? "Give each key once, with a list for several values."
-                : error.Message.Contains("tab", StringComparison.OrdinalIgnoreCase) || line.StartsWith('\t')
-                    ? "Indent with spaces, not tabs."
-                : "Check the indentation and brackets, and put single quotes around values with *, \\ or %.";
+            var remedy = Remedy(error, text);
             throw new InputException(
                 $"{file}, line {error.Start.Line}: This is not valid YAML ({error.Message.TrimEnd('.')}). {remedy}",
                 error
@@ -57,20 +52,27 @@ internal sealed record Yaml(string File, YamlNode Node, string? Key = null)
 
     public InputException Error(string message) => new($"{Place}: {message}");
 
-    public T Read<T>(Func<string, T> parse) =>
-        Node is YamlScalarNode { Value: { } text } && !string.IsNullOrWhiteSpace(text)
-            ? Blame(() =>
-                text.Contains(TextFile.Unreadable, StringComparison.Ordinal)
-                    ? throw new InputException(
-                        $"'{text}' has letters in a code page that cannot be told from its bytes. Save the file as UTF-8."
-                    )
-                    : parse(text.Trim())
-            )
-            : throw Error(
-                Node is YamlScalarNode
-                    ? "The value is missing. Give one, or remove the key."
-                    : "One value is needed here, not a list or a mapping."
+    public T Read<T>(Func<string, T> parse)
+    {
+        if (Node is not YamlScalarNode { Value: var text })
+        {
+            throw Error("One value is needed here, not a list or a mapping.");
+        }
+
+        if (string.IsNullOrWhiteSpace(text))
+        {
+            throw Error("The value is missing. Give one, or remove the key.");
+        }
+
+        if (text.Contains(TextFile.Unreadable, StringComparison.Ordinal))
+        {
+            throw Error(
+                $"'{text}' has letters in a code page that cannot be told from its bytes. Save the file as UTF-8."
             );
+        }
+
+        return Blame(() => parse(text.Trim()));
+    }
 
     public string Text() => Read(text => text);
 
@@ -79,39 +81,64 @@ internal sealed record Yaml(string File, YamlNode Node, string? Key = null)
 
     /// <summary>The items of a list. A single value is a list of one.</summary>
     public IReadOnlyList<Yaml> Items() =>
-        Node is not YamlSequenceNode list ? [this]
-        : list.Children.Count > 0 ? [.. list.Children.Select(item => this with { Node = item })]
-        : throw Error("The list is empty. Give a value, or remove the key.");
+        Node switch
+        {
+            YamlSequenceNode { Children.Count: 0 } => throw Error(
+                "The list is empty. Give a value, or remove the key."
+            ),
+            YamlSequenceNode list => [.. list.Children.Select(item => this with { Node = item })],
+            _ => [this],
+        };
 
     /// <summary>The values of a mapping, with their keys spelt as in <paramref name="keys"/>.</summary>
     public IReadOnlyList<Yaml> Entries(IReadOnlyList<string> keys)
     {
+        if (Node is not YamlMappingNode mapping)
+        {
+            throw Error($"Keys and values are needed here, such as '{keys[0]}: …'.");
+        }
+
         List<Yaml> entries = [];
-        foreach (
-            var (key, value) in (
-                Node as YamlMappingNode ?? throw Error($"Keys and values are needed here, such as '{keys[0]}: …'.")
-            ).Children
-        )
+        foreach (var (key, value) in mapping.Children)
         {
             var written = new Yaml(File, key);
             var name = written.Read(text => UserText.Choice(text, keys, choice => choice, "key"));
-            entries.Add(
-                entries.Exists(entry => entry.Key == name)
-                    ? throw written.Error($"'{name}' is given twice. Keep one.")
-                    : new(File, value, name)
-            );
+            if (entries.Exists(entry => entry.Key == name))
+            {
+                throw written.Error($"'{name}' is given twice. Keep one.");
+            }
+
+            entries.Add(new(File, value, name));
         }
 
         return entries;
+    }
+
+    private static string Remedy(YamlException error, string text)
+    {
+        if (error.Message.Contains("Duplicate", StringComparison.Ordinal))
+        {
+            return "Give each key once, with a list for several values.";
+        }
+
+        var line = text.Split('\n').ElementAtOrDefault((int)error.Start.Line - 1) ?? "";
+        if (error.Message.Contains("tab", StringComparison.OrdinalIgnoreCase) || line.StartsWith('\t'))
+        {
+            return "Indent with spaces, not tabs.";
+        }
+
+        return "Check the indentation and brackets, and put single quotes around values with *, \\ or %.";
     }
 
     /// <summary>The loader recurses, and a stack overflow cannot be caught.</summary>
     private static void CheckDepth(string text)
     {
         var parser = new Parser(new StringReader(text));
-        for (var depth = 0; parser.MoveNext() && parser.Current is ParsingEvent current; )
+        var depth = 0;
+        while (parser.MoveNext() && parser.Current is ParsingEvent current)
         {
-            if ((depth += current.NestingIncrease) > MaxDepth)
+            depth += current.NestingIncrease;
+            if (depth > MaxDepth)
             {
                 throw new YamlException(current.Start, current.End, "it is nested too deeply");
             }
