@@ -1,12 +1,17 @@
 namespace Pnp.Formats;
 
-/// <summary>A NumPy array as an image. It is written in floating point, in the units that it came in, and never clipped.</summary>
+/// <summary>
+/// A NumPy array as an image. It is written in floating point, in the units that it came in, and never clipped.
+/// </summary>
 internal sealed class ArrayImage : IImageCodec
 {
     public ImageFormat? Identify(ReadOnlySpan<byte> file) => Npy.Matches(file) ? ImageFormat.Npy : null;
 
-    public (long Height, long Width) Size(byte[] file) =>
-        Layout(Npy.Open(file).Shape) is var (_, height, width, _) ? (height, width) : default;
+    public (long Height, long Width) Size(byte[] file)
+    {
+        var layout = Layout(Npy.Open(file).Shape);
+        return (layout.Height, layout.Width);
+    }
 
     public Picture Read(byte[] file)
     {
@@ -26,28 +31,22 @@ internal sealed class ArrayImage : IImageCodec
     public byte[] Write(Picture picture, ImageFormat format)
     {
         picture = picture.AsPlainColour();
-        var levels =
-            picture.ArrayShape is not null || picture.Levels.IsFloat
-                ? picture.Levels with
-                {
-                    Ceiling = double.PositiveInfinity,
-                }
-                : Levels.Nominal;
-        var (height, width, channels) = (
-            picture.Raster.Height,
-            picture.Raster.Width,
-            picture.Raster.Channels + (picture.Alpha is null ? 0 : 1)
-        );
-        long[] shape =
-            picture.ArrayShape is { } original && Layout([.. original]).Leading is var leading
-                ? [.. original.Take(leading), height, width, .. original.Skip(leading + 2)]
-            : channels == 1 ? [height, width]
-            : [height, width, channels];
-        return Npy.Write(
-            shape,
-            picture.ToSamples(levels),
-            levels.Type == NumberType.Float64 ? NumberType.Float64 : NumberType.Float32
-        );
+        var keepsUnits = picture.ArrayShape is not null || picture.Levels.IsFloat;
+        var levels = keepsUnits ? picture.Levels with { Ceiling = double.PositiveInfinity } : Levels.Nominal;
+        var type = levels.Type == NumberType.Float64 ? NumberType.Float64 : NumberType.Float32;
+        return Npy.Write(ShapeOf(picture), picture.ToSamples(levels), type);
+    }
+
+    private static long[] ShapeOf(Picture picture)
+    {
+        var (height, width, _, _) = picture.Raster;
+        if (picture.ArrayShape is { } original)
+        {
+            var leading = Layout([.. original]).Leading;
+            return [.. original.Take(leading), height, width, .. original.Skip(leading + 2)];
+        }
+
+        return picture.SamplesPerPixel == 1 ? [height, width] : [height, width, picture.SamplesPerPixel];
     }
 
     /// <summary>Leading axes of length 1, as a batch of one has, are passed over.</summary>
@@ -56,12 +55,20 @@ internal sealed class ArrayImage : IImageCodec
         {
             [var height, var width] => (0, height, width, 1),
             [var height, var width, >= 1 and <= 4 and var channels] => (0, height, width, channels),
-            [1, _, _, ..] when Layout(shape[1..]) is var inner => inner with { Leading = inner.Leading + 1 },
+            [1, _, _, ..] => LayoutOfBatch(shape),
             [3 or 4, _, _] => throw new InputException(
-                $"An array of shape ({string.Join(", ", shape)}) is a stack, or has its channels first. Save one image with its channels last, as with np.moveaxis(a, 0, -1)."
+                $"An array of shape ({string.Join(", ", shape)}) is a stack, or has its channels first. "
+                    + "Save one image with its channels last, as with np.moveaxis(a, 0, -1)."
             ),
             _ => throw new InputException(
-                $"An array of shape ({string.Join(", ", shape)}) is {(shape.Length > 2 ? "a stack, " : "")}not one image. Save height × width, or height × width × 3."
+                $"An array of shape ({string.Join(", ", shape)}) is {(shape.Length > 2 ? "a stack, " : "")}not one "
+                    + "image. Save height × width, or height × width × 3."
             ),
         };
+
+    private static (int Leading, long Height, long Width, long Channels) LayoutOfBatch(long[] shape)
+    {
+        var image = Layout(shape[1..]);
+        return image with { Leading = image.Leading + 1 };
+    }
 }

@@ -23,16 +23,18 @@ internal interface IImageCodec
     byte[] Write(Picture picture, ImageFormat format);
 }
 
-/// <summary>Images to and from bytes. The content decides how a file is read, and the extension how it is written.</summary>
+/// <summary>
+/// Images to and from bytes. The content decides how a file is read, and the extension how it is written.
+/// </summary>
 internal static class ImageFile
 {
     public const string Extensions = ".png, .jpg, .tif, .bmp, .webp or .npy";
     public const string Names = "PNG, JPEG, TIFF, BMP, WebP or .npy";
 
-    private static readonly IImageCodec Arrays = new ArrayImage(),
-        Tiffs = new TiffImage(),
-        Inks = new CmykJpeg(),
-        Photographs = new Photograph();
+    private static readonly IImageCodec Arrays = new ArrayImage();
+    private static readonly IImageCodec Tiffs = new TiffImage();
+    private static readonly IImageCodec CmykJpegs = new CmykJpeg();
+    private static readonly IImageCodec Photographs = new Photograph();
 
     public static ImageFormat? Identify(byte[] file) => CodecFor(file)?.Identify(file);
 
@@ -48,19 +50,29 @@ internal static class ImageFile
     }
 
     /// <summary>An input as it was restored, whose likeness its result takes.</summary>
-    public static async Task<Picture> ReadInput(byte[] file, string? mask, Func<string, Task<byte[]>> fetch) =>
-        Read(file).Under(mask is null ? null : Read(await fetch(mask)).AsMask());
+    public static async Task<Picture> ReadInput(byte[] file, string? mask, Func<string, Task<byte[]>> fetch)
+    {
+        var picture = Read(file);
+        if (mask is null)
+        {
+            return picture;
+        }
 
-    public static byte[] Write(Picture picture, ImageFormat format) =>
-        (
-            format switch
-            {
-                ImageFormat.Npy => Arrays,
-                ImageFormat.Tiff => Tiffs,
-                ImageFormat.Jpeg when picture.Raster.Channels == 4 => Inks,
-                _ => Photographs,
-            }
-        ).Write(picture, format);
+        var maskFile = await fetch(mask);
+        return picture.Under(Read(maskFile).AsMask());
+    }
+
+    public static byte[] Write(Picture picture, ImageFormat format)
+    {
+        var codec = format switch
+        {
+            ImageFormat.Npy => Arrays,
+            ImageFormat.Tiff => Tiffs,
+            ImageFormat.Jpeg when picture.Channels == Raster.CmykChannels => CmykJpegs,
+            _ => Photographs,
+        };
+        return codec.Write(picture, format);
+    }
 
     public static ImageFormat? FormatOf(string fileName) =>
         Path.GetExtension(fileName).ToUpperInvariant() switch
@@ -92,18 +104,19 @@ internal static class ImageFile
         new($"The file is a stack of images ({what}). Save the one to restore alone, or all as files in a folder.");
 
     private static IImageCodec? CodecFor(byte[] file) =>
-        Array.Find([Arrays, Tiffs, Inks, Photographs], codec => codec.Identify(file) is not null);
+        Array.Find([Arrays, Tiffs, CmykJpegs, Photographs], codec => codec.Identify(file) is not null);
 
     private static T Decode<T>(byte[] file, Func<IImageCodec, T> read)
     {
         try
         {
-            return read(
-                CodecFor(file)
-                    ?? throw new InputException(
-                        $"The file is {(file.Length == 0 ? "empty" : "not an image that pnp reads")}. Use {Names}."
-                    )
-            );
+            if (CodecFor(file) is not { } codec)
+            {
+                var what = file.Length == 0 ? "empty" : "not an image that pnp reads";
+                throw new InputException($"The file is {what}. Use {Names}.");
+            }
+
+            return read(codec);
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {

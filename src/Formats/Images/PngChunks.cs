@@ -2,16 +2,22 @@ using System.Buffers.Binary;
 using System.IO.Compression;
 using System.IO.Hashing;
 using System.Text;
+using SixLabors.ImageSharp.Formats.Png;
 
 namespace Pnp.Formats;
 
-/// <summary>What ImageSharp 2 passes over in a PNG. A chunk here is whole, with its length, name and checksum.</summary>
+/// <summary>
+/// What ImageSharp 2 passes over in a PNG. A chunk here is whole, with its length, name and checksum.
+/// </summary>
 internal static class PngChunks
 {
     private const int Signature = 8;
     private const int Framing = 12;
     private const int AfterHeader = Signature + Framing + 13;
     private const int LargestProfile = 16_000_000;
+    private const int ContentOffset = 8;
+    private const int BitDepthOffset = 24;
+    private const int ColourTypeOffset = 25;
 
     public static List<byte[]> Named(byte[] file, params string[] names) =>
         [
@@ -26,42 +32,46 @@ internal static class PngChunks
             ? file
             : [.. file.AsSpan(0, AfterHeader), .. chunks.SelectMany(chunk => chunk), .. file.AsSpan(AfterHeader)];
 
-    /// <summary>Whether the file has its end, and as many pixels as its header claims. It takes no memory for them.</summary>
+    public static bool IsAnimated(byte[] file) =>
+        Named(file, "acTL") is [var control] && BinaryPrimitives.ReadUInt32BigEndian(control.AsSpan(ContentOffset)) > 1;
+
+    /// <summary>
+    /// Whether the file has its end, and as many pixels as its header claims. It takes no memory for them.
+    /// </summary>
     public static bool IsComplete(byte[] file, long height, long width)
     {
-        var (depth, colourType) = (file[24], file[25]);
-        var rowBytes =
-            1
-            + (
-                (
-                    (
-                        width
-                        * depth
-                        * colourType switch
-                        {
-                            2 => 3,
-                            4 => 2,
-                            6 => 4,
-                            _ => 1,
-                        }
-                    ) + 7
-                ) / 8
-            );
+        var samplesPerPixel = (PngColorType)file[ColourTypeOffset] switch
+        {
+            PngColorType.Rgb => 3,
+            PngColorType.GrayscaleWithAlpha => 2,
+            PngColorType.RgbWithAlpha => 4,
+            _ => 1,
+        };
+        var rowBits = width * file[BitDepthOffset] * samplesPerPixel;
+        // Each row starts with a byte that names its filter.
+        var rowBytes = 1 + ((rowBits + 7) / 8);
         using var packed = new MemoryStream();
         foreach (var chunk in All(file).Where(chunk => NameOf(chunk) == "IDAT"))
         {
-            packed.Write(chunk[8..^4]);
+            packed.Write(chunk[ContentOffset..^4]);
         }
 
         packed.Position = 0;
         using var rows = new ZLibStream(packed, CompressionMode.Decompress);
-        var (missing, buffer) = (height * rowBytes, new byte[1 << 16]);
-        while (missing > 0 && rows.Read(buffer) is > 0 and var read)
+        var missing = height * rowBytes;
+        var buffer = new byte[1 << 16];
+        while (missing > 0)
         {
+            var read = rows.Read(buffer);
+            if (read == 0)
+            {
+                return false;
+            }
+
             missing -= read;
         }
 
-        return missing <= 0 && Named(file, "IEND").Count > 0;
+        return Named(file, "IEND").Count > 0;
     }
 
     /// <summary>Null also for a damaged profile, which viewers pass over too.</summary>
@@ -75,10 +85,8 @@ internal static class PngChunks
         try
         {
             // A name, its terminator and the method of compression come first.
-            using var packed = new ZLibStream(
-                new MemoryStream(chunk[(Array.IndexOf(chunk, (byte)0, 8) + 2)..^4]),
-                CompressionMode.Decompress
-            );
+            var start = Array.IndexOf(chunk, (byte)0, ContentOffset) + 2;
+            using var packed = new ZLibStream(new MemoryStream(chunk[start..^4]), CompressionMode.Decompress);
             var profile = new BinaryReader(packed).ReadBytes(LargestProfile);
             return profile.Length is > 0 and < LargestProfile ? profile : null;
         }
@@ -102,17 +110,20 @@ internal static class PngChunks
         return chunk;
     }
 
-    private static string NameOf(ArraySegment<byte> chunk) => Encoding.ASCII.GetString(chunk[4..8]);
+    private static string NameOf(ArraySegment<byte> chunk) => Encoding.ASCII.GetString(chunk[4..ContentOffset]);
 
     private static IEnumerable<ArraySegment<byte>> All(byte[] file)
     {
-        for (long at = Signature, length; at + Framing <= file.Length; at += length)
+        long at = Signature;
+        while (at + Framing <= file.Length)
         {
-            length = Framing + (long)BinaryPrimitives.ReadUInt32BigEndian(file.AsSpan((int)at));
+            var length = Framing + (long)BinaryPrimitives.ReadUInt32BigEndian(file.AsSpan((int)at));
             if (at + length <= file.Length)
             {
                 yield return new(file, (int)at, (int)length);
             }
+
+            at += length;
         }
     }
 }

@@ -6,6 +6,7 @@ namespace Pnp.Formats;
 internal sealed class TiffImage : IImageCodec
 {
     private const int MostPages = 64;
+    private const int RowsPerStrip = 64;
 
     static TiffImage() => Tiff.SetErrorHandler(new QuietErrors());
 
@@ -23,12 +24,10 @@ internal sealed class TiffImage : IImageCodec
     public Picture Read(byte[] file)
     {
         using var tiff = Open(file);
-        var (height, width, perPixel, bits) = (
-            tiff.Number(TiffTag.IMAGELENGTH),
-            tiff.Number(TiffTag.IMAGEWIDTH),
-            tiff.Number(TiffTag.SAMPLESPERPIXEL),
-            tiff.Number(TiffTag.BITSPERSAMPLE)
-        );
+        var height = tiff.Number(TiffTag.IMAGELENGTH);
+        var width = tiff.Number(TiffTag.IMAGEWIDTH);
+        var perPixel = tiff.Number(TiffTag.SAMPLESPERPIXEL);
+        var bits = tiff.Number(TiffTag.BITSPERSAMPLE);
         var photometric = (Photometric)tiff.Number(TiffTag.PHOTOMETRIC, (int)Photometric.MINISBLACK);
         if (photometric == Photometric.YCBCR && (Compression)tiff.Number(TiffTag.COMPRESSION) == Compression.JPEG)
         {
@@ -40,35 +39,41 @@ internal sealed class TiffImage : IImageCodec
         {
             Photometric.MINISBLACK or Photometric.MINISWHITE or Photometric.PALETTE => 1,
             Photometric.RGB => 3,
-            Photometric.SEPARATED => 4,
+            Photometric.SEPARATED => Raster.CmykChannels,
             _ => throw new InputException(
                 $"The TIFF's colours are {photometric}, which pnp does not read. Export it as grey, RGB or CMYK."
             ),
         };
         var extras = tiff.GetField(TiffTag.EXTRASAMPLES)?[1].ToShortArray() ?? [];
-        if (perPixel - colours is not (0 or 1))
+        if (perPixel < colours)
         {
-            throw perPixel < colours ? ImageFile.Damaged() : ImageFile.Stack($"{perPixel} channels");
+            throw ImageFile.Damaged();
         }
+
+        if (perPixel > colours + 1)
+        {
+            throw ImageFile.Stack($"{perPixel} channels");
+        }
+
+        var hasAlpha = perPixel > colours;
 
         var (samples, type) = TiffSamples.Read(tiff, file.Length);
         var isInverted = photometric is Photometric.MINISWHITE or Photometric.SEPARATED;
+        var hasKnownWhite = type < NumberType.Float16 && (isInverted || bits % 8 != 0);
+        double? white = hasKnownWhite ? Math.Pow(2, bits) - 1 : null;
         var picture =
-            photometric == Photometric.PALETTE && perPixel == 1
+            photometric == Photometric.PALETTE && !hasAlpha
                 ? FromPalette(tiff, height, width, samples)
-                : Picture.FromSamples(
-                    height,
-                    width,
-                    colours,
-                    perPixel > colours,
-                    samples,
-                    type,
-                    type < NumberType.Float16 && (isInverted || bits % 8 != 0) ? Math.Pow(2, bits) - 1 : null
-                );
-        picture = (isInverted ? Inverted(picture) : picture).Upright(tiff.Number(TiffTag.ORIENTATION, 1)) with
+                : Picture.FromSamples(height, width, colours, hasAlpha, samples, type, white);
+        if (isInverted)
+        {
+            picture = Inverted(picture);
+        }
+
+        picture = picture.Upright(tiff.Number(TiffTag.ORIENTATION, 1)) with
         {
             Profile = tiff.GetField(TiffTag.ICCPROFILE)?[1].ToByteArray(),
-            IsPremultiplied = perPixel > colours && extras is [(short)ExtraSample.ASSOCALPHA],
+            IsPremultiplied = hasAlpha && extras is [(short)ExtraSample.ASSOCALPHA],
             IsFromCamera = Exif.NamesCamera(tiff.Text(TiffTag.MAKE), tiff.Text(TiffTag.MODEL)),
         };
         CheckSingle(tiff);
@@ -79,13 +84,14 @@ internal sealed class TiffImage : IImageCodec
     {
         var (height, width, colours, _) = picture.Raster;
         var type = picture.Levels.Type == NumberType.Float16 ? NumberType.Float32 : picture.Levels.Type;
-        var bytes = Numbers.Encode((colours == 4 ? Inverted(picture) : picture).ToSamples(picture.Levels), type);
+        var stored = colours == Raster.CmykChannels ? Inverted(picture) : picture;
+        var bytes = Numbers.Encode(stored.ToSamples(picture.Levels), type);
         using var stream = new MemoryStream();
         using (var tiff = Tiff.ClientOpen("image", "w", stream, new TiffStream()))
         {
             tiff.SetField(TiffTag.IMAGELENGTH, height);
             tiff.SetField(TiffTag.IMAGEWIDTH, width);
-            tiff.SetField(TiffTag.SAMPLESPERPIXEL, colours + (picture.Alpha is null ? 0 : 1));
+            tiff.SetField(TiffTag.SAMPLESPERPIXEL, picture.SamplesPerPixel);
             tiff.SetField(TiffTag.BITSPERSAMPLE, 8 * type.Size());
             tiff.SetField(TiffTag.SAMPLEFORMAT, TiffSamples.FormatOf(type));
             tiff.SetField(
@@ -99,14 +105,11 @@ internal sealed class TiffImage : IImageCodec
             );
             tiff.SetField(TiffTag.PLANARCONFIG, PlanarConfig.CONTIG);
             tiff.SetField(TiffTag.COMPRESSION, Compression.ADOBE_DEFLATE);
-            tiff.SetField(TiffTag.ROWSPERSTRIP, Math.Min(height, 64));
+            tiff.SetField(TiffTag.ROWSPERSTRIP, Math.Min(height, RowsPerStrip));
             if (picture.Alpha is not null)
             {
-                tiff.SetField(
-                    TiffTag.EXTRASAMPLES,
-                    1,
-                    (short[])[(short)(picture.IsPremultiplied ? ExtraSample.ASSOCALPHA : ExtraSample.UNASSALPHA)]
-                );
+                var kind = picture.IsPremultiplied ? ExtraSample.ASSOCALPHA : ExtraSample.UNASSALPHA;
+                tiff.SetField(TiffTag.EXTRASAMPLES, 1, new[] { (short)kind });
             }
 
             if (picture.Profile is { } profile)
@@ -116,9 +119,11 @@ internal sealed class TiffImage : IImageCodec
 
             for (var row = 0; row < height; row++)
             {
-                _ = tiff.WriteScanline(bytes, row * (bytes.Length / height), row, 0)
-                    ? true
-                    : throw new IOException("The TIFF could not be encoded.");
+                var isWritten = tiff.WriteScanline(bytes, row * (bytes.Length / height), row, 0);
+                if (!isWritten)
+                {
+                    throw new IOException("The TIFF could not be encoded.");
+                }
             }
         }
 
@@ -135,14 +140,13 @@ internal sealed class TiffImage : IImageCodec
     /// <summary>Thumbnails and the levels of a pyramid are no further images.</summary>
     private static void CheckSingle(Tiff tiff)
     {
-        var size = (tiff.Number(TiffTag.IMAGELENGTH), tiff.Number(TiffTag.IMAGEWIDTH));
+        var height = tiff.Number(TiffTag.IMAGELENGTH);
+        var width = tiff.Number(TiffTag.IMAGEWIDTH);
         for (var page = 1; page < MostPages && tiff.ReadDirectory(); page++)
         {
             var isPreview = ((FileType)tiff.Number(TiffTag.SUBFILETYPE) & (FileType.REDUCEDIMAGE | FileType.MASK)) != 0;
-            if (
-                !isPreview
-                || (tiff.Number(TiffTag.IMAGELENGTH) > size.Item1 && tiff.Number(TiffTag.IMAGEWIDTH) > size.Item2)
-            )
+            var isLarger = tiff.Number(TiffTag.IMAGELENGTH) > height && tiff.Number(TiffTag.IMAGEWIDTH) > width;
+            if (!isPreview || isLarger)
             {
                 throw ImageFile.Stack("a TIFF with several pages");
             }

@@ -14,46 +14,49 @@ internal static class TiffSamples
     public static string? Text(this Tiff tiff, TiffTag tag) => tiff.GetField(tag)?[0].ToString();
 
     public static SampleFormat FormatOf(NumberType type) =>
-        type >= NumberType.Float16 ? SampleFormat.IEEEFP
-        : type is NumberType.Int8 or NumberType.Int16 or NumberType.Int32 or NumberType.Int64 ? SampleFormat.INT
-        : SampleFormat.UINT;
+        type switch
+        {
+            >= NumberType.Float16 => SampleFormat.IEEEFP,
+            NumberType.Int8 or NumberType.Int16 or NumberType.Int32 or NumberType.Int64 => SampleFormat.INT,
+            _ => SampleFormat.UINT,
+        };
 
     public static (float[] Samples, NumberType Type) Read(Tiff tiff, int fileLength)
     {
-        var (height, width, perPixel, bits) = (
-            tiff.Number(TiffTag.IMAGELENGTH),
-            tiff.Number(TiffTag.IMAGEWIDTH),
-            tiff.Number(TiffTag.SAMPLESPERPIXEL),
-            tiff.Number(TiffTag.BITSPERSAMPLE)
-        );
-        var (type, isTiled) = (TypeOf(bits, (SampleFormat)tiff.Number(TiffTag.SAMPLEFORMAT)), tiff.IsTiled());
-        var (blockHeight, blockWidth) = isTiled
-            ? (tiff.Number(TiffTag.TILELENGTH), tiff.Number(TiffTag.TILEWIDTH))
-            : ((int)Math.Min((uint)height, (uint)tiff.Number(TiffTag.ROWSPERSTRIP)), width);
-        Check(
-            tiff,
-            fileLength,
-            blockHeight > 0
-                && blockWidth > 0
-                && (long)blockHeight * blockWidth <= (2L * height * width) + SpareTilePixels
-        );
+        var height = tiff.Number(TiffTag.IMAGELENGTH);
+        var width = tiff.Number(TiffTag.IMAGEWIDTH);
+        var perPixel = tiff.Number(TiffTag.SAMPLESPERPIXEL);
+        var bits = tiff.Number(TiffTag.BITSPERSAMPLE);
+        var type = TypeOf(bits, (SampleFormat)tiff.Number(TiffTag.SAMPLEFORMAT));
+        var isTiled = tiff.IsTiled();
+        var blockHeight = isTiled
+            ? tiff.Number(TiffTag.TILELENGTH)
+            : (int)Math.Min((uint)height, (uint)tiff.Number(TiffTag.ROWSPERSTRIP));
+        var blockWidth = isTiled ? tiff.Number(TiffTag.TILEWIDTH) : width;
+        var mostBlockPixels = (2L * height * width) + SpareTilePixels;
+        var isLayoutSound = blockHeight > 0 && blockWidth > 0 && (long)blockHeight * blockWidth <= mostBlockPixels;
+        Check(tiff, fileLength, isLayoutSound);
 
         var planes = (PlanarConfig)tiff.Number(TiffTag.PLANARCONFIG) == PlanarConfig.SEPARATE ? perPixel : 1;
-        var (together, samples) = (perPixel / planes, new float[height * width * perPixel]);
-        var rowBytes = (int)((((long)blockWidth * together * bits) + 7) / 8);
-        var (block, index) = (new byte[checked(rowBytes * blockHeight)], 0);
-        foreach (var (plane, top, left) in Corners(planes, height, width, blockHeight, blockWidth))
+        var perPlane = perPixel / planes;
+        var samples = new float[height * width * perPixel];
+        var rowBytes = (int)((((long)blockWidth * perPlane * bits) + 7) / 8);
+        var block = new byte[checked(rowBytes * blockHeight)];
+        foreach (var (index, (plane, top, left)) in Corners(planes, height, width, blockHeight, blockWidth).Index())
         {
             var rows = Math.Min(blockHeight, height - top);
-            var read = isTiled
-                ? tiff.ReadEncodedTile(index++, block, 0, block.Length)
-                : tiff.ReadEncodedStrip(index++, block, 0, rows * rowBytes);
-            for (var row = 0; row < (read >= rows * rowBytes ? rows : throw ImageFile.Damaged()); row++)
+            var read = ReadBlock(tiff, index, block, rows * rowBytes);
+            if (read < rows * rowBytes)
+            {
+                throw ImageFile.Damaged();
+            }
+
+            for (var row = 0; row < rows; row++)
             {
                 var line = block.AsSpan(row * rowBytes, rowBytes);
                 var values = bits == 8 * type.Size() ? Numbers.Decode<float>(line, type) : Unpack(line, bits);
                 var first = ((((top + row) * width) + left) * perPixel) + plane;
-                for (var at = 0; at < Math.Min(blockWidth, width - left) * together; at++)
+                for (var at = 0; at < Math.Min(blockWidth, width - left) * perPlane; at++)
                 {
                     samples[first + (at * planes)] = values[at];
                 }
@@ -63,13 +66,25 @@ internal static class TiffSamples
         return (samples, type);
     }
 
+    /// <summary>The number of bytes read. A tile is always whole, and the last strip may be short.</summary>
+    private static int ReadBlock(Tiff tiff, int index, byte[] block, int stripBytes)
+    {
+        if (tiff.IsTiled())
+        {
+            return tiff.ReadEncodedTile(index, block, 0, block.Length);
+        }
+
+        return tiff.ReadEncodedStrip(index, block, 0, stripBytes);
+    }
+
     private static void Check(Tiff tiff, int fileLength, bool isLayoutSound)
     {
         var compression = (Compression)tiff.Number(TiffTag.COMPRESSION);
         if (!tiff.IsCodecConfigured(compression))
         {
             throw new InputException(
-                $"The TIFF has compression {(int)compression}, which pnp does not read. Export it with LZW, ZIP or none."
+                $"The TIFF has compression {(int)compression}, which pnp does not read. "
+                    + "Export it with LZW, ZIP or none."
             );
         }
 
@@ -78,16 +93,10 @@ internal static class TiffSamples
             throw ImageFile.Stack("a volume");
         }
 
-        var (offsets, counts) = (
-            tiff.GetField(TiffTag.STRIPOFFSETS)[0].TolongArray(),
-            tiff.GetField(TiffTag.STRIPBYTECOUNTS)[0].TolongArray()
-        );
-        if (
-            !isLayoutSound
-            || offsets
-                .Zip(counts)
-                .Any(block => block.First < 0 || block.Second < 0 || block.Second > fileLength - block.First)
-        )
+        var offsets = tiff.GetField(TiffTag.STRIPOFFSETS)[0].TolongArray();
+        var counts = tiff.GetField(TiffTag.STRIPBYTECOUNTS)[0].TolongArray();
+        bool LiesInFile(long offset, long count) => offset >= 0 && count >= 0 && count <= fileLength - offset;
+        if (!isLayoutSound || offsets.Zip(counts, LiesInFile).Contains(false))
         {
             throw ImageFile.Damaged();
         }
@@ -106,19 +115,26 @@ internal static class TiffSamples
         from across in Enumerable.Range(0, ((width - 1) / blockWidth) + 1)
         select (plane, down * blockHeight, across * blockWidth);
 
-    private static NumberType TypeOf(int bits, SampleFormat format) =>
-        (format, bits) switch
+    private static NumberType TypeOf(int bits, SampleFormat format)
+    {
+        if (format is SampleFormat.UINT or SampleFormat.VOID && bits is >= 1 and <= 16)
         {
-            (SampleFormat.UINT or SampleFormat.VOID, >= 1 and <= 16) => bits <= 8
-                ? NumberType.UInt8
-                : NumberType.UInt16,
-            _ => Enum.GetValues<NumberType>()
-                .Cast<NumberType?>()
-                .FirstOrDefault(type => 8 * type!.Value.Size() == bits && FormatOf(type.Value) == format)
-                ?? throw new InputException(
-                    $"The TIFF has {bits}-bit samples of kind {format}, which pnp does not read. Export it with 8 or 16 bits, or as 32-bit floats."
-                ),
-        };
+            return bits <= 8 ? NumberType.UInt8 : NumberType.UInt16;
+        }
+
+        foreach (var type in Enum.GetValues<NumberType>())
+        {
+            if (8 * type.Size() == bits && FormatOf(type) == format)
+            {
+                return type;
+            }
+        }
+
+        throw new InputException(
+            $"The TIFF has {bits}-bit samples of kind {format}, which pnp does not read. "
+                + "Export it with 8 or 16 bits, or as 32-bit floats."
+        );
+    }
 
     private static float[] Unpack(ReadOnlySpan<byte> line, int bits)
     {

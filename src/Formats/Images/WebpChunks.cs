@@ -9,11 +9,18 @@ internal static class WebpChunks
     private const int Framing = 8;
     private const byte HasProfile = 0x20;
     private const byte HasAlpha = 0x10;
+    private const byte HasAnimation = 0x02;
 
-    /// <summary>Whether every chunk lies within the file. The decoder allocates whatever length a chunk claims.</summary>
+    public static bool IsAnimated(byte[] file) =>
+        file.AsSpan(Header).StartsWith("VP8X"u8) && (file[Header + Framing] & HasAnimation) != 0;
+
+    /// <summary>
+    /// Whether every chunk lies within the file. The decoder allocates whatever length a chunk claims.
+    /// </summary>
     public static bool AreWhole(byte[] file)
     {
-        var (at, end) = ((long)Header, Framing + LengthAt(file, 0));
+        long at = Header;
+        var end = Framing + LengthAt(file, 0);
         while (end <= file.Length && at + Framing <= end)
         {
             at += Framing + ((LengthAt(file, at) + 1) & ~1);
