@@ -2,18 +2,27 @@ namespace Pnp.Formats;
 
 internal static class InputFile
 {
-    /// <summary>Reads a file that the user named. Every failure is an <see cref="InputException"/> that starts with the path.</summary>
+    /// <summary>
+    /// Reads a file that the user named. Every failure is an <see cref="InputException"/> that starts with the path.
+    /// </summary>
     public static byte[] Read(string path, long limit = Limits.FileBytes)
     {
         try
         {
             var file = new FileInfo(path);
-            return !file.Exists ? throw Missing(path)
-                : file.Length > limit
-                    ? throw new InputException(
-                        $"{path}: The file is over the limit of {limit / 1_000_000} MB. Check that it is the right one."
-                    )
-                : File.ReadAllBytes(path);
+            if (!file.Exists)
+            {
+                throw Missing(path);
+            }
+
+            if (file.Length > limit)
+            {
+                throw new InputException(
+                    $"{path}: The file is over the limit of {limit / 1_000_000} MB. Check that it is the right one."
+                );
+            }
+
+            return File.ReadAllBytes(path);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -30,10 +39,14 @@ internal static class InputFile
 
     public static Picture Decode(string path, byte[] file) => InputException.At(path, () => ImageFile.Read(file));
 
-    public static InputException Missing(string path) =>
-        new(
-            Directory.Exists(path)
-                ? $"{path}: This is a folder. Name a file in it."
-                : $"{path}: There is no such file or folder. Check the path{(Path.IsPathRooted(path) ? "" : $", which starts at {Environment.CurrentDirectory}")}."
-        );
+    public static InputException Missing(string path)
+    {
+        if (Directory.Exists(path))
+        {
+            return new($"{path}: This is a folder. Name a file in it.");
+        }
+
+        var start = Path.IsPathRooted(path) ? "" : $", which starts at {Environment.CurrentDirectory}";
+        return new($"{path}: There is no such file or folder. Check the path{start}.");
+    }
 }

@@ -15,6 +15,13 @@ internal sealed partial record Npy(
 )
 {
     private const int HeaderLimit = 65_536;
+    private const int VersionOffset = 6;
+    private const int LengthOffset = 8;
+    private const int DataAlignment = 64;
+
+    // Version 1 gives the header's length in two bytes, and later versions in four.
+    private const int ShortPreamble = LengthOffset + sizeof(ushort);
+    private const int LongPreamble = LengthOffset + sizeof(uint);
 
     private static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
@@ -22,17 +29,24 @@ internal sealed partial record Npy(
 
     public static Npy Open(ReadOnlyMemory<byte> file)
     {
-        var (start, length) =
-            file.Length < 12 ? (0, uint.MaxValue)
-            : file.Span[6] == 1 ? (10, BinaryPrimitives.ReadUInt16LittleEndian(file.Span[8..]))
-            : (12, BinaryPrimitives.ReadUInt32LittleEndian(file.Span[8..]));
+        if (file.Length < LongPreamble)
+        {
+            throw Damaged("its header is cut short");
+        }
+
+        var isVersion1 = file.Span[VersionOffset] == 1;
+        var start = isVersion1 ? ShortPreamble : LongPreamble;
+        var length = isVersion1
+            ? BinaryPrimitives.ReadUInt16LittleEndian(file.Span[LengthOffset..])
+            : BinaryPrimitives.ReadUInt32LittleEndian(file.Span[LengthOffset..]);
         if (length > Math.Min(HeaderLimit, file.Length - start))
         {
             throw Damaged("its header is cut short");
         }
 
         var header = Encoding.Latin1.GetString(file.Span.Slice(start, (int)length));
-        var (descriptor, sides) = (DescriptorPattern().Match(header), ShapePattern().Match(header));
+        var descriptor = DescriptorPattern().Match(header);
+        var sides = ShapePattern().Match(header);
         if (!sides.Success)
         {
             throw Damaged("its header gives no shape");
@@ -42,15 +56,13 @@ internal sealed partial record Npy(
         long[] shape = [.. sides.Groups[1].Captures.Select(side => long.Parse(side.Value))];
         var data = file[(start + (int)length)..];
         var size = Numbers.Count(shape) * type.Size();
-        return size <= data.Length
-            ? new(
-                shape,
-                type,
-                descriptor.Groups[1].Value == ">",
-                ColumnMajorPattern().IsMatch(header),
-                data[..(int)size]
-            )
-            : throw Damaged($"it holds less data than its shape, ({string.Join(", ", shape)}), needs");
+        if (size > data.Length)
+        {
+            throw Damaged($"it holds less data than its shape, ({string.Join(", ", shape)}), needs");
+        }
+
+        var bigEndian = descriptor.Groups[1].Value == ">";
+        return new(shape, type, bigEndian, ColumnMajorPattern().IsMatch(header), data[..(int)size]);
     }
 
     public static byte[] Write(Raster image) =>
@@ -64,7 +76,9 @@ internal sealed partial record Npy(
     {
         var text =
             $"{{'descr': '<f{floatType.Size()}', 'fortran_order': False, 'shape': ({string.Join(", ", shape)}), }}";
-        var header = text.PadRight((Math.Max(2, (text.Length + 74) / 64) * 64) - 11) + "\n";
+        var unpadded = ShortPreamble + text.Length + 1;
+        var dataStart = Math.Max(2, (unpadded + DataAlignment - 1) / DataAlignment) * DataAlignment;
+        var header = text.PadRight(dataStart - ShortPreamble - 1) + "\n";
         return
         [
             .. Magic,

@@ -3,25 +3,28 @@ namespace Pnp.Formats;
 /// <summary>Pictures and kernels in files, as <c>pnp restore</c> reads and writes them.</summary>
 public static class PictureFiles
 {
-    /// <summary>Reads PNG, JPEG, TIFF, BMP, WebP or <c>.npy</c>, whichever the content is, and turns it upright.</summary>
+    /// <summary>
+    /// Reads PNG, JPEG, TIFF, BMP, WebP or <c>.npy</c>, whichever the content is, and turns it upright.
+    /// </summary>
     /// <exception cref="InputException">The file is missing, damaged or over a limit.</exception>
     public static Picture Load(string path) => InputFile.ReadPicture(path);
 
     /// <summary>Writes atomically, in the format that the extension names.</summary>
     /// <exception cref="InputException">The extension names no format.</exception>
-    public static void Save(Picture picture, string path) =>
-        AtomicFile.Write(
-            path,
-            ImageFile.Write(
-                picture,
-                ImageFile.FormatOf(path)
-                    ?? throw new InputException(
-                        $"{path}: The extension names no image format. Use {ImageFile.Extensions}."
-                    )
-            )
-        );
+    public static void Save(Picture picture, string path)
+    {
+        if (ImageFile.FormatOf(path) is not { } format)
+        {
+            throw new InputException($"{path}: The extension names no image format. Use {ImageFile.Extensions}.");
+        }
 
-    /// <summary>Reads a kernel from a file, such as <c>psf.png</c> or <c>Levin09.mat#1</c>, or from a formula, such as <c>gaussian:1.6</c>.</summary>
+        AtomicFile.Write(path, ImageFile.Write(picture, format));
+    }
+
+    /// <summary>
+    /// Reads a kernel from a file, such as <c>psf.png</c> or <c>Levin09.mat#1</c>, or from a formula, such as
+    /// <c>gaussian:1.6</c>.
+    /// </summary>
     /// <exception cref="InputException">It is not one usable kernel.</exception>
     public static Kernel LoadKernel(string spec) =>
         KernelSpec.Only(KernelSpec.Resolve(spec, path => (path, InputFile.Read(path)))).Kernel;

@@ -5,12 +5,18 @@ namespace Pnp.Formats;
 /// <summary>The one place where users' text files are decoded.</summary>
 internal static class TextFile
 {
-    /// <summary>A code page cannot be told from its bytes. In a comment or a title it does no harm, and in a value it must be refused.</summary>
+    /// <summary>
+    /// A code page cannot be told from its bytes. In a comment or a title it does no harm, and in a value it must be
+    /// refused.
+    /// </summary>
     public const char Unreadable = '\uFFFD';
 
     private const char EndOfFileMark = '\x1A';
 
-    /// <summary>The text with "\n" line ends, from UTF-8, UTF-16 or UTF-32. Bytes of any other code page become <see cref="Unreadable"/>.</summary>
+    /// <summary>
+    /// The text with "\n" line ends, from UTF-8, UTF-16 or UTF-32. Bytes of any other code page become
+    /// <see cref="Unreadable"/>.
+    /// </summary>
     public static string Decode(byte[] file)
     {
         if (file.Length > Limits.TextBytes)
@@ -32,10 +38,13 @@ internal static class TextFile
             .TrimStart('\uFEFF')
             .TrimEnd(EndOfFileMark, '\0')
             .Replace("\r\r\n", "\n", StringComparison.Ordinal);
-        return text.Contains('\0', StringComparison.Ordinal)
-            ? throw new InputException(
+        if (text.Contains('\0', StringComparison.Ordinal))
+        {
+            throw new InputException(
                 "The file is binary, in a format that pnp does not read here. Save it as plain text."
-            )
-            : text.ReplaceLineEndings("\n");
+            );
+        }
+
+        return text.ReplaceLineEndings("\n");
     }
 }

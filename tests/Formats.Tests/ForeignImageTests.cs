@@ -2,7 +2,9 @@ using static Pnp.Formats.Tests.Fixture;
 
 namespace Pnp.Formats.Tests;
 
-/// <summary>Each fixture shows the same 21×18 ramp, whose level is 4·row + 3·column + 40·channel, with alpha as channel 3.</summary>
+/// <summary>
+/// Each fixture shows the same 21×18 ramp, whose level is 4·row + 3·column + 40·channel, with alpha as channel 3.
+/// </summary>
 public sealed class ForeignImageTests
 {
     [Theory]

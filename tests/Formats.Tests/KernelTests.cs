@@ -106,7 +106,9 @@ public sealed class KernelTests
     public void Formulas_give_the_shapes_they_name()
     {
         static Kernel Of(string spec) => KernelSpec.Resolve(spec, Named)[0].Kernel;
-        var (gaussian, disk, diagonal) = (Of("Gaussian: 1.6"), Of("disk:3"), Of("line:9,45"));
+        var gaussian = Of("Gaussian: 1.6");
+        var disk = Of("disk:3");
+        var diagonal = Of("line:9,45");
 
         AssertKernel(Of("box:2"), 2, 1, 1, 1, 1);
         Assert.Equal(

@@ -1,6 +1,9 @@
 namespace Pnp.Formats.Tests;
 
-/// <summary>A damaged file gives a result or an <see cref="InputException"/>, in bounded memory. A reader that hangs trips the timeout.</summary>
+/// <summary>
+/// A damaged file gives a result or an <see cref="InputException"/>, in bounded memory. A reader that hangs trips the
+/// timeout.
+/// </summary>
 public sealed class MutationTests
 {
     private const long AllocationBound = 200_000_000;

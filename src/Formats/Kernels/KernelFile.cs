@@ -3,11 +3,25 @@ namespace Pnp.Formats;
 /// <summary>The kernels in a file, whose content decides its format.</summary>
 internal static class KernelFile
 {
-    public static IReadOnlyList<Kernel> Read(byte[] file) =>
-        MatFile.Matches(file) ? [.. MatFile.Read(file).Select(Trim)]
-        : Npy.Matches(file) ? [FromArray(Npy.Open(file))]
-        : ImageFile.Identify(file) is not null ? [FromImage(ImageFile.Read(file, CheckPadded))]
-        : [Trim(TextKernel.Read(TextFile.Decode(file)))];
+    public static IReadOnlyList<Kernel> Read(byte[] file)
+    {
+        if (MatFile.Matches(file))
+        {
+            return [.. MatFile.Read(file).Select(Trim)];
+        }
+
+        if (Npy.Matches(file))
+        {
+            return [FromArray(Npy.Open(file))];
+        }
+
+        if (ImageFile.Identify(file) is not null)
+        {
+            return [FromImage(ImageFile.Read(file, CheckPadded))];
+        }
+
+        return [Trim(TextKernel.Read(TextFile.Decode(file)))];
+    }
 
     private static Kernel Trim(Kernel kernel) => Kernel.Trimmed(kernel.Height, kernel.Width, kernel.Weights);
 
@@ -28,7 +42,8 @@ internal static class KernelFile
             [var length] => (1L, length),
             [var rows, var columns] => (rows, columns),
             _ => throw new InputException(
-                $"An array of shape ({string.Join(", ", array.Shape)}) is not one kernel. Save one height × width array."
+                $"An array of shape ({string.Join(", ", array.Shape)}) is not one kernel. "
+                    + "Save one height × width array."
             ),
         };
         CheckPadded(height, width);

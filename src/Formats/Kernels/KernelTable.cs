@@ -5,27 +5,44 @@ namespace Pnp.Formats;
 
 internal sealed record TableRow(int Number, List<string> Cells);
 
-/// <summary>Finds a table's weights among what programs put around them: titles, empty columns, and numbers for rows and columns.</summary>
+/// <summary>
+/// Finds a table's weights among what programs put around them: titles, empty columns, and numbers for rows and
+/// columns.
+/// </summary>
 internal static partial class KernelTable
 {
+    /// <summary>Weights that were rounded for printing miss a sum of 1 by this much.</summary>
+    private const double SumTolerance = 0.02;
+
     public static List<TableRow> Weights(List<TableRow> rows)
     {
         var titles = rows.TakeWhile(row => IsTitle(row, rows[^1])).ToList();
         var body = rows[titles.Count..];
         var indent = body.Select(row => row.Cells.FindIndex(cell => cell != "")).DefaultIfEmpty().Min();
         body = body.ConvertAll(row => row with { Cells = row.Cells[indent..] });
-        return body switch
+        if (body.Count < 2)
         {
-            [_, _, ..]
-                when titles is [.., var title]
-                    && HasRowNumbers(body, Names(title).Count)
-                    && (title.Cells[0] == "" || SumToOne(WithoutFirstColumn(body))) => WithoutFirstColumn(body),
-            [var header, _, ..]
-                when Names(header) is var names && HasRowNumbers(body[1..], names.Count) && Counts(names) =>
-                WithoutFirstColumn(body[1..]),
-            [var header, _, ..] when Counts(header.Cells) && IsColumnNumbers(header, body[1..]) => body[1..],
-            _ => body,
-        };
+            return body;
+        }
+
+        if (titles is [.., var title] && HasRowNumbers(body, Names(title).Count))
+        {
+            var weights = WithoutFirstColumn(body);
+            if (title.Cells[0] == "" || SumToOne(weights))
+            {
+                return weights;
+            }
+        }
+
+        var header = body[0];
+        var rest = body[1..];
+        var names = Names(header);
+        if (HasRowNumbers(rest, names.Count) && IsNumbering(names))
+        {
+            return WithoutFirstColumn(rest);
+        }
+
+        return IsNumbering(header.Cells) && IsColumnNumbers(header, rest) ? rest : body;
     }
 
     public static double? Value(string cell) =>
@@ -38,7 +55,9 @@ internal static partial class KernelTable
             ? value
             : null;
 
-    /// <summary>Any letter but an exponent's, outside NaN and Inf, which must be refused as values and not skipped as a title.</summary>
+    /// <summary>
+    /// Any letter but an exponent's, outside NaN and Inf, which must be refused as values and not skipped as a title.
+    /// </summary>
     [GeneratedRegex(@"\b(?!nan\b|inf\b|infinity\b)\p{L}|\uFFFD", RegexOptions.IgnoreCase)]
     public static partial Regex TitleWord();
 
@@ -54,17 +73,17 @@ internal static partial class KernelTable
     private static List<string> Names(TableRow header) => [.. header.Cells.SkipWhile(cell => cell == "")];
 
     /// <summary>pandas counts from 0, and R and spreadsheets from 1.</summary>
-    private static bool Counts(List<string> cells) =>
+    private static bool IsNumbering(List<string> cells) =>
         cells is ["0" or "1", ..] && cells.Index().All(cell => cell.Item == $"{cell.Index + cells[0][0] - '0'}");
 
     private static bool HasRowNumbers(List<TableRow> body, int columns) =>
-        body.TrueForAll(row => row.Cells.Count == columns + 1) && Counts(body.ConvertAll(row => row.Cells[0]));
+        body.TrueForAll(row => row.Cells.Count == columns + 1) && IsNumbering(body.ConvertAll(row => row.Cells[0]));
 
     private static List<TableRow> WithoutFirstColumn(List<TableRow> body) =>
         body.ConvertAll(row => row with { Cells = row.Cells[1..] });
 
     private static bool SumToOne(List<TableRow> body) =>
-        Math.Abs(body.SelectMany(row => row.Cells).Sum(cell => Value(cell) ?? 0) - 1) < 0.02;
+        Math.Abs(body.SelectMany(row => row.Cells).Sum(cell => Value(cell) ?? 0) - 1) < SumTolerance;
 
     private static bool IsColumnNumbers(TableRow header, List<TableRow> body)
     {
@@ -75,10 +94,13 @@ internal static partial class KernelTable
             return false;
         }
 
-        return hasFractions && (isFromPandas || SumToOne(body))
-            ? true
-            : throw new InputException(
-                $"Line {header.Number} may be column numbers or weights. Delete it, or write its values as 1.0, 2.0, …."
-            );
+        if (hasFractions && (isFromPandas || SumToOne(body)))
+        {
+            return true;
+        }
+
+        throw new InputException(
+            $"Line {header.Number} may be column numbers or weights. Delete it, or write its values as 1.0, 2.0, …."
+        );
     }
 }

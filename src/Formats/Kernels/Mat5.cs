@@ -9,6 +9,9 @@ internal sealed class Mat5(bool bigEndian, MatMatrices found)
     private const int FirstNumericClass = 6;
     private const int LastNumericClass = 15;
     private const int ComplexFlag = 0x800;
+    private const int ClassMask = 0xFF;
+    private const int TagSize = 8;
+    private const int SmallTagSize = 4;
 
     public void ReadElements(ReadOnlyMemory<byte> data, int depth, bool isInCell = false)
     {
@@ -28,23 +31,25 @@ internal sealed class Mat5(bool bigEndian, MatMatrices found)
 
     private void ReadMatrix(ReadOnlyMemory<byte> data, int depth, bool isInCell)
     {
-        var flags = Word(Next(ref data).Content, 0);
-        if (
-            (flags & 0xFF) is not (CellClass or (>= FirstNumericClass and <= LastNumericClass))
-            || (flags & ComplexFlag) != 0
-        )
+        var (_, flagBytes) = Next(ref data);
+        var flags = Word(flagBytes, 0);
+        var arrayClass = flags & ClassMask;
+        var isComplex = (flags & ComplexFlag) != 0;
+        if (isComplex || arrayClass is not (CellClass or (>= FirstNumericClass and <= LastNumericClass)))
         {
             return;
         }
 
-        var shape = Numbers.Decode<long>(Next(ref data).Content.Span, NumberType.Int32, bigEndian);
+        var (_, sides) = Next(ref data);
+        var shape = Numbers.Decode<long>(sides.Span, NumberType.Int32, bigEndian);
+        var (_, name) = Next(ref data);
         // A variable with no name is where MATLAB keeps the insides of objects and function handles.
-        if (Next(ref data).Content.IsEmpty && !isInCell)
+        if (name.IsEmpty && !isInCell)
         {
             return;
         }
 
-        if ((flags & 0xFF) == CellClass)
+        if (arrayClass == CellClass)
         {
             ReadElements(data, depth + 1, isInCell: true);
             return;
@@ -78,7 +83,10 @@ internal sealed class Mat5(bool bigEndian, MatMatrices found)
     {
         var tag = Word(data, 0);
         // Up to four bytes of content share the tag's eight.
-        var (type, start, length) = tag >> 16 == 0 ? (tag, 8, Word(data, 4)) : (tag & 0xFFFF, 4, tag >> 16);
+        var isSmall = tag >> 16 != 0;
+        var type = isSmall ? tag & 0xFFFF : tag;
+        var start = isSmall ? SmallTagSize : TagSize;
+        var length = isSmall ? tag >> 16 : Word(data, SmallTagSize);
         if (length > data.Length - start)
         {
             throw MatFile.Damaged(null);
@@ -90,8 +98,13 @@ internal sealed class Mat5(bool bigEndian, MatMatrices found)
         return (type, content);
     }
 
-    private long Word(ReadOnlyMemory<byte> data, int at) =>
-        data.Length >= at + 4
-            ? Numbers.Decode<long>(data.Span.Slice(at, 4), NumberType.UInt32, bigEndian)[0]
-            : throw MatFile.Damaged(null);
+    private long Word(ReadOnlyMemory<byte> data, int at)
+    {
+        if (data.Length < at + sizeof(uint))
+        {
+            throw MatFile.Damaged(null);
+        }
+
+        return Numbers.Decode<long>(data.Span.Slice(at, sizeof(uint)), NumberType.UInt32, bigEndian)[0];
+    }
 }

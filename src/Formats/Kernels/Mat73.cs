@@ -12,6 +12,12 @@ internal sealed class Mat73(ReadOnlyMemory<byte> file, MatMatrices found)
     private const int FloatClass = 1;
     private const int ReferenceClass = 7;
     private const int DeflateFilter = 1;
+    private const int BigEndianFlag = 1;
+    private const int SignedFlag = 8;
+    private const int LayoutVersion = 3;
+    private const int CompactLayout = 0;
+    private const int ContiguousLayout = 1;
+    private const int ChunkedLayout = 2;
 
     private readonly Hdf5 hdf = new(Part(file, UserBlock, file.Length - UserBlock));
 
@@ -43,10 +49,27 @@ internal sealed class Mat73(ReadOnlyMemory<byte> file, MatMatrices found)
             _ => null,
         };
 
-    private static long[] Sides(ReadOnlyMemory<byte> data, long at, long count, int size) =>
-        count is >= 0 and <= MaxRank
-            ? [.. Enumerable.Range(0, (int)count).Select(axis => Number(data, at + (axis * size), size))]
-            : throw MatFile.Damaged(null);
+    private static long[] Sides(ReadOnlyMemory<byte> data, long at, long count, int size)
+    {
+        if (count is < 0 or > MaxRank)
+        {
+            throw MatFile.Damaged(null);
+        }
+
+        return [.. Enumerable.Range(0, (int)count).Select(axis => Number(data, at + (axis * size), size))];
+    }
+
+    /// <summary>Refuses any pipeline of filters but deflate alone.</summary>
+    private static void CheckFilters(ReadOnlyMemory<byte> pipeline)
+    {
+        var count = Number(pipeline, 1, 1);
+        var version = Number(pipeline, 0, 1);
+        var firstFilter = version == 1 ? 8 : 2;
+        if (count != 1 || Number(pipeline, firstFilter, 2) != DeflateFilter)
+        {
+            throw Unsupported();
+        }
+    }
 
     private void ReadObject(long address, int depth)
     {
@@ -54,30 +77,36 @@ internal sealed class Mat73(ReadOnlyMemory<byte> file, MatMatrices found)
         ReadOnlyMemory<byte>? Body(Hdf5MessageType type) => messages.Find(message => message.Type == type)?.Body;
         if (
             messages.Exists(IsNoMatrix)
-            || (Body(Hdf5MessageType.Dataspace), Body(Hdf5MessageType.Datatype), Body(Hdf5MessageType.Layout))
-                is not
-                ({ } space, { } type, { } layout)
+            || Body(Hdf5MessageType.Dataspace) is not { } space
+            || Body(Hdf5MessageType.Datatype) is not { } type
+            || Body(Hdf5MessageType.Layout) is not { } layout
         )
         {
             return;
         }
 
-        var sides = Sides(space, Number(space, 0, 1) == 1 ? 8 : 4, Number(space, 1, 1), 8);
-        var (typeClass, flags, size) = (Number(type, 0, 1) & 0xF, Number(type, 1, 1), Number(type, 4, 4));
+        var spaceVersion = Number(space, 0, 1);
+        var rank = Number(space, 1, 1);
+        var sides = Sides(space, spaceVersion == 1 ? 8 : 4, rank, 8);
+        var typeClass = Number(type, 0, 1) & 0xF;
+        var flags = Number(type, 1, 1);
+        var size = Number(type, 4, 4);
         ReadOnlyMemory<byte> Data() => ReadData(layout, Body(Hdf5MessageType.Filters), sides, (int)size);
 
         if (typeClass == ReferenceClass && size == 8 && depth < MatMatrices.MaxDepth)
         {
-            var cells =
-                Numbers.Count(sides) <= MaxCells
-                    ? Numbers.Decode<long>(Data().Span, NumberType.Int64)
-                    : throw MatFile.Damaged(null);
+            if (Numbers.Count(sides) > MaxCells)
+            {
+                throw MatFile.Damaged(null);
+            }
+
+            var cells = Numbers.Decode<long>(Data().Span, NumberType.Int64);
             Array.ForEach(cells, cell => ReadObject(cell, depth + 1));
         }
-        else if (NumberTypeOf(typeClass, size, signed: (flags & 8) != 0) is { } numbers)
+        else if (NumberTypeOf(typeClass, size, signed: (flags & SignedFlag) != 0) is { } numbers)
         {
             found.Add([.. sides.Reverse()], () =>
-                Numbers.Decode<double>(Data().Span, numbers, bigEndian: (flags & 1) != 0)
+                Numbers.Decode<double>(Data().Span, numbers, bigEndian: (flags & BigEndianFlag) != 0)
             );
         }
     }
@@ -90,18 +119,23 @@ internal sealed class Mat73(ReadOnlyMemory<byte> file, MatMatrices found)
     )
     {
         var length = (long)Numbers.Count(sides) * size;
-        var isDeflated =
-            filters is { } pipeline
-            && (
-                Number(pipeline, 1, 1) == 1 && Number(pipeline, Number(pipeline, 0, 1) == 1 ? 8 : 2, 2) == DeflateFilter
-                    ? true
-                    : throw Unsupported()
-            );
+        var isDeflated = filters is not null;
+        if (filters is { } pipeline)
+        {
+            CheckFilters(pipeline);
+        }
+
         return (Version: Number(layout, 0, 1), Class: Number(layout, 1, 1)) switch
         {
-            (3, 0) => Part(layout, 4, length),
-            (3, 1) => hdf.At(Number(layout, 2, 8), length),
-            (3, 2) => ReadChunks(Number(layout, 3, 8), Sides(layout, 11, sides.Length, 4), isDeflated, sides, size),
+            (LayoutVersion, CompactLayout) => Part(layout, 4, length),
+            (LayoutVersion, ContiguousLayout) => hdf.At(Number(layout, 2, 8), length),
+            (LayoutVersion, ChunkedLayout) => ReadChunks(
+                Number(layout, 3, 8),
+                Sides(layout, 11, sides.Length, 4),
+                isDeflated,
+                sides,
+                size
+            ),
             _ => throw Unsupported(),
         };
     }
@@ -112,7 +146,17 @@ internal sealed class Mat73(ReadOnlyMemory<byte> file, MatMatrices found)
         foreach (var (key, address) in hdf.Leaves(tree, keySize: 8 + (8 * (sides.Length + 1))))
         {
             var stored = hdf.At(address, Number(key, 0, 4));
-            var chunk = isDeflated && Number(key, 4, 4) == 0 ? found.Inflate(stored) : found.Spend(stored);
+            var skipsFilters = Number(key, 4, 4) != 0;
+            var chunk = stored;
+            if (isDeflated && !skipsFilters)
+            {
+                chunk = found.Inflate(stored);
+            }
+            else
+            {
+                found.Spend(stored.Length);
+            }
+
             var origin = Sides(key, 8, sides.Length, 8);
             if (
                 chunk.Length != Numbers.Count(chunkSides) * size
@@ -137,16 +181,19 @@ internal sealed class Mat73(ReadOnlyMemory<byte> file, MatMatrices found)
     /// <summary>Where an element of a chunk lies in the whole array, or null where the chunk overhangs it.</summary>
     private static long? Place(long element, long[] origin, long[] chunkSides, long[] sides)
     {
-        var (place, stride) = (0L, 1L);
+        long place = 0;
+        long stride = 1;
         for (var axis = sides.Length - 1; axis >= 0; axis--)
         {
-            (element, var offset) = Math.DivRem(element, chunkSides[axis]);
+            var offset = element % chunkSides[axis];
+            element /= chunkSides[axis];
             if (origin[axis] + offset >= sides[axis])
             {
                 return null;
             }
 
-            (place, stride) = (place + ((origin[axis] + offset) * stride), stride * sides[axis]);
+            place += (origin[axis] + offset) * stride;
+            stride *= sides[axis];
         }
 
         return place;

@@ -1,6 +1,9 @@
 namespace Pnp.Formats;
 
-/// <summary>The kernels in a MATLAB file: every real matrix that is not a single number, alone or in a cell array, in file order.</summary>
+/// <summary>
+/// The kernels in a MATLAB file: every real matrix that is not a single number, alone or in a cell array, in file
+/// order.
+/// </summary>
 internal static class MatFile
 {
     public const int HeaderLength = 128;
@@ -22,17 +25,18 @@ internal static class MatFile
         }
         else
         {
-            new Mat5(bigEndian: file[HeaderLength - 2] == 'M', found).ReadElements(
-                file.AsMemory(HeaderLength),
-                depth: 0
+            var bigEndian = file[HeaderLength - 2] == 'M';
+            new Mat5(bigEndian, found).ReadElements(file.AsMemory(HeaderLength), depth: 0);
+        }
+
+        if (found.Kernels.Count == 0)
+        {
+            throw new InputException(
+                "The .mat file holds no real matrix. Save the kernel as a full 2-D array, or a cell array of them."
             );
         }
 
-        return found.Kernels.Count > 0
-            ? found.Kernels
-            : throw new InputException(
-                "The .mat file holds no real matrix. Save the kernel as a full 2-D array, or a cell array of them."
-            );
+        return found.Kernels;
     }
 
     public static InputException Damaged(Exception? cause) =>

@@ -25,7 +25,8 @@ internal sealed class MatMatrices
         }
 
         Limits.CheckKernel(rows, columns);
-        if ((values += count) > MaxValues)
+        values += count;
+        if (values > MaxValues)
         {
             throw new InputException(
                 $"The .mat file holds more than {MaxValues:N0} values. Save the kernels in a file of their own."
@@ -33,7 +34,12 @@ internal sealed class MatMatrices
         }
 
         var data = readColumnMajor();
-        foreach (var page in data.Length == count ? data.Chunk((int)(rows * columns)) : throw MatFile.Damaged(null))
+        if (data.Length != count)
+        {
+            throw MatFile.Damaged(null);
+        }
+
+        foreach (var page in data.Chunk((int)(rows * columns)))
         {
             Kernels.Add(
                 InputException.At($"Matrix {Kernels.Count + 1}", () =>
@@ -45,14 +51,18 @@ internal sealed class MatMatrices
 
     public ReadOnlyMemory<byte> Inflate(ReadOnlyMemory<byte> compressed)
     {
-        using var source = new ZLibStream(new MemoryStream(Spend(compressed).ToArray()), CompressionMode.Decompress);
+        Spend(compressed.Length);
+        using var source = new ZLibStream(new MemoryStream(compressed.ToArray()), CompressionMode.Decompress);
         using var inflated = new MemoryStream();
         var piece = new byte[1024];
         try
         {
-            for (int read; (read = source.Read(piece)) > 0; )
+            var read = source.Read(piece);
+            while (read > 0)
             {
-                inflated.Write(Spend(piece.AsMemory(0, read)).Span);
+                Spend(read);
+                inflated.Write(piece, 0, read);
+                read = source.Read(piece);
             }
         }
         catch (Exception error) when (error is InvalidDataException or IOException)
@@ -64,10 +74,14 @@ internal sealed class MatMatrices
     }
 
     /// <summary>Counts bytes that are about to be copied.</summary>
-    public ReadOnlyMemory<byte> Spend(ReadOnlyMemory<byte> bytes) =>
-        (bytesLeft -= bytes.Length) >= 0
-            ? bytes
-            : throw new InputException(
+    public void Spend(int bytes)
+    {
+        bytesLeft -= bytes;
+        if (bytesLeft < 0)
+        {
+            throw new InputException(
                 "The .mat file unpacks to more than 128 MB. Save the kernels in a file of their own."
             );
+        }
+    }
 }

@@ -27,7 +27,8 @@ internal static partial class TextKernel
         if (rows.Find(row => row.Cells.Count != width) is { } ragged)
         {
             throw new InputException(
-                $"Line {ragged.Number} has {ragged.Cells.Count} values, and line {rows[0].Number} has {width}. Give every row the same number; an empty cell needs a 0."
+                $"Line {ragged.Number} has {ragged.Cells.Count} values, and line {rows[0].Number} has {width}. "
+                    + "Give every row the same number; an empty cell needs a 0."
             );
         }
 
@@ -42,28 +43,25 @@ internal static partial class TextKernel
             );
         }
 
-        return Kernel.Normalised(
-            rows.Count,
-            width,
-            [
-                .. rows.SelectMany(row =>
-                    row.Cells.Select(cell =>
-                        Value(cell)
-                        ?? throw new InputException(
-                            $"Line {row.Number}: '{cell}' is not a number. Correct it; an empty cell needs a 0."
-                        )
-                    )
-                ),
-            ]
-        );
+        double[] weights = [.. rows.SelectMany(row => row.Cells.Select(cell => Weight(cell, row.Number)))];
+        return Kernel.Normalised(rows.Count, width, weights);
     }
 
-    /// <summary>Without comments. Inside a bracketed literal, a semicolon or a closing bracket ends a row and a line end may not.</summary>
+    private static double Weight(string cell, int line) =>
+        Value(cell)
+        ?? throw new InputException($"Line {line}: '{cell}' is not a number. Correct it; an empty cell needs a 0.");
+
+    /// <summary>
+    /// Without comments. Inside a bracketed literal, a semicolon or a closing bracket ends a row and a line end may
+    /// not.
+    /// </summary>
     private static IEnumerable<(int Number, string Text)> Lines(string text)
     {
         text = Comment().Replace(text, "");
-        var (open, close) = (text.IndexOf('[', StringComparison.Ordinal), text.LastIndexOf(']'));
-        if (open >= 0 && close > open && text[open..close] is var literal && !TitleWord().IsMatch(literal))
+        var open = text.IndexOf('[', StringComparison.Ordinal);
+        var close = text.LastIndexOf(']');
+        var literal = open >= 0 && close > open ? text[open..close] : null;
+        if (literal is not null && !TitleWord().IsMatch(literal))
         {
             var isNested = literal.Contains(']', StringComparison.Ordinal);
             text = string.Join(
@@ -73,43 +71,47 @@ internal static partial class TextKernel
         }
 
         return text.Split('\n')
-            .Select((line, index) => (index + 1, line))
-            .Where(line => !string.IsNullOrWhiteSpace(line.line));
+            .Select((line, index) => (Number: index + 1, Text: line))
+            .Where(line => !string.IsNullOrWhiteSpace(line.Text));
     }
 
     /// <summary>A space stands for any run of white space.</summary>
-    private static char Separator(List<string> lines) =>
-        ";|\t"
-            .Cast<char?>()
-            .FirstOrDefault(mark =>
+    private static char Separator(List<string> lines)
+    {
+        foreach (var mark in ";|\t")
+        {
+            if (
                 lines.Exists(line =>
-                    line.Trim().Contains(mark!.Value, StringComparison.Ordinal) && !SpacedComma().IsMatch(line)
+                    line.Trim().Contains(mark, StringComparison.Ordinal) && !SpacedComma().IsMatch(line)
                 )
             )
-        ?? (
-            lines.Exists(SpaceBetweenDigits().IsMatch) ? ' '
-            : lines.Exists(line => line.Contains(',', StringComparison.Ordinal)) ? ','
-            : '\t'
-        );
+            {
+                return mark;
+            }
+        }
 
+        if (lines.Exists(SpaceBetweenDigits().IsMatch))
+        {
+            return ' ';
+        }
+
+        return lines.Exists(line => line.Contains(',', StringComparison.Ordinal)) ? ',' : '\t';
+    }
+
+    /// <summary>Without quotes, and without the empty cells at the end.</summary>
     private static List<string> Cells(string line, char separator)
     {
-        List<string> cells =
-            separator is ' ' or '\t' && !line.Contains("\t\t", StringComparison.Ordinal)
-                ?
-                [
-                    .. line.TakeWhile(letter => letter == separator && letter == '\t').Select(_ => ""),
-                    .. line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries),
-                ]
-                : [.. SplitOutsideQuotes(line, separator)];
-        return
-        [
-            .. cells
-                .Select(cell => cell.Trim().Trim('"', '\'').Trim())
-                .Reverse()
-                .SkipWhile(cell => cell == "")
-                .Reverse(),
-        ];
+        var isSpaced = separator is ' ' or '\t' && !line.Contains("\t\t", StringComparison.Ordinal);
+        var pieces = isSpaced ? SplitAtWhiteSpace(line, separator) : SplitOutsideQuotes(line, separator);
+        var cells = pieces.Select(cell => cell.Trim().Trim('"', '\'').Trim()).ToList();
+        return cells[..(cells.FindLastIndex(cell => cell != "") + 1)];
+    }
+
+    /// <summary>Where tabs separate, a leading one stands for an empty cell.</summary>
+    private static string[] SplitAtWhiteSpace(string line, char separator)
+    {
+        var words = line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        return separator == '\t' && line.StartsWith('\t') ? ["", .. words] : words;
     }
 
     private static string[] SplitOutsideQuotes(string line, char separator) =>

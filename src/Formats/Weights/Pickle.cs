@@ -13,7 +13,9 @@ internal sealed class PickleReference(object? id)
     public object? Id => id;
 }
 
-/// <summary>A dictionary, a list, or a call that was recorded and not made, with whatever was then put into it.</summary>
+/// <summary>
+/// A dictionary, a list, or a call that was recorded and not made, with whatever was then put into it.
+/// </summary>
 internal sealed class PickleObject(object? callable = null, object? arguments = null)
 {
     public object? Callable => callable;
@@ -30,7 +32,8 @@ internal sealed class PickleObject(object? callable = null, object? arguments = 
 }
 
 /// <summary>
-/// Reads Python's pickle format, protocols 2 to 5, into inert data. It imports nothing and calls nothing. Tuples become arrays.
+/// Reads Python's pickle format, protocols 2 to 5, into inert data. It imports nothing and calls nothing. Tuples become
+/// arrays.
 /// </summary>
 internal sealed class Pickle(ReadOnlyMemory<byte> data)
 {
@@ -51,13 +54,14 @@ internal sealed class Pickle(ReadOnlyMemory<byte> data)
         memo.Clear();
         for (var count = 0; count < MaxOperations; count++)
         {
-            var operation = (char)Take(1)[0];
-            if (operation == '.')
+            var operation = (PickleOpcode)Take(1)[0];
+            if (operation == PickleOpcode.Stop)
             {
                 return Pop();
             }
 
-            if (!Mutate(operation))
+            var isDone = TryMutate(operation);
+            if (!isDone)
             {
                 var value = Make(operation);
                 stack.Add(value);
@@ -67,47 +71,47 @@ internal sealed class Pickle(ReadOnlyMemory<byte> data)
         throw new InvalidDataException("the pickle is too long");
     }
 
-    private bool Mutate(char operation)
+    private bool TryMutate(PickleOpcode operation)
     {
         switch (operation)
         {
-            case '\x80':
+            case PickleOpcode.Proto:
                 Take(1);
-                break; // PROTO
-            case '\x95':
+                break;
+            case PickleOpcode.Frame:
                 Take(8);
-                break; // FRAME
-            case '(':
+                break;
+            case PickleOpcode.Mark:
                 marks.Push(stack.Count);
                 break;
-            case '0':
+            case PickleOpcode.Pop:
                 Pop();
                 break;
-            case '1':
+            case PickleOpcode.PopMark:
                 PopToMark();
                 break;
-            case 'q':
+            case PickleOpcode.BinPut:
                 memo[Unsigned(1)] = Peek();
                 break;
-            case 'r':
+            case PickleOpcode.LongBinPut:
                 memo[Unsigned(4)] = Peek();
                 break;
-            case '\x94':
+            case PickleOpcode.Memoize:
                 memo[memo.Count] = Peek();
                 break;
-            case 'a':
+            case PickleOpcode.Append:
                 Append(Pop(1));
                 break;
-            case 'e' or '\x90':
+            case PickleOpcode.Appends or PickleOpcode.AddItems:
                 Append(PopToMark());
                 break;
-            case 's':
+            case PickleOpcode.SetItem:
                 Assign(Pop(2));
                 break;
-            case 'u':
+            case PickleOpcode.SetItems:
                 Assign(PopToMark());
                 break;
-            case 'b':
+            case PickleOpcode.Build:
                 Build(Pop());
                 break;
             default:
@@ -117,35 +121,58 @@ internal sealed class Pickle(ReadOnlyMemory<byte> data)
         return true;
     }
 
-    private object? Make(char operation) =>
+    private object? Make(PickleOpcode operation) =>
         operation switch
         {
-            'N' => null,
-            '\x88' => true,
-            '\x89' => false,
-            'K' => Unsigned(1),
-            'M' => Unsigned(2),
-            'J' => (long)(int)Unsigned(4),
-            '\x8a' => (long)BigInteger.Clamp(new(Take(Unsigned(1))), long.MinValue, long.MaxValue),
-            'G' => BinaryPrimitives.ReadDoubleBigEndian(Take(8)),
-            '\x8c' or 'U' => Encoding.UTF8.GetString(Take(Unsigned(1))),
-            'X' or 'T' => Encoding.UTF8.GetString(Take(Unsigned(4))),
-            'C' => Take(Unsigned(1)).ToArray(),
-            'B' => Take(Unsigned(4)).ToArray(),
-            ')' => Pop(0),
-            '\x85' or '\x86' or '\x87' => Pop(operation - '\x84'),
-            't' or '\x91' => PopToMark(),
-            '}' or ']' or '\x8f' => new PickleObject(),
-            'h' or 'j' => memo.TryGetValue(Unsigned(operation == 'h' ? 1 : 4), out var kept) ? kept : throw Malformed(),
-            'c' => new PickleName(Line(), Line()),
-            '\x93' => Pop(2) is [string module, string name] ? new PickleName(module, name) : throw Malformed(),
-            'R' or '\x81' or '\x92' when Pop(operation == '\x92' ? 3 : 2) is var call => new PickleObject(
-                call[0],
-                call[1]
-            ),
-            'Q' => Refer(Pop()),
+            PickleOpcode.None => null,
+            PickleOpcode.NewTrue => true,
+            PickleOpcode.NewFalse => false,
+            PickleOpcode.BinInt1 => Unsigned(1),
+            PickleOpcode.BinInt2 => Unsigned(2),
+            PickleOpcode.BinInt => (long)(int)Unsigned(4),
+            PickleOpcode.Long1 => (long)BigInteger.Clamp(new(Take(Unsigned(1))), long.MinValue, long.MaxValue),
+            PickleOpcode.BinFloat => BinaryPrimitives.ReadDoubleBigEndian(Take(8)),
+            PickleOpcode.ShortBinUnicode or PickleOpcode.ShortBinString => Encoding.UTF8.GetString(Take(Unsigned(1))),
+            PickleOpcode.BinUnicode or PickleOpcode.BinString => Encoding.UTF8.GetString(Take(Unsigned(4))),
+            PickleOpcode.ShortBinBytes => Take(Unsigned(1)).ToArray(),
+            PickleOpcode.BinBytes => Take(Unsigned(4)).ToArray(),
+            PickleOpcode.EmptyTuple => Pop(0),
+            PickleOpcode.Tuple1 => Pop(1),
+            PickleOpcode.Tuple2 => Pop(2),
+            PickleOpcode.Tuple3 => Pop(3),
+            PickleOpcode.Tuple or PickleOpcode.FrozenSet => PopToMark(),
+            PickleOpcode.EmptyDict or PickleOpcode.EmptyList or PickleOpcode.EmptySet => new PickleObject(),
+            PickleOpcode.BinGet => Recall(Unsigned(1)),
+            PickleOpcode.LongBinGet => Recall(Unsigned(4)),
+            PickleOpcode.Global => new PickleName(Line(), Line()),
+            PickleOpcode.StackGlobal => Name(Pop(2)),
+            PickleOpcode.Reduce or PickleOpcode.NewObj => Call(Pop(2)),
+            PickleOpcode.NewObjEx => Call(Pop(3)),
+            PickleOpcode.BinPersId => Refer(Pop()),
             _ => throw Malformed(),
         };
+
+    private static PickleName Name(object?[] parts)
+    {
+        if (parts is not [string module, string name])
+        {
+            throw Malformed();
+        }
+
+        return new(module, name);
+    }
+
+    private static PickleObject Call(object?[] parts) => new(callable: parts[0], arguments: parts[1]);
+
+    private object? Recall(long key)
+    {
+        if (!memo.TryGetValue(key, out var kept))
+        {
+            throw Malformed();
+        }
+
+        return kept;
+    }
 
     private PickleReference Refer(object? id)
     {
@@ -155,39 +182,76 @@ internal sealed class Pickle(ReadOnlyMemory<byte> data)
 
     private void Append(object?[] items) => Target().Items.AddRange(items);
 
-    private void Assign(object?[] pairs) =>
-        Target()
-            .Entries.AddRange(
-                pairs.Length % 2 == 0 ? pairs.Chunk(2).Select(pair => (pair[0], pair[1])) : throw Malformed()
-            );
+    private void Assign(object?[] pairs)
+    {
+        if (pairs.Length % 2 != 0)
+        {
+            throw Malformed();
+        }
+
+        Target().Entries.AddRange(pairs.Chunk(2).Select(pair => (pair[0], pair[1])));
+    }
 
     private void Build(object? state) => Target().State = state;
 
     private PickleObject Target() => Peek() as PickleObject ?? throw Malformed();
 
-    private object? Peek() => stack is [.., var top] ? top : throw Malformed();
+    private object? Peek()
+    {
+        if (stack.Count == 0)
+        {
+            throw Malformed();
+        }
+
+        return stack[^1];
+    }
 
     private object? Pop() => Pop(1)[0];
 
-    private object?[] PopToMark() => marks.TryPop(out var mark) ? Pop(stack.Count - mark) : throw Malformed();
+    private object?[] PopToMark()
+    {
+        if (marks.Count == 0)
+        {
+            throw Malformed();
+        }
+
+        var mark = marks.Pop();
+        return Pop(stack.Count - mark);
+    }
 
     private object?[] Pop(int count)
     {
-        object?[] items = count >= 0 && count <= stack.Count ? [.. stack[^count..]] : throw Malformed();
+        if (count < 0 || count > stack.Count)
+        {
+            throw Malformed();
+        }
+
+        object?[] items = [.. stack[^count..]];
         stack.RemoveRange(stack.Count - count, count);
         return items;
     }
 
-    private string Line() =>
-        Rest.Span.IndexOf((byte)'\n') is >= 0 and var length
-            ? Encoding.UTF8.GetString(Take(length + 1)[..^1])
-            : throw Malformed();
+    private string Line()
+    {
+        var length = Rest.Span.IndexOf((byte)'\n');
+        if (length < 0)
+        {
+            throw Malformed();
+        }
+
+        return Encoding.UTF8.GetString(Take(length + 1)[..^1]);
+    }
 
     private long Unsigned(int size) => (long)new BigInteger(Take(size), isUnsigned: true);
 
     private ReadOnlySpan<byte> Take(long count)
     {
-        var taken = count <= Rest.Length ? Rest.Span[..(int)count] : throw new InvalidDataException("it ends too soon");
+        if (count > Rest.Length)
+        {
+            throw new InvalidDataException("it ends too soon");
+        }
+
+        var taken = Rest.Span[..(int)count];
         Rest = Rest[(int)count..];
         return taken;
     }

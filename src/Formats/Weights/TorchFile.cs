@@ -1,6 +1,9 @@
 namespace Pnp.Formats;
 
-/// <summary>The named tensors in a file from <c>torch.save</c>: a state dictionary, bare or inside a wrapper such as Lightning's.</summary>
+/// <summary>
+/// The named tensors in a file from <c>torch.save</c>: a state dictionary, bare or inside a wrapper such as
+/// Lightning's.
+/// </summary>
 internal static class TorchFile
 {
     /// <summary>The metadata key under which a Lightning file's <c>act_mode</c> is passed on.</summary>
@@ -19,13 +22,7 @@ internal static class TorchFile
             var dictionary = WrapperKeys.Select(key => root[key]).OfType<PickleObject>().FirstOrDefault() ?? root;
             var reader = new TensorReader(container, file.Length);
             var tensors = new Dictionary<string, TensorData>();
-            // Python 2 passes a dictionary's items to its constructor.
-            var listed = dictionary.Arguments is object?[] and [PickleObject pairs]
-                ? pairs.Items.OfType<PickleObject>().Where(pair => pair.Items.Count == 2)
-                : [];
-            foreach (
-                var (key, value) in dictionary.Entries.Concat(listed.Select(pair => (pair.Items[0], pair.Items[1])))
-            )
+            foreach (var (key, value) in EntriesOf(dictionary))
             {
                 if (key is string name && reader.Read(value) is { } tensor)
                 {
@@ -49,8 +46,22 @@ internal static class TorchFile
         }
     }
 
+    private static IEnumerable<(object? Key, object? Value)> EntriesOf(PickleObject dictionary)
+    {
+        // Python 2 passes a dictionary's items to its constructor.
+        if (dictionary.Arguments is object?[] and [PickleObject list])
+        {
+            var pairs = list.Items.OfType<PickleObject>().Where(pair => pair.Items.Count == 2);
+            return dictionary.Entries.Concat(pairs.Select(pair => (pair.Items[0], pair.Items[1])));
+        }
+
+        return dictionary.Entries;
+    }
+
     private sealed class TensorReader(TorchContainer container, long fileLength)
     {
+        private const int MaxRank = 8;
+
         private readonly Dictionary<string, float[]> storages = [];
 
         // Views may share a storage, but a small file must not unfold into a huge model.
@@ -94,14 +105,15 @@ internal static class TorchFile
             }
 
             var storage = TorchStorage.From(reference);
-            long[] shape = [.. sizes.Select(size => size as long? ?? -1)],
-                strides = [.. steps.Select(step => step as long? ?? -1)];
+            long[] shape = [.. sizes.Select(size => size as long? ?? -1)];
+            long[] strides = [.. steps.Select(step => step as long? ?? -1)];
             var last = offset + shape.Zip(strides, (side, stride) => (side - 1.0) * stride).Sum();
+            valuesLeft -= Numbers.Count(shape);
             if (
                 shape.Length != strides.Length
-                || shape.Length > 8
+                || shape.Length > MaxRank
                 || strides.Any(stride => stride < 0)
-                || (valuesLeft -= Numbers.Count(shape)) < 0
+                || valuesLeft < 0
             )
             {
                 throw new InvalidDataException("a tensor is larger than the file");
@@ -109,12 +121,17 @@ internal static class TorchFile
 
             if (!storages.TryGetValue(storage.Key, out var values))
             {
-                storages[storage.Key] = values = Numbers.Decode<float>(container.Bytes(storage).Span, storage.Type);
+                values = Numbers.Decode<float>(container.Bytes(storage).Span, storage.Type);
+                storages[storage.Key] = values;
             }
 
-            return last < values.Length || shape.Contains(0)
-                ? new(shape, Numbers.Gather(values, offset, shape, strides))
-                : throw new InvalidDataException("a tensor reaches past its data");
+            var fits = last < values.Length || shape.Contains(0);
+            if (!fits)
+            {
+                throw new InvalidDataException("a tensor reaches past its data");
+            }
+
+            return new(shape, Numbers.Gather(values, offset, shape, strides));
         }
     }
 }
