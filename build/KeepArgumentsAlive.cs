@@ -4,9 +4,10 @@ using Microsoft.Build.Framework;
 using Microsoft.Build.Utilities;
 
 /// <summary>
-/// Turns off the JIT's optimiser for one assembly. TorchSharp passes libtorch the handles of temporary Scalar objects without
-/// keeping them alive, so in optimised code a collection on another thread can free one in the middle of the call, which then
-/// fails or computes with garbage. Unoptimised code holds its arguments to the end, and these thin wrappers lose nothing by it.
+/// Turns off the JIT's optimiser for one assembly. TorchSharp passes libtorch the handles of temporary Scalar objects
+/// without keeping them alive, so in optimised code a collection on another thread can free one in the middle of the
+/// call, which then fails or computes with garbage. Unoptimised code holds its arguments to the end, and these thin
+/// wrappers lose nothing by it.
 /// </summary>
 public sealed class KeepArgumentsAlive : Task
 {

@@ -13,6 +13,21 @@ public sealed class WeakenVersionNeed : Task
     private const uint VersionNeedSection = 0x6ffffffe;
     private const byte WeakFlag = 2;
 
+    // Offsets of fields in Elf64_Ehdr, Elf64_Shdr, Elf64_Verneed and Elf64_Vernaux.
+    private const int FileSections = 0x28;
+    private const int FileSectionSize = 0x3A;
+    private const int FileSectionCount = 0x3C;
+    private const int SectionType = 4;
+    private const int SectionContent = 0x18;
+    private const int SectionLink = 0x28;
+    private const int SectionNeedCount = 0x2C;
+    private const int NeedEntryCount = 2;
+    private const int NeedFirstEntry = 8;
+    private const int NeedNext = 12;
+    private const int EntryFlags = 4;
+    private const int EntryName = 8;
+    private const int EntryNext = 12;
+
     [Required]
     public string Folder { get; set; }
 
@@ -44,35 +59,33 @@ public sealed class WeakenVersionNeed : Task
     {
         int Half(int at) => BitConverter.ToUInt16(elf, at);
         int Word(int at) => BitConverter.ToInt32(elf, at);
-        int Section(int index) => Word(0x28) + (index * Half(0x3A));
+        int Section(int index) => Word(FileSections) + (index * Half(FileSectionSize));
 
         var wanted = Version + "\0";
-        for (var index = 0; index < Half(0x3C); index++)
+        for (var index = 0; index < Half(FileSectionCount); index++)
         {
             var section = Section(index);
-            if (Word(section + 4) != VersionNeedSection)
+            if (Word(section + SectionType) != VersionNeedSection)
             {
                 continue;
             }
 
-            var strings = Word(Section(Word(section + 0x28)) + 0x18);
-            for (
-                int need = Word(section + 0x18), needs = Word(section + 0x2C);
-                needs > 0;
-                needs--, need += Word(need + 12)
-            )
+            var strings = Word(Section(Word(section + SectionLink)) + SectionContent);
+            var need = Word(section + SectionContent);
+            for (var needsLeft = Word(section + SectionNeedCount); needsLeft > 0; needsLeft--)
             {
-                for (
-                    int entry = need + Word(need + 8), entries = Half(need + 2);
-                    entries > 0;
-                    entries--, entry += Word(entry + 12)
-                )
+                var entry = need + Word(need + NeedFirstEntry);
+                for (var entriesLeft = Half(need + NeedEntryCount); entriesLeft > 0; entriesLeft--)
                 {
-                    if (Encoding.ASCII.GetString(elf, strings + Word(entry + 8), wanted.Length) == wanted)
+                    if (Encoding.ASCII.GetString(elf, strings + Word(entry + EntryName), wanted.Length) == wanted)
                     {
-                        return entry + 4;
+                        return entry + EntryFlags;
                     }
+
+                    entry += Word(entry + EntryNext);
                 }
+
+                need += Word(need + NeedNext);
             }
         }
 
