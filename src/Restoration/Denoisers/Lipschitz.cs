@@ -1,25 +1,39 @@
 namespace Pnp.Restoration;
 
-/// <summary>Estimates the Lipschitz constant of ∇g_σ near one image. The true constant, over all images, is at least as large.</summary>
+/// <summary>
+/// Estimates the Lipschitz constant of ∇g_σ near one image. The true constant, over all images, is at least as large.
+/// </summary>
 internal static class Lipschitz
 {
     private const int Steps = 30;
     private const int ProbeSide = 96;
+    private const int Leaves = 200;
 
     /// <summary>The largest change to a pixel in a finite difference, as a share of σ_d.</summary>
     private const double Nudge = 0.05;
 
-    /// <summary>The spectral norm of ∇²g_σ at the image plus noise of level σ_d (0–255), by power iteration on central differences.</summary>
+    /// <summary>
+    /// The spectral norm of ∇²g_σ at the image plus noise of level σ_d (0–255), by power iteration on central
+    /// differences.
+    /// </summary>
     public static double Estimate(IDenoiser denoiser, Raster clean, double denoiserNoise, Device device)
     {
         using var scope = NewDisposeScope();
-        var (random, image) = (new SeededRandom(0), clean.ToTensor(device));
+        var random = new SeededRandom(0);
+        var image = clean.ToTensor(device);
         var point = image.add(random.Normal(image.shape, device), denoiserNoise / 255);
         Tensor Gradient(Tensor at) => at - denoiser.Denoise(at, new(1, denoiserNoise)).Image;
 
-        var (direction, estimate) = (random.Normal(image.shape, device), 0.0);
-        for (var step = 0; step < Steps && direction.abs().max().Value() is > 0 and var largest; step++)
+        var direction = random.Normal(image.shape, device);
+        var estimate = 0.0;
+        for (var step = 0; step < Steps; step++)
         {
+            var largest = direction.abs().max().Value();
+            if (largest is not > 0)
+            {
+                break;
+            }
+
             using var inner = NewDisposeScope();
             var nudge = direction * (Nudge * denoiserNoise / 255 / largest);
             direction.copy_((Gradient(point + nudge) - Gradient(point - nudge)) / 2);
@@ -29,23 +43,25 @@ internal static class Lipschitz
         return estimate;
     }
 
-    /// <summary>A "dead leaves" picture: overlapping disks of all sizes, whose edges and flat areas resemble a photograph's.</summary>
+    /// <summary>
+    /// A "dead leaves" picture: overlapping disks of all sizes, whose edges and flat areas resemble a photograph's.
+    /// </summary>
     public static Raster Probe()
     {
         var random = new SeededRandom(0);
         var pixels = new float[ProbeSide * ProbeSide * 3];
-        for (var leaf = 0; leaf < 200; leaf++)
+        for (var leaf = 0; leaf < Leaves; leaf++)
         {
-            var (x, y, radius) = (
-                random.Uniform(0, ProbeSide),
-                random.Uniform(0, ProbeSide),
-                leaf == 0 ? 2 * ProbeSide : random.LogUniform(1.5, 30)
-            );
+            var x = random.Uniform(0, ProbeSide);
+            var y = random.Uniform(0, ProbeSide);
+            // The first leaf is the background.
+            var radius = leaf == 0 ? 2 * ProbeSide : random.LogUniform(1.5, 30);
             var grey = random.Uniform(0.15, 0.85);
             double[] colour = [.. Enumerable.Range(0, 3).Select(_ => grey + random.Uniform(-0.1, 0.1))];
             for (var at = 0; at < pixels.Length; at++)
             {
-                var cover = Math.Clamp(radius - double.Hypot((at / 3 % ProbeSide) - x, (at / 3 / ProbeSide) - y), 0, 1);
+                var (row, column) = Math.DivRem(at / 3, ProbeSide);
+                var cover = Math.Clamp(radius - double.Hypot(column - x, row - y), 0, 1);
                 pixels[at] = (float)double.Lerp(pixels[at], colour[at % 3], cover);
             }
         }

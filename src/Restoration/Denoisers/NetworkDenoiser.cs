@@ -1,11 +1,13 @@
 namespace Pnp.Restoration;
 
-/// <summary>D = I − α∇g_σ with g_σ = ‖x − N_σ(x)‖²/2 (Hurault et al. 2022), or D = (1 − α)·I + α·N_σ for a direct network.</summary>
-/// <param name="tileSide">The longest side that goes through the network at once. By default, the network's own choice.</param>
+/// <summary>
+/// D = I − α∇g_σ with g_σ = ‖x − N_σ(x)‖²/2 (Hurault et al. 2022), or D = (1 − α)·I + α·N_σ for a direct network.
+/// </summary>
+/// <param name="tileSide">
+/// The longest side that goes through the network at once. By default, the network's own choice.
+/// </param>
 internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? tileSide = null) : IDenoiser
 {
-    private const int Inks = 4;
-
     public static NetworkDenoiser Load(ModelWeights weights, Device device) =>
         new(LoadNetwork(weights, device), weights.Kind);
 
@@ -16,22 +18,16 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
         );
 
     /// <summary>
-    /// g is a sum over the tiles' cores, so ∇g is the sum of their gradients, each of which reaches over its own halo. That equals the
-    /// untiled result with half the halo that cutting ∇g itself into tiles would need.
+    /// g is a sum over the tiles' cores, so ∇g is the sum of their gradients, each of which reaches over its own halo.
+    /// That equals the untiled result with half the halo that cutting ∇g itself into tiles would need.
     /// </summary>
     public Denoised Denoise(Tensor image, Strength strength)
     {
         using var scope = NewDisposeScope();
-        var (result, energy) = (image.clone(), zeros([], float64, image.device));
-        foreach (
-            var tile in Tiling.Cover(
-                image.size(2),
-                image.size(3),
-                tileSide ?? network.TileSide,
-                network.Reach,
-                network.Stride
-            )
-        )
+        var result = image.clone();
+        var energy = zeros([], float64, image.device);
+        var side = tileSide ?? network.TileSide;
+        foreach (var tile in Tiling.Cover(image.size(2), image.size(3), side, network.Reach, network.Stride))
         {
             using var inner = NewDisposeScope();
             var (step, squares) = Step(tile.Of(image), strength.Noise / 255, tile.Halo);
@@ -39,10 +35,14 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
             energy.add_(squares);
         }
 
-        return new(
-            result.MoveToOuterDisposeScope(),
-            kind == DenoiserKind.Direct ? null : energy.mul_(strength.Alpha / 2).MoveToOuterDisposeScope()
-        );
+        result.MoveToOuterDisposeScope();
+        if (kind == DenoiserKind.Direct)
+        {
+            return new(result, Potential: null);
+        }
+
+        energy.mul_(strength.Alpha / 2);
+        return new(result, energy.MoveToOuterDisposeScope());
     }
 
     public void Dispose() => network.Dispose();
@@ -52,9 +52,12 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
     {
         if (image.size(1) != network.Channels)
         {
-            return network.Channels == 1 ? StepChannels(image, noise, halo)
-                : image.size(1) == Inks ? StepInks(image, noise, halo)
-                : StepGrey(image, noise, halo);
+            return (network.Channels, image.size(1)) switch
+            {
+                (1, _) => StepEachChannel(image, noise, halo),
+                (_, Raster.CmykChannels) => StepCmyk(image, noise, halo),
+                _ => StepGrey(image, noise, halo),
+            };
         }
 
         var level = full([1, 1, 1, 1], noise, image.dtype, image.device);
@@ -68,7 +71,7 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
     }
 
     /// <summary>A grey network takes a colour image as a batch of three.</summary>
-    private (Tensor, Tensor) StepChannels(Tensor image, double noise, Margins halo)
+    private (Tensor, Tensor) StepEachChannel(Tensor image, double noise, Margins halo)
     {
         var (step, squares) = Step(image.transpose(0, 1), noise, halo);
         return (step.transpose(0, 1), squares);
@@ -82,9 +85,10 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
     }
 
     /// <summary>Cyan, magenta and yellow are a colour image, and black is a grey one.</summary>
-    private (Tensor, Tensor) StepInks(Tensor image, double noise, Margins halo)
+    private (Tensor, Tensor) StepCmyk(Tensor image, double noise, Margins halo)
     {
-        var (colour, black) = (Step(image.narrow(1, 0, 3), noise, halo), Step(image.narrow(1, 3, 1), noise, halo));
+        var colour = Step(image.narrow(1, 0, 3), noise, halo);
+        var black = Step(image.narrow(1, 3, 1), noise, halo);
         return (cat([colour.Step, black.Step], 1), colour.Squares + black.Squares);
     }
 }

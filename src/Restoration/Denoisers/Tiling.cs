@@ -1,6 +1,8 @@
 namespace Pnp.Restoration;
 
-/// <summary>A piece of an image: a core, with a halo of all the pixels that the network's output on that core depends on.</summary>
+/// <summary>
+/// A piece of an image: a core, with a halo of all the pixels that the network's output on that core depends on.
+/// </summary>
 internal sealed record Tile(long Top, long Left, long Height, long Width, Margins Halo)
 {
     public Tensor Of(Tensor image) => image.Window(Top, Left, Height, Width);
@@ -8,7 +10,10 @@ internal sealed record Tile(long Top, long Left, long Height, long Width, Margin
 
 internal static class Tiling
 {
-    /// <summary>As few equal tiles as have sides of at most <paramref name="side"/>. They start on multiples of the stride, as the whole image does.</summary>
+    /// <summary>
+    /// As few equal tiles as have sides of at most <paramref name="side"/>. They start on multiples of the stride, as
+    /// the whole image does.
+    /// </summary>
     public static List<Tile> Cover(long height, long width, long side, long halo, long stride) =>
         [
             .. from rows in Spans(height, side, halo, stride)
@@ -32,8 +37,10 @@ internal static class Tiling
         // The two outer tiles need a halo on one side only, so their cores are that much longer.
         var count = length <= side ? 1 : Ceiling(length - (2 * halo), side - (2 * halo));
         var step = Ceiling(length - (2 * halo), count * stride) * stride;
-        for (long index = 0, start = 0, end = 0; end < length; index++, start += step)
+        long end = 0;
+        for (long index = 0; end < length; index++)
         {
+            var start = index * step;
             end = index == count - 1 ? length : Math.Min(length, start + step + (2 * halo));
             yield return (start, end - start, index == 0 ? 0 : halo, end == length ? 0 : halo);
         }

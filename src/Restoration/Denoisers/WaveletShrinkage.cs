@@ -1,8 +1,8 @@
 namespace Pnp.Restoration;
 
 /// <summary>
-/// The exact prox of γ·w·‖Wx‖₁ with w = α·σ_d, where W holds the detail coefficients of an orthonormal transform: a DCT across
-/// the colours, then Daubechies' wavelet with four vanishing moments (least asymmetric, periodic).
+/// The exact prox of γ·w·‖Wx‖₁ with w = α·σ_d, where W holds the detail coefficients of an orthonormal transform: a DCT
+/// across the colours, then Daubechies' wavelet with four vanishing moments (least asymmetric, periodic).
 /// </summary>
 internal sealed class WaveletShrinkage : IDenoiser
 {
@@ -86,21 +86,28 @@ internal sealed class WaveletShrinkage : IDenoiser
         return MixColours(coefficients, inverse: true);
     }
 
-    /// <summary>The size of the approximation before each level and after the last. An odd side leaves its last line as a detail.</summary>
+    /// <summary>
+    /// The size of the approximation before each level and after the last. An odd side leaves its last line as a
+    /// detail.
+    /// </summary>
     private static IEnumerable<(long Height, long Width)> Bands(Tensor image)
     {
-        var (height, width) = (image.size(2), image.size(3));
+        var height = image.size(2);
+        var width = image.size(3);
         yield return (height, width);
         for (var level = 0; level < Levels && Math.Min(height, width) >= 2; level++)
         {
-            yield return (height, width) = (height / 2, width / 2);
+            height /= 2;
+            width /= 2;
+            yield return (height, width);
         }
     }
 
     private static void Split(Tensor band, int axis)
     {
         var half = band.size(axis) / 2;
-        var (low, high) = (zeros_like(band.narrow(axis, 0, half)), zeros_like(band.narrow(axis, 0, half)));
+        var low = zeros_like(band.narrow(axis, 0, half));
+        var high = zeros_like(band.narrow(axis, 0, half));
         for (var tap = 0; tap < LowPass.Length; tap++)
         {
             using var shifted = band.slice(axis, tap % 2, 2 * half, 2).roll(-(tap / 2), axis);
@@ -115,7 +122,8 @@ internal sealed class WaveletShrinkage : IDenoiser
     private static void Merge(Tensor band, int axis)
     {
         var half = band.size(axis) / 2;
-        var (low, high) = (band.narrow(axis, 0, half).clone(), band.narrow(axis, half, half).clone());
+        var low = band.narrow(axis, 0, half).clone();
+        var high = band.narrow(axis, half, half).clone();
         band.narrow(axis, 0, 2 * half).zero_();
         for (var tap = 0; tap < LowPass.Length; tap++)
         {
@@ -125,13 +133,14 @@ internal sealed class WaveletShrinkage : IDenoiser
         }
     }
 
-    private static Tensor MixColours(Tensor image, bool inverse) =>
-        image.size(1) == 3
-            ? einsum(
-                    inverse ? "kc,nkhw->nchw" : "kc,nchw->nkhw",
-                    tensor(ColourBasis, [3, 3]).to(image.dtype, image.device),
-                    image
-                )
-                .contiguous()
-            : image.clone();
+    private static Tensor MixColours(Tensor image, bool inverse)
+    {
+        if (image.size(1) != 3)
+        {
+            return image.clone();
+        }
+
+        var basis = tensor(ColourBasis, [3, 3]).to(image.dtype, image.device);
+        return einsum(inverse ? "kc,nkhw->nchw" : "kc,nchw->nkhw", basis, image).contiguous();
+    }
 }

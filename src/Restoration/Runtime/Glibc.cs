@@ -8,17 +8,23 @@ internal static partial class Glibc
     private const int TrimThreshold = -1;
     private const int MmapThreshold = -3;
 
-    /// <summary>By default glibc hands every large tensor back to the kernel, and the next pass pays for each page again.</summary>
+    /// <summary>
+    /// By default glibc hands every large tensor back to the kernel, and the next pass pays for each page again.
+    /// </summary>
     public static void KeepFreedMemory()
     {
         _ = SetAllocatorOption(MmapThreshold, 32 << 20);
         _ = SetAllocatorOption(TrimThreshold, 1 << 30);
     }
 
-    /// <summary>Tensors too large to keep still come fresh from the kernel, and libtorch can ask for them in 2 MB pages.</summary>
+    /// <summary>
+    /// Tensors too large to keep still come fresh from the kernel, and libtorch can ask for them in 2 MB pages.
+    /// </summary>
     public static void UseHugePages() => _ = SetVariable("THP_MEM_ALLOC_ENABLE", "1", overwrite: 0);
 
-    /// <summary>OpenMP's idle threads spin for milliseconds, on the cores that our own kernels or another process need next.</summary>
+    /// <summary>
+    /// OpenMP's idle threads spin for milliseconds, on the cores that our own kernels or another process need next.
+    /// </summary>
     public static void LimitSpinning() => _ = SetVariable("GOMP_SPINCOUNT", "1000", overwrite: 0);
 
     [LibraryImport("libc.so.6", EntryPoint = "mallopt")]

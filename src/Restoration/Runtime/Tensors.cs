@@ -55,18 +55,29 @@ internal static class Tensors
         return product.sum(float64);
     }
 
-    /// <summary>Adds factor · step to <paramref name="sum"/> in place, and returns ⟨sum, other⟩. On the CPU that is one pass over memory.</summary>
-    public static Tensor AddThenDot(this Tensor sum, Tensor factor, Tensor step, Tensor other) =>
-        CpuVectors.Suit(sum, step) && CpuVectors.Suit(sum, other)
-            ? tensor(CpuVectors.AddThenDot(sum, (float)factor.Value(), step, other))
-            : sum.addcmul_(step, factor, 1).Dot(other);
+    /// <summary>
+    /// Adds factor · step to <paramref name="sum"/> in place, and returns ⟨sum, other⟩. On the CPU that is one pass
+    /// over memory.
+    /// </summary>
+    public static Tensor AddThenDot(this Tensor sum, Tensor factor, Tensor step, Tensor other)
+    {
+        if (CpuVectors.Suit(sum, step) && CpuVectors.Suit(sum, other))
+        {
+            return tensor(CpuVectors.AddThenDot(sum, (float)factor.Value(), step, other));
+        }
+
+        sum.addcmul_(step, factor, 1);
+        return sum.Dot(other);
+    }
 
     public static Tensor SquaredNorm(this Tensor a) => a.Dot(a);
 
     /// <summary>Reads a scalar, which waits for the device.</summary>
     public static double Value(this Tensor scalar) => scalar.ToDouble();
 
-    /// <summary>The same values with channels adjacent in memory, the layout in which convolutions are fastest.</summary>
+    /// <summary>
+    /// The same values with channels adjacent in memory, the layout in which convolutions are fastest.
+    /// </summary>
     public static Tensor ChannelsLast(this Tensor tensor)
     {
         using var scope = NewDisposeScope();

@@ -30,7 +30,8 @@ internal static class TorchRuntime
         {
             DeviceKind.Cuda when gpus.Count == 0 => throw new InputException(
                 GpuCount == 0
-                    ? "No CUDA device was found. Build with -p:TorchBackend=cuda on a machine with an NVIDIA driver, or use --device cpu."
+                    ? "No CUDA device was found. Build with -p:TorchBackend=cuda on a machine with an NVIDIA driver, "
+                        + "or use --device cpu."
                     : $"There is no cuda:{choice.Index}. This machine has cuda:0 to cuda:{GpuCount - 1}."
             ),
             not DeviceKind.Cpu when gpus.Count > 0 => [.. gpus.Select(index => new Device(DeviceType.CUDA, index))],
@@ -71,8 +72,10 @@ internal static class TorchRuntime
             // TorchSharp follows its first line with pages of the paths that it tried.
             var reason = error.GetBaseException().Message.Split('\n')[0];
             throw new InputException(
-                "libtorch did not load. It needs 64-bit Linux with glibc 2.28 or later and libstdc++6, macOS on Arm with libomp, or Windows with "
-                    + $"the Visual C++ runtime. Install that, and use a pnp that was built for this platform. The loader said: {reason}",
+                "libtorch did not load. It needs 64-bit Linux with glibc 2.28 or later and libstdc++6, macOS on Arm "
+                    + "with libomp, or Windows with "
+                    + "the Visual C++ runtime. Install that, and use a pnp that was built for this platform. "
+                    + $"The loader said: {reason}",
                 error
             );
         }
@@ -89,7 +92,9 @@ internal static class TorchRuntime
         return cuda.device_count();
     }
 
-    /// <summary>On some processors libtorch warns about NNPACK at every small convolution, and TorchSharp has no switch for it.</summary>
+    /// <summary>
+    /// On some processors libtorch warns about NNPACK at every small convolution, and TorchSharp has no switch for it.
+    /// </summary>
     private static void LogErrorsOnly()
     {
         if (

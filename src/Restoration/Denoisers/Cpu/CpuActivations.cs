@@ -17,7 +17,9 @@ internal static class CpuActivations<T>
         return result;
     }
 
-    /// <summary>max(x, 0) + log(1 + t) with t = exp(−|x|), and log(1 + t) = 2·artanh(s) with s = t/(2 + t) ≤ 1/3.</summary>
+    /// <summary>
+    /// max(x, 0) + log(1 + t) with t = exp(−|x|), and log(1 + t) = 2·artanh(s) with s = t/(2 + t) ≤ 1/3.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Softplus(T x, out T slope)
     {
@@ -52,7 +54,10 @@ internal static class CpuActivations<T>
         return x * slope;
     }
 
-    /// <summary>e⁻ˣ = 2ⁿ·2ᶠ with |f| ≤ 1/2, where six terms of the series reach float32's precision. The clamp keeps denormals out.</summary>
+    /// <summary>
+    /// e⁻ˣ = 2ⁿ·2ᶠ with |f| ≤ 1/2, where six terms of the series reach float32's precision. The clamp keeps denormals
+    /// out.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Decay(T x)
     {

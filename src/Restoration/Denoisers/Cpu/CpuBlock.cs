@@ -2,37 +2,37 @@ using System.Runtime.CompilerServices;
 
 namespace Pnp.Restoration;
 
-/// <summary>x + conv(act(conv(x) + bias)), with each pointwise step done as the convolution before it writes its pixels.</summary>
+/// <summary>
+/// x + conv(act(conv(x) + bias)), with each pointwise step done as the convolution before it writes its pixels.
+/// </summary>
 internal sealed unsafe class CpuBlock<T> : TensorOwner, ILayer
     where T : unmanaged, ILanes<T>
 {
-    private readonly WinogradConvolution<T> first,
-        second,
-        firstAdjoint,
-        secondAdjoint;
+    private readonly WinogradConvolution<T> first;
+    private readonly WinogradConvolution<T> second;
+    private readonly WinogradConvolution<T> firstAdjoint;
+    private readonly WinogradConvolution<T> secondAdjoint;
     private readonly Activation activation;
     private readonly NoiseBias? bias;
 
     public CpuBlock(Tensor first, Tensor second, Activation activation, NoiseBias? bias)
     {
-        (this.first, firstAdjoint) = (
-            Own(new WinogradConvolution<T>(first)),
-            Own(new WinogradConvolution<T>(Convolution.Adjoint(first)))
-        );
-        (this.second, secondAdjoint) = (
-            Own(new WinogradConvolution<T>(second)),
-            Own(new WinogradConvolution<T>(Convolution.Adjoint(second)))
-        );
-        (this.activation, this.bias) = (activation, bias);
+        this.first = Own(new WinogradConvolution<T>(first));
+        firstAdjoint = Own(new WinogradConvolution<T>(Convolution.Adjoint(first)));
+        this.second = Own(new WinogradConvolution<T>(second));
+        secondAdjoint = Own(new WinogradConvolution<T>(Convolution.Adjoint(second)));
+        this.activation = activation;
+        this.bias = bias;
     }
 
     public Tensor Forward(Tensor input, Pass pass)
     {
         using var offsets = bias?.At(pass.Noise) ?? zeros([1, input.size(1)], float32);
         using var hidden = FeatureMap.EmptyLike(input);
-        var (slopes, output) = (FeatureMap.EmptyLike(input), FeatureMap.EmptyLike(input));
-        FeatureMap from = new(input),
-            between = new(hidden);
+        var slopes = FeatureMap.EmptyLike(input);
+        var output = FeatureMap.EmptyLike(input);
+        var from = new FeatureMap(input);
+        var between = new FeatureMap(hidden);
         var perImage = new Rows(FeatureMap.Address(offsets), offsets.size(0) == 1 ? 0 : from.Channels);
         first.Apply(
             from,
@@ -55,8 +55,8 @@ internal sealed unsafe class CpuBlock<T> : TensorOwner, ILayer
     {
         using var slopes = pass.Slopes.Pop();
         var output = FeatureMap.EmptyLike(gradient);
-        FeatureMap from = new(gradient),
-            between = new(slopes);
+        var from = new FeatureMap(gradient);
+        var between = new FeatureMap(slopes);
         secondAdjoint.Apply(from, new Scale(between.Start));
         firstAdjoint.Apply(between, new Sum(from.Start, new FeatureMap(output).Start));
         return output;
@@ -68,14 +68,11 @@ internal sealed unsafe class CpuBlock<T> : TensorOwner, ILayer
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Take(float* values, int length, int image, long offset)
         {
-            float* bias = biases[image],
-                outputAt = output + offset,
-                slopeAt = slopes + offset;
-            for (
-                int at = 0, channel = 0;
-                at < length;
-                at += T.Count, channel = channel + T.Count == channels ? 0 : channel + T.Count
-            )
+            var bias = biases[image];
+            var outputAt = output + offset;
+            var slopeAt = slopes + offset;
+            var channel = 0;
+            for (var at = 0; at < length; at += T.Count)
             {
                 var x = *(T*)(values + at) + *(T*)(bias + channel);
                 T slope;
@@ -87,6 +84,7 @@ internal sealed unsafe class CpuBlock<T> : TensorOwner, ILayer
                     _ => CpuActivations<T>.Relu(x, out slope),
                 };
                 *(T*)(slopeAt + at) = slope;
+                channel = channel + T.Count == channels ? 0 : channel + T.Count;
             }
         }
     }

@@ -7,15 +7,17 @@ namespace Pnp.Restoration;
 internal sealed unsafe class CpuDownsampling<T> : TensorOwner, ILayer
     where T : unmanaged, ILanes<T>
 {
-    private readonly int outputs,
-        inputs,
-        side;
+    private readonly int outputs;
+    private readonly int inputs;
+    private readonly int side;
     private readonly float* filters;
     private readonly float* adjointFilters;
 
     public CpuDownsampling(Tensor filters)
     {
-        (outputs, inputs, side) = ((int)filters.size(0), (int)filters.size(1), (int)filters.size(2));
+        outputs = (int)filters.size(0);
+        inputs = (int)filters.size(1);
+        side = (int)filters.size(2);
         var matrix = filters.permute(0, 2, 3, 1).reshape(outputs, -1);
         this.filters = FeatureMap.Address(Keep(MatrixProduct<T>.Pack(matrix.t())));
         adjointFilters = FeatureMap.Address(Keep(MatrixProduct<T>.Pack(matrix)));
@@ -52,14 +54,18 @@ internal sealed unsafe class CpuDownsampling<T> : TensorOwner, ILayer
         var output = FeatureMap
             .Empty(from.Images, inputs, (2 * from.Height) + side - 2, (2 * from.Width) + side - 2)
             .zero_();
-        var (to, columns, overlap) = (new FeatureMap(output), MatrixProduct<T>.Padded(side * side * inputs), side / 2);
+        var to = new FeatureMap(output);
+        var columns = MatrixProduct<T>.Padded(side * side * inputs);
+        var overlap = side / 2;
         var rowsInTurn = (from.Height + overlap - 1) / overlap;
-        // Rows whose filters overlap take turns, so that no two threads add to one pixel and the order of sums is fixed.
+        // Rows whose filters overlap take turns, so that no two threads add to one pixel and the order of sums is
+        // fixed.
         foreach (var turn in Enumerable.Range(0, overlap))
         {
             CpuWork.For(from.Images * rowsInTurn, (long)from.Width * columns, (index, scratch) =>
             {
-                var (image, row) = (index / rowsInTurn, (index % rowsInTurn * overlap) + turn);
+                var image = index / rowsInTurn;
+                var row = (index % rowsInTurn * overlap) + turn;
                 if (row < from.Height)
                 {
                     MatrixProduct<T>.Multiply(
@@ -85,15 +91,16 @@ internal sealed unsafe class CpuDownsampling<T> : TensorOwner, ILayer
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddPatches(Rows patches, int count, Rows target)
     {
-        var (length, overlap) = (side * inputs, side / 2);
+        var length = side * inputs;
+        var overlap = side / 2;
         for (var y = 0; y < side; y++)
         {
             for (var turn = 0; turn < overlap; turn++)
             {
                 for (var x = turn; x < count; x += overlap)
                 {
-                    float* from = patches[x] + (y * length),
-                        to = target[y] + (2 * x * inputs);
+                    var from = patches[x] + (y * length);
+                    var to = target[y] + (2 * x * inputs);
                     for (var at = 0; at < length; at += Vector128<float>.Count)
                     {
                         (Vector128.Load(to + at) + Vector128.Load(from + at)).Store(to + at);

@@ -2,7 +2,9 @@ using System.Runtime.Intrinsics;
 
 namespace Pnp.Restoration;
 
-/// <summary>Hand-vectorised layers for inference on the CPU, where libtorch has no Winograd convolution and fuses nothing.</summary>
+/// <summary>
+/// Hand-vectorised layers for inference on the CPU, where libtorch has no Winograd convolution and fuses nothing.
+/// </summary>
 internal static class CpuLayers
 {
     /// <summary>Two of the widest registers.</summary>
@@ -18,8 +20,15 @@ internal static class CpuLayers
             : new CpuBlock<PortableLanes>(first, second, activation, bias);
 
     /// <summary>Null unless a row of the filters is a whole number of 128-bit registers.</summary>
-    public static ILayer? Downsampling(Tensor filters) =>
-        filters.size(1) * filters.size(3) % 4 != 0 ? null
-        : Vector512.IsHardwareAccelerated ? new CpuDownsampling<WideLanes>(filters)
-        : new CpuDownsampling<PortableLanes>(filters);
+    public static ILayer? Downsampling(Tensor filters)
+    {
+        if (filters.size(1) * filters.size(3) % Vector128<float>.Count != 0)
+        {
+            return null;
+        }
+
+        return Vector512.IsHardwareAccelerated
+            ? new CpuDownsampling<WideLanes>(filters)
+            : new CpuDownsampling<PortableLanes>(filters);
+    }
 }

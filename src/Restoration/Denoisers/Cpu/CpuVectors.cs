@@ -5,7 +5,9 @@ namespace Pnp.Restoration;
 
 internal static unsafe class CpuVectors
 {
-    /// <summary>Whether both are dense float32 in one layout. libtorch would make a float32 and a float64 copy of their product.</summary>
+    /// <summary>
+    /// Whether both are dense float32 in one layout. libtorch would make a float32 and a float64 copy of their product.
+    /// </summary>
     public static bool Suit(Tensor a, Tensor b) =>
         a is { device_type: DeviceType.CPU, dtype: ScalarType.Float32, requires_grad: false }
         && b is { dtype: ScalarType.Float32, requires_grad: false }
@@ -18,9 +20,11 @@ internal static unsafe class CpuVectors
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(Tensor a, Tensor b)
     {
-        float* left = FeatureMap.Address(a),
-            right = FeatureMap.Address(b);
-        var (at, count, step) = (0L, a.numel(), Vector<float>.Count);
+        var left = FeatureMap.Address(a);
+        var right = FeatureMap.Address(b);
+        var at = 0L;
+        var count = a.numel();
+        var step = Vector<float>.Count;
         Vector<double> first = default,
             second = default,
             third = default,
@@ -49,10 +53,12 @@ internal static unsafe class CpuVectors
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double AddThenDot(Tensor sum, float factor, Tensor step, Tensor other)
     {
-        float* target = FeatureMap.Address(sum),
-            added = FeatureMap.Address(step),
-            onto = FeatureMap.Address(other);
-        var (at, count, factors) = (0L, sum.numel(), Vector.Create(factor));
+        var target = FeatureMap.Address(sum);
+        var added = FeatureMap.Address(step);
+        var onto = FeatureMap.Address(other);
+        var at = 0L;
+        var count = sum.numel();
+        var factors = Vector.Create(factor);
         Vector<double> lower = default,
             upper = default;
         for (; at + Vector<float>.Count <= count; at += Vector<float>.Count)

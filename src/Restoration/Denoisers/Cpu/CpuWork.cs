@@ -9,15 +9,18 @@ internal static unsafe class CpuWork
     public static void For(int count, long scratch, Piece piece)
     {
         var threads = Math.Clamp(get_num_threads(), 1, count);
-        var perThread = (scratch + 15) / 16 * 16;
+        var cacheLines = (scratch + CpuMemory.FloatsInCacheLine - 1) / CpuMemory.FloatsInCacheLine;
+        var perThread = cacheLines * CpuMemory.FloatsInCacheLine;
         using var memory = CpuMemory.Floats(threads * perThread);
         var start = (nint)FeatureMap.Address(memory);
         var next = -1;
         void Work(int thread)
         {
-            for (int index; (index = Interlocked.Increment(ref next)) < count; )
+            var index = Interlocked.Increment(ref next);
+            while (index < count)
             {
                 piece(index, (float*)start + (thread * perThread));
+                index = Interlocked.Increment(ref next);
             }
         }
 

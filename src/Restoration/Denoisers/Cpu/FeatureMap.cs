@@ -15,7 +15,10 @@ internal readonly unsafe struct FeatureMap
         }
 
         var shape = pixels.shape;
-        (Images, Height, Width, Channels) = ((int)shape[0], (int)shape[1], (int)shape[2], (int)shape[3]);
+        Images = (int)shape[0];
+        Height = (int)shape[1];
+        Width = (int)shape[2];
+        Channels = (int)shape[3];
         Start = Address(pixels);
     }
 

@@ -3,7 +3,10 @@ using System.Runtime.Intrinsics;
 
 namespace Pnp.Restoration;
 
-/// <summary>A SIMD register of floats. It lets one kernel serve AVX-512, which <see cref="Vector{T}"/> does not reach, and all else.</summary>
+/// <summary>
+/// A SIMD register of floats. It lets one kernel serve AVX-512, which <see cref="Vector{T}"/> does not reach, and all
+/// else.
+/// </summary>
 internal interface ILanes<T>
     where T : unmanaged, ILanes<T>
 {
@@ -22,7 +25,9 @@ internal interface ILanes<T>
     /// <summary>a·b + c.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
 
-    /// <summary>Adds a·b in place. Assigning <see cref="MultiplyAdd"/> to a running sum makes the JIT copy registers.</summary>
+    /// <summary>
+    /// Adds a·b in place. Assigning <see cref="MultiplyAdd"/> to a running sum makes the JIT copy registers.
+    /// </summary>
     void AddProduct(T a, T b);
 
     T Clamp(float limit);

@@ -34,7 +34,10 @@ internal static unsafe class MatrixProduct<T>
 
     public static int Padded(long columns) => (int)((columns + Panel - 1) / Panel * Panel);
 
-    /// <summary>A row of A is <paramref name="pieces"/> runs of <paramref name="length"/> floats, <paramref name="pieceStep"/> apart.</summary>
+    /// <summary>
+    /// A row of A is <paramref name="pieces"/> runs of <paramref name="length"/> floats, <paramref name="pieceStep"/>
+    /// apart.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Multiply(
         Rows a,
@@ -48,7 +51,8 @@ internal static unsafe class MatrixProduct<T>
     )
     {
         // With fewer rows than the block has, a step of 0 computes one row six times over.
-        var (height, spread) = rows < Height ? (1, 0) : (Height, 1);
+        var height = rows < Height ? 1 : Height;
+        var spread = rows < Height ? 0 : 1;
         for (var column = 0; column < columns; column += Panel)
         {
             for (var next = 0; next < rows; next += height)

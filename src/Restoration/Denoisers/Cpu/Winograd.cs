@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace Pnp.Restoration;
 
 /// <summary>
-/// The transforms of Winograd's F(4×4, 3×3) (Lavin and Gray 2016), which needs a quarter of a direct convolution's multiplications.
-/// The points 0, ±5/8, ±3/2 and ∞ leave less rounding error than the usual 0, ±1, ±2 and ∞.
+/// The transforms of Winograd's F(4×4, 3×3) (Lavin and Gray 2016), which needs a quarter of a direct convolution's
+/// multiplications. The points 0, ±5/8, ±3/2 and ∞ leave less rounding error than the usual 0, ±1, ±2 and ∞.
 /// </summary>
 internal static unsafe class Winograd<T>
     where T : unmanaged, ILanes<T>
@@ -45,7 +45,8 @@ internal static unsafe class Winograd<T>
         T top = T.All(TapWeights[3 * row]),
             middle = T.All(TapWeights[(3 * row) + 1]),
             bottom = T.All(TapWeights[(3 * row) + 2]);
-        var (step, toStep) = (taps.Step, points.Step);
+        var step = taps.Step;
+        var toStep = points.Step;
         for (
             float* from = taps.Start, to = points.Start, end = from + length;
             from < end;

@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Pnp.Restoration;
 
-/// <summary>Takes a run of finished pixels while they are in the cache. <c>offset</c> is their place in a map of the output's shape.</summary>
+/// <summary>
+/// Takes a run of finished pixels while they are in the cache. <c>offset</c> is their place in a map of the output's
+/// shape.
+/// </summary>
 internal unsafe interface IPixelSink
 {
     void Take(float* values, int length, int image, long offset);
@@ -13,8 +16,8 @@ internal unsafe interface IPixelSink
 internal readonly unsafe struct WinogradTiles<T>(FeatureMap map, int plane)
     where T : unmanaged, ILanes<T>
 {
-    private readonly int down = (map.Height + 3) / 4,
-        across = (map.Width + 3) / 4;
+    private readonly int down = (map.Height + 3) / 4;
+    private readonly int across = (map.Width + 3) / 4;
 
     public int Count => map.Images * down * across;
 
@@ -25,13 +28,15 @@ internal readonly unsafe struct WinogradTiles<T>(FeatureMap map, int plane)
     public void Gather(int tile, float* spectra, float* spare)
     {
         var (image, top, left) = Place(tile);
-        var (channels, row) = (map.Channels, 6 * map.Channels);
+        var channels = map.Channels;
+        var row = 6 * map.Channels;
         var patch = new Rows(map.Start + map.Offset(image, top - 1, left - 1), map.RowStep);
         if (top == 0 || left == 0 || top + 5 > map.Height || left + 5 > map.Width)
         {
             var padded = new Rows(spare + (6 * row), row);
             new Span<float>(padded.Start, 6 * row).Clear();
-            var (start, end) = (left == 0 ? channels : 0, Math.Min(6, map.Width + 1 - left) * channels);
+            var start = left == 0 ? channels : 0;
+            var end = Math.Min(6, map.Width + 1 - left) * channels;
             for (var y = top == 0 ? 1 : 0; y < Math.Min(6, map.Height + 1 - top); y++)
             {
                 new Span<float>(patch[y] + start, end - start).CopyTo(new(padded[y] + start, end - start));
@@ -52,7 +57,8 @@ internal readonly unsafe struct WinogradTiles<T>(FeatureMap map, int plane)
         where TSink : struct, IPixelSink
     {
         var (image, top, left) = Place(tile);
-        var (channels, row) = (map.Channels, 4 * map.Channels);
+        var channels = map.Channels;
+        var row = 4 * map.Channels;
         for (var y = 0; y < 6; y++)
         {
             Winograd<T>.Output(products + (6 * y * plane), plane, spare + (y * row), channels, channels);

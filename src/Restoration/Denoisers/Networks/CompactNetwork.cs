@@ -1,18 +1,24 @@
 namespace Pnp.Restoration;
 
 /// <summary>
-/// The built-in architecture: x − N_σ(x) = σ·r(x/σ), where r is a U-Net that starts at half resolution. Its first filters have
-/// zero mean, so the potential ignores brightness and is the same for an image and that image plus a constant.
+/// The built-in architecture: x − N_σ(x) = σ·r(x/σ), where r is a U-Net that starts at half resolution. Its first
+/// filters have zero mean, so the potential ignores brightness and is the same for an image and that image plus a
+/// constant.
 /// </summary>
 internal sealed class CompactNetwork : Network
 {
     private const int Colours = 3;
+    private const int MostHalvings = 5;
 
     private readonly Chain body;
 
     public CompactNetwork(LayerFactory layers)
     {
-        var names = Enumerable.Range(1, 5).Select(level => $"down{level}").TakeWhile(layers.Has).Prepend("head");
+        var names = Enumerable
+            .Range(1, MostHalvings)
+            .Select(level => $"down{level}")
+            .TakeWhile(layers.Has)
+            .Prepend("head");
         long[] widths = [.. names.Select(name => layers.Channels(name).Outputs)];
         Widths = widths;
 
@@ -27,19 +33,21 @@ internal sealed class CompactNetwork : Network
         ILayer Resampling(string name, int level) =>
             layers.Downsampling(layers.Weight(name, widths[level], widths[level - 1], 2, 2));
 
-        ILayer[] Level(int level) =>
-            level == widths.Length - 1
-                ? [Block($"encode{level}", level), Block($"decode{level}", level)]
-                :
-                [
-                    Block($"encode{level}", level),
-                    new Skip([
-                        Resampling($"down{level + 1}", level + 1),
-                        .. Level(level + 1),
-                        new Transposed(Resampling($"up{level + 1}", level + 1)),
-                    ]),
-                    Block($"decode{level}", level),
-                ];
+        ILayer[] Level(int level)
+        {
+            var encoder = Block($"encode{level}", level);
+            if (level == widths.Length - 1)
+            {
+                return [encoder, Block($"decode{level}", level)];
+            }
+
+            var coarser = new Skip([
+                Resampling($"down{level + 1}", level + 1),
+                .. Level(level + 1),
+                new Transposed(Resampling($"up{level + 1}", level + 1)),
+            ]);
+            return [encoder, coarser, Block($"decode{level}", level)];
+        }
 
         var head = layers.Weight("head", widths[0], Colours, 4, 4);
         body = new([
@@ -55,14 +63,18 @@ internal sealed class CompactNetwork : Network
 
     public override int Blocks => 1;
 
-    /// <summary>Keeps the built-in model's largest feature map under the 32 MB above which the allocator asks for fresh pages.</summary>
+    /// <summary>
+    /// Keeps the built-in model's largest feature map under the 32 MB above which the allocator asks for fresh pages.
+    /// </summary>
     public override long TileSide => Math.Max(1008, 4 * Reach);
 
     protected override int ExtraHalvings => 1;
 
     protected override int EncoderLevels => Widths.Count;
 
-    /// <summary>Weights to start training from: the tail mirrors the head, and each block is close to the identity.</summary>
+    /// <summary>
+    /// Weights to start training from: the tail mirrors the head, and each block is close to the identity.
+    /// </summary>
     public static Dictionary<string, TensorData> InitialWeights(IReadOnlyList<int> widths, SeededRandom random)
     {
         TensorData Filters(long outputs, long inputs, long side, double gain) =>
@@ -89,7 +101,9 @@ internal sealed class CompactNetwork : Network
             {
                 weights[$"{block}.first"] = Filters(width, width, 3, 1);
                 weights[$"{block}.second"] = Filters(width, width, 3, 0.1);
-                weights[$"{block}.offset"] = weights[$"{block}.slope"] = new([width], new float[width]);
+                var zeroBias = new TensorData([width], new float[width]);
+                weights[$"{block}.offset"] = zeroBias;
+                weights[$"{block}.slope"] = zeroBias;
             }
         }
 
@@ -99,20 +113,21 @@ internal sealed class CompactNetwork : Network
     protected override Tensor Residual(Tensor image, Margins padding, Pass pass)
     {
         var margins = MarginsFor(padding);
-        return margins.Remove(body.Forward(Mirror.Extend(image / pass.Noise, margins).ChannelsLast(), pass))
-            * pass.Noise;
+        var input = Mirror.Extend(image / pass.Noise, margins).ChannelsLast();
+        return margins.Remove(body.Forward(input, pass)) * pass.Noise;
     }
 
     // The factors σ and 1/σ around r cancel in its Jacobian.
     protected override Tensor ResidualAdjoint(Tensor residual, Margins padding, Pass pass)
     {
         var margins = MarginsFor(padding);
-        return Mirror.Fold(body.Backward(margins.Add(residual, PaddingModes.Constant).ChannelsLast(), pass), margins);
+        var padded = margins.Add(residual, PaddingModes.Constant).ChannelsLast();
+        return Mirror.Fold(body.Backward(padded, pass), margins);
     }
 
     /// <summary>
-    /// The padding, and the pixel all round that the first filters reach. The margins mirror the image: a repeated edge would
-    /// take αL past 1 there. A padding of one pixel still comes close to that, so it gets another stride.
+    /// The padding, and the pixel all round that the first filters reach. The margins mirror the image: a repeated edge
+    /// would take αL past 1 there. A padding of one pixel still comes close to that, so it gets another stride.
     /// </summary>
     private Margins MarginsFor(Margins padding)
     {

@@ -13,7 +13,9 @@ internal sealed record NoiseBias(Tensor Offset, Tensor Slope)
     }
 }
 
-/// <summary>A size-keeping 3×3 convolution with zero padding. Its adjoint is one too, with the filters turned round.</summary>
+/// <summary>
+/// A size-keeping 3×3 convolution with zero padding. Its adjoint is one too, with the filters turned round.
+/// </summary>
 internal sealed class Convolution(Tensor filters, Tensor adjointFilters, NoiseBias? bias) : ILayer
 {
     private static readonly long[] Padding = [1, 1];

@@ -1,19 +1,28 @@
 namespace Pnp.Restoration;
 
-/// <summary>DRUNet (Zhang et al. 2021), of any width and depth, with the tensor names of the public checkpoints.</summary>
+/// <summary>
+/// DRUNet (Zhang et al. 2021), of any width and depth, with the tensor names of the public checkpoints.
+/// </summary>
 internal sealed class Drunet : Network
 {
     private const int Levels = 4;
+    private const int MostBlocks = 1000;
 
     private readonly Chain body;
 
     public Drunet(LayerFactory layers)
     {
         var (width, inputs) = layers.Channels("m_head.weight");
-        Channels = inputs is 2 or 4
-            ? inputs - 1
-            : throw LayerFactory.Foreign($"it reads {inputs} channels, not an image and a noise level");
-        var blocks = Enumerable.Range(0, 1000).TakeWhile(block => layers.Has($"m_body.{block}.res.0.weight")).Count();
+        if (inputs is not (2 or 4))
+        {
+            throw LayerFactory.Foreign($"it reads {inputs} channels, not an image and a noise level");
+        }
+
+        Channels = inputs - 1;
+        var blocks = Enumerable
+            .Range(0, MostBlocks)
+            .TakeWhile(block => layers.Has($"m_body.{block}.res.0.weight"))
+            .Count();
         long[] widths =
         [
             width,
@@ -21,7 +30,13 @@ internal sealed class Drunet : Network
                 .Range(1, Levels - 1)
                 .Select(level => layers.Channels($"m_down{level}.{blocks}.weight").Outputs),
         ];
-        (Widths, Blocks) = (widths, blocks);
+        if (blocks == 0)
+        {
+            throw LayerFactory.Foreign("it has no residual blocks");
+        }
+
+        Widths = widths;
+        Blocks = blocks;
 
         IEnumerable<ILayer> Stage(string stage, int first, long channels) =>
             Enumerable
@@ -44,14 +59,11 @@ internal sealed class Drunet : Network
                     .. Stage($"m_up{level}", 1, widths[level - 1]),
                 ]);
 
-        body =
-            blocks > 0
-                ? new([
-                    layers.Convolution("m_head.weight", width, inputs),
-                    Level(1),
-                    layers.Convolution("m_tail.weight", Channels, width),
-                ])
-                : throw LayerFactory.Foreign("it has no residual blocks");
+        body = new([
+            layers.Convolution("m_head.weight", width, inputs),
+            Level(1),
+            layers.Convolution("m_tail.weight", Channels, width),
+        ]);
     }
 
     public override long Channels { get; }
@@ -70,9 +82,10 @@ internal sealed class Drunet : Network
         return image - padding.Remove(body.Forward(input, pass));
     }
 
-    protected override Tensor ResidualAdjoint(Tensor residual, Margins padding, Pass pass) =>
-        residual
-        - padding.Fold(
-            body.Backward(padding.Add(residual, PaddingModes.Constant).ChannelsLast(), pass).narrow(1, 0, Channels)
-        );
+    protected override Tensor ResidualAdjoint(Tensor residual, Margins padding, Pass pass)
+    {
+        var padded = padding.Add(residual, PaddingModes.Constant).ChannelsLast();
+        var withoutNoiseChannel = body.Backward(padded, pass).narrow(1, 0, Channels);
+        return residual - padding.Fold(withoutNoiseChannel);
+    }
 }

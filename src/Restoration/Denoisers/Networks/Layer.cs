@@ -12,7 +12,9 @@ internal interface ILayer
     Tensor Backward(Tensor gradient, Pass pass);
 }
 
-/// <summary>One pass through a network: its noise levels (batch × 1 × 1 × 1, 0–1 scale) and what the way back needs.</summary>
+/// <summary>
+/// One pass through a network: its noise levels (batch × 1 × 1 × 1, 0–1 scale) and what the way back needs.
+/// </summary>
 internal sealed class Pass(Tensor noise, bool withAdjoint)
 {
     public Tensor Noise { get; } = noise;

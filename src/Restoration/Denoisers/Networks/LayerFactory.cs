@@ -1,6 +1,8 @@
 namespace Pnp.Restoration;
 
-/// <summary>Makes layers from named weights, checks their shapes, and owns the copies prepared for fast convolution.</summary>
+/// <summary>
+/// Makes layers from named weights, checks their shapes, and owns the copies prepared for fast convolution.
+/// </summary>
 /// <param name="fetch">Called as each layer is made, so that a large model need not be on the device twice.</param>
 internal sealed class LayerFactory(IReadOnlyCollection<string> names, Func<string, Tensor> fetch, Activation activation)
     : TensorOwner
@@ -10,17 +12,29 @@ internal sealed class LayerFactory(IReadOnlyCollection<string> names, Func<strin
     public bool Has(string name) => names.Contains(name);
 
     /// <summary>The channels that a convolution's filters write and read.</summary>
-    public (long Outputs, long Inputs) Channels(string name) =>
-        Find(name).shape is [> 0 and var outputs, > 0 and var inputs, _, _]
-            ? (outputs, inputs)
-            : throw Foreign($"'{name}' is not a set of 2-D filters");
+    public (long Outputs, long Inputs) Channels(string name)
+    {
+        var filters = Take(name);
+        if (filters.shape is not [> 0, > 0, _, _])
+        {
+            throw Foreign($"'{name}' is not a set of 2-D filters");
+        }
 
-    public Tensor Weight(string name, params long[] shape) =>
-        Find(name) is var weight && weight.shape.SequenceEqual(shape)
-            ? weight
-            : throw Foreign(
+        return (filters.size(0), filters.size(1));
+    }
+
+    public Tensor Weight(string name, params long[] shape)
+    {
+        var weight = Take(name);
+        if (!weight.shape.SequenceEqual(shape))
+        {
+            throw Foreign(
                 $"'{name}' has shape {string.Join('×', weight.shape)} where {string.Join('×', shape)} is needed"
             );
+        }
+
+        return weight;
+    }
 
     public ILayer Convolution(string name, long outputs, long inputs, NoiseBias? bias = null)
     {
@@ -32,10 +46,15 @@ internal sealed class LayerFactory(IReadOnlyCollection<string> names, Func<strin
         );
     }
 
-    public ILayer Downsampling(Tensor filters) =>
-        CpuLayers.Suit(filters) && CpuLayers.Downsampling(filters) is { } fast
-            ? Owned(fast)
-            : new Downsampling(Keep(filters.ChannelsLast()));
+    public ILayer Downsampling(Tensor filters)
+    {
+        if (CpuLayers.Suit(filters) && CpuLayers.Downsampling(filters) is { } fast)
+        {
+            return Owned(fast);
+        }
+
+        return new Downsampling(Keep(filters.ChannelsLast()));
+    }
 
     public NoiseBias Bias(string offset, string slope, long width) =>
         new(Keep(Weight(offset, width).clone()), Keep(Weight(slope, width).clone()));
@@ -44,16 +63,22 @@ internal sealed class LayerFactory(IReadOnlyCollection<string> names, Func<strin
     public ILayer Block(string first, string second, long width, NoiseBias? bias = null)
     {
         using var scope = NewDisposeScope();
-        return Weight(first, width, width, 3, 3) is var filters && CpuLayers.Suit(filters)
-            ? Owned(CpuLayers.Block(filters, Weight(second, width, width, 3, 3), activation, bias))
-            : new Skip([
-                Convolution(first, width, width, bias),
-                new Nonlinearity(activation),
-                Convolution(second, width, width),
-            ]);
+        var filters = Weight(first, width, width, 3, 3);
+        if (CpuLayers.Suit(filters))
+        {
+            return Owned(CpuLayers.Block(filters, Weight(second, width, width, 3, 3), activation, bias));
+        }
+
+        return new Skip([
+            Convolution(first, width, width, bias),
+            new Nonlinearity(activation),
+            Convolution(second, width, width),
+        ]);
     }
 
-    /// <summary>A weight that no layer took, such as a bias, would change the result if it were dropped in silence.</summary>
+    /// <summary>
+    /// A weight that no layer took, such as a bias, would change the result if it were dropped in silence.
+    /// </summary>
     public void CheckAllUsed()
     {
         if (names.FirstOrDefault(name => !used.Contains(name)) is { } extra)
@@ -64,14 +89,20 @@ internal sealed class LayerFactory(IReadOnlyCollection<string> names, Func<strin
 
     public static InputException Foreign(string why) =>
         new(
-            $"These weights are not a network that pnp knows: {why}. Use a DRUNet checkpoint or a model from 'pnp train'."
+            $"These weights are not a network that pnp knows: {why}. "
+                + "Use a DRUNet checkpoint or a model from 'pnp train'."
         );
 
     private ILayer Owned(ILayer layer) => (ILayer)Own((IDisposable)layer);
 
-    private Tensor Find(string name)
+    private Tensor Take(string name)
     {
+        if (!Has(name))
+        {
+            throw Foreign($"'{name}' is missing");
+        }
+
         used.Add(name);
-        return Has(name) ? fetch(name) : throw Foreign($"'{name}' is missing");
+        return fetch(name);
     }
 }

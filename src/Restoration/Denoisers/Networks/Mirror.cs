@@ -1,6 +1,9 @@
 namespace Pnp.Restoration;
 
-/// <summary>Fills margins with the image's mirror image, edge included. Unlike libtorch's reflection, a margin may be wider than the image.</summary>
+/// <summary>
+/// Fills margins with the image's mirror image, edge included. Unlike libtorch's reflection, a margin may be wider than
+/// the image.
+/// </summary>
 internal static class Mirror
 {
     public static Tensor Extend(Tensor image, Margins margins)

@@ -16,12 +16,15 @@ internal abstract class Network : TensorOwner
     /// <summary>The network's own input must have sides that are multiples of this.</summary>
     public long Stride => 1L << (Widths.Count - 1 + ExtraHalvings);
 
-    /// <summary>How far beyond a region that starts and ends on multiples of the stride the network looks, rounded up to one.</summary>
+    /// <summary>
+    /// How far beyond a region that starts and ends on multiples of the stride the network looks, rounded up to one.
+    /// </summary>
     public long Reach
     {
         get
         {
-            // From the output back down the decoder, where each level's cells round the region outwards, then up the encoder.
+            // From the output back down the decoder, where each level's cells round the region outwards, then up the
+            // encoder.
             var cells = Enumerable.Range(ExtraHalvings, Widths.Count).Select(level => 1L << level).ToList();
             var reach = cells.Aggregate(1L, (sofar, cell) => RoundUp(sofar, cell) + (2 * Blocks * cell));
             return RoundUp(reach + (2 * Blocks * cells.Take(EncoderLevels).Sum()) + 1, Stride);
@@ -72,7 +75,8 @@ internal abstract class Network : TensorOwner
     public PotentialGradient Gradient(Tensor image, Tensor noise, Margins? halo = null)
     {
         using var scope = NewDisposeScope();
-        var (padding, pass) = (PaddingFor(image), new Pass(noise, withAdjoint: true));
+        var padding = PaddingFor(image);
+        var pass = new Pass(noise, withAdjoint: true);
         var residual = (halo ?? Margins.None).Clear(Residual(image, padding, pass));
         var gradient = ResidualAdjoint(residual, padding, pass).contiguous();
         return new(residual.MoveToOuterDisposeScope(), gradient.MoveToOuterDisposeScope());
@@ -84,6 +88,9 @@ internal abstract class Network : TensorOwner
 
     private static long RoundUp(long value, long multiple) => (value + multiple - 1) / multiple * multiple;
 
-    private Margins PaddingFor(Tensor image) =>
-        new(0, (Stride - (image.size(2) % Stride)) % Stride, 0, (Stride - (image.size(3) % Stride)) % Stride);
+    private Margins PaddingFor(Tensor image)
+    {
+        long Shortfall(long side) => RoundUp(side, Stride) - side;
+        return new(0, Shortfall(image.size(2)), 0, Shortfall(image.size(3)));
+    }
 }
