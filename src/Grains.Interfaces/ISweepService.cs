@@ -1,9 +1,13 @@
 namespace Pnp.Grains;
 
-/// <summary>A sweep's definition and a row for every cell, in grid order. A cell that has no result yet has no outcome.</summary>
+/// <summary>
+/// A sweep's definition and a row for every cell, in grid order. A cell that has no result yet has no outcome.
+/// </summary>
 internal sealed record SweepResults(SweepDefinition Definition, IReadOnlyList<Outcome?> Outcomes, bool HasEnded);
 
-/// <summary>All that a command does with its work, whether that runs embedded, on a cluster or behind the HTTP API.</summary>
+/// <summary>
+/// All that a command does with its jobs, whether they run embedded, on a cluster or behind the HTTP API.
+/// </summary>
 internal interface ISweepService
 {
     /// <summary>Stores an input unless it is there already, in which case it is not even read.</summary>

@@ -7,7 +7,9 @@ internal static class Messaging
 {
     public const string ClusterName = "pnp";
 
-    /// <summary>Our records travel as the JSON that they are stored in, so there is one schema to keep compatible.</summary>
+    /// <summary>
+    /// Our records travel as the JSON that they are stored in, so there is one schema to keep compatible.
+    /// </summary>
     public static IServiceCollection AddPnpMessaging(this IServiceCollection services) =>
         services
             .AddSerializer(serializer => serializer.AddJsonSerializer(IsOurRecord, Json.Options))

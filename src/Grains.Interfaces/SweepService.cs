@@ -2,7 +2,7 @@ using System.Diagnostics;
 
 namespace Pnp.Grains;
 
-/// <summary>The operator's own work, through the grains of an embedded silo or a cluster.</summary>
+/// <summary>The operator's own jobs, through the grains of an embedded silo or a cluster.</summary>
 internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISweepService
 {
     private const string DefinitionFolder = "definitions/";
@@ -44,13 +44,9 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
         List<SweepStatus?> sweeps = [];
         await foreach (var names in blobs.List(DefinitionFolder).Chunk(32))
         {
-            sweeps.AddRange(
-                await Task.WhenAll(
-                    names.Select(name =>
-                        Patiently(grains.Sweep(name.Substring(DefinitionFolder.Length, IdLength)).Status, cancellation)
-                    )
-                )
-            );
+            var ids = names.Select(name => name.Substring(DefinitionFolder.Length, IdLength));
+            var statuses = await Task.WhenAll(ids.Select(id => Patiently(grains.Sweep(id).Status, cancellation)));
+            sweeps.AddRange(statuses);
         }
 
         return [.. sweeps.OfType<SweepStatus>().OrderByDescending(sweep => sweep.Submitted)];
@@ -68,24 +64,30 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
     {
         var contents = await Contents(id, cancellation);
         var definition = await blobs.GetJson<SweepDefinition>(contents.Definition);
-        return new(
-            definition,
-            await new StoredResults(grains, blobs, id).Outcomes(contents.Newest, definition.Count),
-            contents.Phase != Phase.Running
-        );
+        var outcomes = await new StoredResults(grains, blobs, id).Outcomes(contents.Newest, definition.Count);
+        return new(definition, outcomes, HasEnded: contents.Phase != Phase.Running);
     }
 
-    public async Task<SolveOutput?> Output(string id, Outcome outcome, CancellationToken cancellation = default) =>
-        outcome.Output is { } blob
-            ? SolveOutput.Decode(await new StoredResults(grains, blobs, id).Read(blob).WaitAsync(cancellation))
-            : null;
+    public async Task<SolveOutput?> Output(string id, Outcome outcome, CancellationToken cancellation = default)
+    {
+        if (outcome.Output is not { } blob)
+        {
+            return null;
+        }
+
+        var content = await new StoredResults(grains, blobs, id).Read(blob).WaitAsync(cancellation);
+        return SolveOutput.Decode(content);
+    }
 
     public static InputException Unknown(string id) => new($"There is no job '{id}'. See the ids with: pnp jobs list");
 
-    /// <summary>Rides out the death of a silo, which takes the cluster a while to notice. Every call here is safe to repeat.</summary>
+    /// <summary>
+    /// Rides out the death of a silo, which takes the cluster a while to notice. Every call here is safe to repeat.
+    /// </summary>
     private static async Task<T> Patiently<T>(Func<Task<T>> call, CancellationToken cancellation)
     {
-        for (var clock = Stopwatch.StartNew(); ; await Task.Delay(RetryPause, cancellation))
+        var clock = Stopwatch.StartNew();
+        while (true)
         {
             try
             {
@@ -97,7 +99,7 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
                     && error.GetBaseException() is not InputException
                 )
             {
-                // Tried again after the pause.
+                await Task.Delay(RetryPause, cancellation);
             }
         }
     }
@@ -115,6 +117,13 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
     private async Task<SweepContents> Contents(string id, CancellationToken cancellation) =>
         await Patiently(Find(id).Contents, cancellation) ?? throw Unknown(id);
 
-    private ISweepGrain Find(string id) =>
-        id.Length == IdLength && id.All(char.IsAsciiHexDigitLower) ? grains.Sweep(id) : throw Unknown(id);
+    private ISweepGrain Find(string id)
+    {
+        if (id.Length != IdLength || !id.All(char.IsAsciiHexDigitLower))
+        {
+            throw Unknown(id);
+        }
+
+        return grains.Sweep(id);
+    }
 }

@@ -7,19 +7,26 @@ internal sealed class GrainOptions
 {
     public TimeSpan CheckpointInterval { get; set; } = TimeSpan.FromSeconds(5);
 
-    /// <summary>A reconstruction fails once this many attempts in a row have died without reaching a checkpoint.</summary>
+    /// <summary>
+    /// A reconstruction fails once this many attempts in a row have died without reaching a checkpoint.
+    /// </summary>
     public int MaxCrashes { get; set; } = 5;
 
     /// <summary>How long the checkpoints of a solve that nobody resumes are kept.</summary>
     public TimeSpan CheckpointRetention { get; set; } = TimeSpan.FromDays(30);
 
-    /// <summary>False in a silo that one command starts for itself, which must not take up what other commands left unfinished.</summary>
+    /// <summary>
+    /// False in a silo that one command starts for itself, which must not take up what other commands left unfinished.
+    /// </summary>
     public bool ResumesStoredSweeps { get; set; } = true;
 }
 
 internal static class GrainRegistration
 {
-    /// <summary>The silo must also have an <see cref="IBlobStore"/>, default grain storage, reminders and <see cref="IDeviceSlots"/>.</summary>
+    /// <summary>
+    /// The silo must also have an <see cref="IBlobStore"/>, default grain storage, reminders and
+    /// <see cref="IDeviceSlots"/>.
+    /// </summary>
     public static IServiceCollection AddPnpGrains(this IServiceCollection services, Action<GrainOptions> configure)
     {
         services

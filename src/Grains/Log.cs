@@ -29,7 +29,8 @@ internal static partial class Log
 
     [LoggerMessage(
         LogLevel.Warning,
-        "The checkpoint of reconstruction {Reconstruction} at iteration {Iteration} is damaged, so the solve goes on from an earlier point"
+        "The checkpoint of reconstruction {Reconstruction} at iteration {Iteration} is damaged, "
+            + "so the solve goes on from an earlier point"
     )]
     public static partial void CheckpointDamaged(this ILogger logger, string reconstruction, int iteration);
 

@@ -139,24 +139,32 @@ internal sealed class Telemetry
                 }
             );
 
-    private IEnumerable<Measurement<int>> CellsByState() =>
-        Cluster is not { } cluster
-            ? []
-            :
-            [
-                new(cluster.Queue.Sum(sweep => sweep.Waiting), new KeyValuePair<string, object?>("state", "queued")),
-                new(
-                    cluster.Silos.Sum(silo => silo.Slots.Count(slot => slot.Running is not null)),
-                    new KeyValuePair<string, object?>("state", "running")
-                ),
-            ];
+    private IEnumerable<Measurement<int>> CellsByState()
+    {
+        if (Cluster is not { } cluster)
+        {
+            return [];
+        }
 
-    private IEnumerable<Measurement<int>> QueueDepth() =>
-        Cluster is not { } cluster
-            ? []
-            : Enum.GetValues<DeviceKind>()
-                .Select(kind => new Measurement<int>(
-                    cluster.Queue.Where(sweep => sweep.Device == kind).Sum(sweep => sweep.Waiting),
-                    Label("device", kind)
-                ));
+        var queued = cluster.Queue.Sum(sweep => sweep.Waiting);
+        var running = cluster.Silos.Sum(silo => silo.Slots.Count(slot => slot.Running is not null));
+        return
+        [
+            new(queued, new KeyValuePair<string, object?>("state", "queued")),
+            new(running, new KeyValuePair<string, object?>("state", "running")),
+        ];
+    }
+
+    private IEnumerable<Measurement<int>> QueueDepth()
+    {
+        if (Cluster is not { } cluster)
+        {
+            return [];
+        }
+
+        int WaitingFor(DeviceKind kind) =>
+            cluster.Queue.Where(sweep => sweep.Device == kind).Sum(sweep => sweep.Waiting);
+        return Enum.GetValues<DeviceKind>()
+            .Select(kind => new Measurement<int>(WaitingFor(kind), Label("device", kind)));
+    }
 }

@@ -49,7 +49,8 @@ internal static class CommandRunner
         catch (Exception error)
         {
             Messages.Error(
-                $"{error.GetBaseException().Message.Split('\n')[0]} Finished work is kept, so run the same command again. The details follow."
+                $"{error.GetBaseException().Message.Split('\n')[0]} Finished work is kept, "
+                    + "so run the same command again. The details follow."
             );
             await Console.Error.WriteLineAsync(error.ToString());
             return ExitCode.Failed;

@@ -2,7 +2,9 @@ using System.CommandLine;
 
 namespace Pnp.Shell;
 
-/// <summary>Flags whose text goes through the same parsers as the sweep file's, and so gets the same messages.</summary>
+/// <summary>
+/// Flags whose text goes through the same parsers as the sweep file's, and so gets the same messages.
+/// </summary>
 internal static class Flag
 {
     public static Option<T?> Parsed<T>(string name, string placeholder, string description, Func<string, T> parse) =>
@@ -64,8 +66,15 @@ internal static class Flag
             DeviceChoice.From
         );
 
-    private static string NotBlank(string text) =>
-        string.IsNullOrWhiteSpace(text) ? throw new InputException("The value is empty. Give one.") : text;
+    private static string NotBlank(string text)
+    {
+        if (string.IsNullOrWhiteSpace(text))
+        {
+            throw new InputException("The value is empty. Give one.");
+        }
+
+        return text;
+    }
 }
 
 internal static class CommandExtensions

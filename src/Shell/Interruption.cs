@@ -2,7 +2,10 @@ using System.Runtime.InteropServices;
 
 namespace Pnp.Shell;
 
-/// <summary>The first Ctrl-C or SIGTERM asks for a checkpoint and an orderly exit. A later one ends the process at once, which is safe too.</summary>
+/// <summary>
+/// The first Ctrl-C or SIGTERM asks for a checkpoint and an orderly exit. A later one ends the process at once, which
+/// is safe too.
+/// </summary>
 internal sealed class Interruption : IDisposable
 {
     /// <summary>Launchers such as <c>dotnet run</c> pass on a signal that the terminal has already sent us.</summary>

@@ -22,7 +22,10 @@ internal static class Messages
         string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
 
     public static string Duration(TimeSpan span) =>
-        span.TotalHours >= 1 ? $"{(int)span.TotalHours} h {span.Minutes} min"
-        : span.TotalMinutes >= 1 ? $"{span.Minutes} min {span.Seconds} s"
-        : $"{span.Seconds} s";
+        span switch
+        {
+            { TotalHours: >= 1 } => $"{(int)span.TotalHours} h {span.Minutes} min",
+            { TotalMinutes: >= 1 } => $"{span.Minutes} min {span.Seconds} s",
+            _ => $"{span.Seconds} s",
+        };
 }

@@ -1,6 +1,8 @@
 namespace Pnp.Grains.Tests;
 
-/// <summary>On a simulated clock, so that the shares are exact. The <c>fairness</c> benchmark measures them on a real silo.</summary>
+/// <summary>
+/// On a simulated clock, so that the shares are exact. The <c>fairness</c> benchmark measures them on a real silo.
+/// </summary>
 public sealed class FairSharesTests
 {
     private readonly Clock clock = new();
@@ -33,12 +35,18 @@ public sealed class FairSharesTests
     public void Two_long_solves_share_one_slot_by_weight()
     {
         var shares = new FairShares(() => [new("heavy", 3), new("light", 1)], clock);
-        var (holder, waiter, heavyTurns) = ("light", "heavy", 0);
+        var holder = "light";
+        var waiter = "heavy";
+        var heavyTurns = 0;
         for (var turn = 0; turn < 400; turn++)
         {
-            (clock.Seconds, heavyTurns) = (clock.Seconds + 5, heavyTurns + (holder == "heavy" ? 1 : 0));
+            clock.Seconds += 5;
+            heavyTurns += holder == "heavy" ? 1 : 0;
             shares.Settle([AssignmentOf(holder)], [waiter]);
-            (holder, waiter) = shares.IsOwedMore(waiter, holder) ? (waiter, holder) : (holder, waiter);
+            if (shares.IsOwedMore(waiter, holder))
+            {
+                (holder, waiter) = (waiter, holder);
+            }
         }
 
         Assert.InRange(heavyTurns, 297, 303);
@@ -55,10 +63,8 @@ public sealed class FairSharesTests
 
     private Dictionary<string, double> Compete(FairShares shares, int slots, params string[] tenants)
     {
-        var (held, seconds) = (
-            new List<(Assignment Assignment, long Ends)>(),
-            tenants.ToDictionary(tenant => tenant, _ => 0.0)
-        );
+        var held = new List<(Assignment Assignment, long Ends)>();
+        var seconds = tenants.ToDictionary(tenant => tenant, _ => 0.0);
         for (var end = clock.Seconds + 5000; clock.Seconds < end; clock.Seconds++)
         {
             shares.Settle(held.Select(slot => slot.Assignment), tenants);

@@ -21,7 +21,8 @@ public sealed class RecoveryTests : IDisposable
     public async Task Each_pair_is_written_once_and_no_checkpoint_outlives_its_solve()
     {
         await using var silo = await TestSilo.Start(folder, configure: EveryStep);
-        var (written, mostStored) = (new List<string>(), 0);
+        var written = new List<string>();
+        var mostStored = 0;
         silo.Blobs.BeforeWrite = async name =>
         {
             mostStored = Math.Max(mostStored, (await silo.CheckpointBlobs()).Count);
@@ -48,7 +49,8 @@ public sealed class RecoveryTests : IDisposable
         await using (var first = await TestSilo.Start(folder, configure: EveryStep))
         {
             var definition = await first.Define(1, 32, Long with { MaxIterations = 100_000 });
-            (spec, id) = (definition.SpecOf(definition.CellAt(0))!, await first.Start(definition));
+            spec = definition.SpecOf(definition.CellAt(0))!;
+            id = await first.Start(definition);
             await Eventually.True("it has a checkpoint", () =>
                 Task.FromResult(first.Slots.All[0].Progress?.Iteration > 2)
             );
@@ -92,8 +94,10 @@ public sealed class RecoveryTests : IDisposable
         async Task<int> BlobsAfterCollecting(TimeSpan retention)
         {
             await using var silo = await TestSilo.Start(folder, slots: 0, options =>
-                (options.CheckpointRetention, options.ResumesStoredSweeps) = (retention, false)
-            );
+            {
+                options.CheckpointRetention = retention;
+                options.ResumesStoredSweeps = false;
+            });
             await silo.Grains.GetGrain<ICheckpointCollectorGrain>(0).Collect();
             return (await silo.CheckpointBlobs()).Count;
         }
@@ -112,7 +116,7 @@ public sealed class RecoveryTests : IDisposable
         var writes = 0;
         silo.Blobs.BeforeWrite = async name =>
         {
-            // In the middle of a checkpoint, another activation ends the job.
+            // In the middle of a checkpoint, another activation ends the reconstruction.
             if (name.StartsWith(Checkpoints.Root, StringComparison.Ordinal) && Interlocked.Increment(ref writes) == 5)
             {
                 var state = await ReadState(silo, definition);
@@ -134,10 +138,17 @@ public sealed class RecoveryTests : IDisposable
         var definition = await silo.Define(1, 32, Long);
         var writes = 0;
         silo.Blobs.BeforeWrite = name =>
-            name.StartsWith(Checkpoints.Root, StringComparison.Ordinal)
-            && Interlocked.Increment(ref writes) is <= 10 or 40
-                ? throw new IOException("The disk is away.")
-                : Task.CompletedTask;
+        {
+            if (
+                name.StartsWith(Checkpoints.Root, StringComparison.Ordinal)
+                && Interlocked.Increment(ref writes) is <= 10 or 40
+            )
+            {
+                throw new IOException("The disk is away.");
+            }
+
+            return Task.CompletedTask;
+        };
 
         var outcome = (await silo.Run(definition)).Outcomes[0];
 
@@ -191,10 +202,8 @@ public sealed class RecoveryTests : IDisposable
     private async Task<(string Id, IReadOnlyList<Checkpoint> Checkpoints)> StopHalfway()
     {
         await using var first = await TestSilo.Start(folder, configure: EveryStep);
-        var (definition, reached) = (
-            await first.Define(1, 32, Long),
-            new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
-        );
+        var definition = await first.Define(1, 32, Long);
+        var reached = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var lifetime = first.Services.GetRequiredService<IHostApplicationLifetime>();
         first.Blobs.BeforeWrite = _ =>
         {

@@ -65,7 +65,8 @@ public sealed class SweepTests : IDisposable
             return (await silo.Slots.All.Cast<Silo.DeviceSlot>().Single().LiveTensors(), process.WorkingSet64);
         }
 
-        var (before, after) = (await After(2), await After(5));
+        var before = await After(2);
+        var after = await After(5);
 
         TestContext.Current.TestOutputHelper?.WriteLine($"{before} then {after}");
         Assert.Equal(before.Tensors, after.Tensors);

@@ -12,11 +12,13 @@ public sealed class TenantTests
         await using var silo = await TestSilo.Start(folder, slots: 0);
         var tenant = silo.Grains.GetGrain<ITenantGrain>("lab-0");
         StoredFile FileOf(byte content) => new(ContentHash.Of([content]), "name", 1, DateTimeOffset.UtcNow);
-        var (missed, lease) = (FileOf(1), new Lease(Guid.NewGuid(), []));
+        var missed = FileOf(1);
+        var lease = new Lease(Guid.NewGuid(), []);
         Assert.Null(await tenant.Reserve(lease));
 
         // What a second activation does as it accepts a file.
-        var (storage, state) = (silo.Services.GetRequiredService<IGrainStorage>(), new GrainState<TenantState>(new()));
+        var storage = silo.Services.GetRequiredService<IGrainStorage>();
+        var state = new GrainState<TenantState>(new());
         await silo.Blobs.Write($"{BlobRef.Space("lab-0")}files/{missed.Hash}", Json.Bytes(missed));
         await Eventually.True("its write wins", async () => await Record.ExceptionAsync(async () =>
             {

@@ -51,7 +51,8 @@ public sealed class AzureStorageTests : StorageContract
     {
         if (azurite is null)
         {
-            await (azurite = Keep(new Azurite())).Start();
+            azurite = Keep(new Azurite());
+            await azurite.Start();
         }
 
         return await AzureStorage.Open(

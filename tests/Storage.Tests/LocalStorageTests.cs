@@ -22,10 +22,8 @@ public sealed class LocalStorageTests : StorageContract
     [Fact]
     public async Task Only_our_own_drafts_are_cleared()
     {
-        var (ours, users) = (
-            folder.Write($"blob-drafts/.{Guid.NewGuid():N}.tmp", "half"),
-            folder.Write("blob-drafts/thesis.tex", "whole")
-        );
+        var ours = folder.Write($"blob-drafts/.{Guid.NewGuid():N}.tmp", "half");
+        var users = folder.Write("blob-drafts/thesis.tex", "whole");
 
         await Open();
 

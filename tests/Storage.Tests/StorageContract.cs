@@ -7,7 +7,9 @@ using Pnp.Grains;
 
 namespace Pnp.Storage.Tests;
 
-/// <summary>What the grains need of any back end, checked through the providers that it registers in a real silo.</summary>
+/// <summary>
+/// What the grains need of any back end, checked through the providers that it registers in a real silo.
+/// </summary>
 public abstract class StorageContract : IDisposable
 {
     private static readonly GrainId Grain = GrainId.Create("test", "key");
@@ -41,7 +43,8 @@ public abstract class StorageContract : IDisposable
     [Fact]
     public async Task Two_writers_of_one_large_blob_both_succeed()
     {
-        var (blobs, large) = ((await Open()).Blobs, new byte[20_000_000]);
+        var blobs = (await Open()).Blobs;
+        var large = new byte[20_000_000];
         new Random(1).NextBytes(large);
 
         await Task.WhenAll(blobs.Write("same/name", large), blobs.Write("same/name", large));
@@ -60,7 +63,10 @@ public abstract class StorageContract : IDisposable
                 .Select(async index =>
                 {
                     await blobs.Write($"shared/folder/{index}", new byte[] { 1 });
-                    await (index == 0 ? Task.CompletedTask : blobs.Delete($"shared/folder/{index}"));
+                    if (index > 0)
+                    {
+                        await blobs.Delete($"shared/folder/{index}");
+                    }
                 })
         );
 
@@ -98,7 +104,8 @@ public abstract class StorageContract : IDisposable
     public async Task A_stale_writer_is_refused_whether_or_not_it_saw_a_record() =>
         await WithState(await Open(), async state =>
         {
-            var (winner, neverSawIt) = (await Read(state), await Read(state));
+            var winner = await Read(state);
+            var neverSawIt = await Read(state);
             Assert.False(winner.RecordExists);
             await state.WriteStateAsync("name", Grain, winner);
             var sawAnOlderOne = await Read(state);

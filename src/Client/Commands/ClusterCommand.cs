@@ -40,9 +40,8 @@ internal sealed class ClusterCommand : Command
         Console.WriteLine($"Queue: {cluster.Queue.Sum(sweep => sweep.Waiting)} waiting");
         foreach (var sweep in cluster.Queue)
         {
-            Console.WriteLine(
-                $"  {sweep.Sweep}: {sweep.Waiting} waiting for {(sweep.Device == DeviceKind.Auto ? "any" : $"a {Json.Name(sweep.Device)}")} slot"
-            );
+            var kind = sweep.Device == DeviceKind.Auto ? "any" : $"a {Json.Name(sweep.Device)}";
+            Console.WriteLine($"  {sweep.Sweep}: {sweep.Waiting} waiting for {kind} slot");
         }
 
         return ExitCode.Done;

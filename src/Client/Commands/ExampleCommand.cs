@@ -17,22 +17,19 @@ internal sealed class ExampleCommand : Command
 
     private int Run(ParseResult parsed)
     {
-        var (assembly, folder) = (typeof(ExampleCommand).Assembly, OutputPath.Folder(parsed.GetRequiredValue(output)));
+        var assembly = typeof(ExampleCommand).Assembly;
+        var folder = OutputPath.Folder(parsed.GetRequiredValue(output));
         var files = assembly
             .GetManifestResourceNames()
             .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
             .Select(name => (Path: Path.Combine(folder, name[Prefix.Length..]), Content: Embedded.Read(assembly, name)))
             .ToList();
-        if (
-            files
-                .Find(file =>
-                    File.Exists(file.Path) && !File.ReadAllBytes(file.Path).AsSpan().SequenceEqual(file.Content)
-                )
-                .Path is
-            { } changed
-        )
+        foreach (var (path, content) in files)
         {
-            throw new InputException($"{changed} exists and differs from the example's. Choose another folder.");
+            if (File.Exists(path) && !File.ReadAllBytes(path).AsSpan().SequenceEqual(content))
+            {
+                throw new InputException($"{path} exists and differs from the example's. Choose another folder.");
+            }
         }
 
         files.ForEach(file => AtomicFile.Write(file.Path, file.Content));

@@ -20,7 +20,8 @@ internal sealed class JobsCommand : Command
     public JobsCommand()
         : base(
             "jobs",
-            "Lists, follows, cancels and fetches the sweeps and restorations on a server or cluster.\nExample: pnp jobs list --server http://127.0.0.1:8080"
+            "Lists, follows, cancels and fetches the sweeps and restorations on a server or cluster.\n"
+                + "Example: pnp jobs list --server http://127.0.0.1:8080"
         )
     {
         AddVerb(
@@ -48,7 +49,8 @@ internal sealed class JobsCommand : Command
         AddVerb(
             new(
                 "fetch",
-                "Waits for a job and writes its results.\nExample: pnp jobs fetch ID -o out --server http://127.0.0.1:8080"
+                "Waits for a job and writes its results.\n"
+                    + "Example: pnp jobs fetch ID -o out --server http://127.0.0.1:8080"
             )
             {
                 id,
@@ -86,12 +88,18 @@ internal sealed class JobsCommand : Command
     }
 
     /// <summary>The names come from whoever submitted the job, and must not lead out of the folder.</summary>
-    private static string Inside(string folder, string name) =>
-        Path.IsPathRooted(name) || name.Split('/', Path.DirectorySeparatorChar).Contains("..")
-            ? throw new InputException(
-                $"The job has an image named {name}, which lies outside the output folder. Submit it again from its own folder."
-            )
-            : Path.Combine(folder, name);
+    private static string Inside(string folder, string name)
+    {
+        if (Path.IsPathRooted(name) || name.Split('/', Path.DirectorySeparatorChar).Contains(".."))
+        {
+            throw new InputException(
+                $"The job has an image named {name}, which lies outside the output folder. "
+                    + "Submit it again from its own folder."
+            );
+        }
+
+        return Path.Combine(folder, name);
+    }
 
     private void AddVerb(Command verb, Func<ParseResult, ISweepService, CancellationToken, Task<int>> work)
     {
@@ -107,10 +115,15 @@ internal sealed class JobsCommand : Command
         ISweepService service,
         bool wait,
         CancellationToken cancellation
-    ) =>
-        wait
-            ? SweepWatcher.Follow(service, parsed.GetRequiredValue(id), cancellation)
-            : service.Status(parsed.GetRequiredValue(id), cancellation);
+    )
+    {
+        if (wait)
+        {
+            return SweepWatcher.Follow(service, parsed.GetRequiredValue(id), cancellation);
+        }
+
+        return service.Status(parsed.GetRequiredValue(id), cancellation);
+    }
 
     private async Task<int> Show(ParseResult parsed, ISweepService service, CancellationToken cancellation)
     {
@@ -127,10 +140,8 @@ internal sealed class JobsCommand : Command
 
     private async Task<int> Fetch(ParseResult parsed, ISweepService service, CancellationToken cancellation)
     {
-        var (path, definition) = (
-            parsed.GetRequiredValue(output),
-            await service.Definition(parsed.GetRequiredValue(id), cancellation)
-        );
+        var path = parsed.GetRequiredValue(output);
+        var definition = await service.Definition(parsed.GetRequiredValue(id), cancellation);
         var isOneImage = definition.IsOneRestoration && ImageFile.FormatOf(path) is not null;
         path = isOneImage ? OutputPath.Image(path) : OutputPath.Folder(path);
         string PathOf(string name) => isOneImage ? path : Inside(path, name);
@@ -144,10 +155,11 @@ internal sealed class JobsCommand : Command
         }
 
         var status = await Status(parsed, service, wait: !parsed.GetValue(partial), cancellation);
-        return await (
-            definition.Protocol is null
-                ? RestoreOutput.Collect(service, status, PathOf, asJson: false, cancellation)
-                : SweepOutput.Collect(service, status, path, cancellation)
-        );
+        if (definition.Protocol is null)
+        {
+            return await RestoreOutput.Collect(service, status, PathOf, asJson: false, cancellation);
+        }
+
+        return await SweepOutput.Collect(service, status, path, cancellation);
     }
 }

@@ -86,12 +86,18 @@ internal sealed class QuotaFlags
 
     public static IEnumerable<string> Describe(Quotas quotas) => Settings.Select(setting => setting.Show(quotas));
 
-    public Quotas Apply(ParseResult parsed, Quotas quotas) =>
-        flags.Aggregate(quotas, (changed, pair) =>
-            parsed.GetValue(pair.Flag) is { } text
-                ? InputException.At(pair.Flag.Name, () => pair.Setting.Set(changed, text))
-                : changed
-        );
+    public Quotas Apply(ParseResult parsed, Quotas quotas)
+    {
+        foreach (var (setting, flag) in flags)
+        {
+            if (parsed.GetValue(flag) is { } text)
+            {
+                quotas = InputException.At(flag.Name, () => setting.Set(quotas, text));
+            }
+        }
+
+        return quotas;
+    }
 
     private static int Count(string text) => UserText.Integer(text, 1, 1_000_000_000);
 

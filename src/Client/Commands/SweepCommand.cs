@@ -19,7 +19,8 @@ internal sealed class SweepCommand : Command
     public SweepCommand()
         : base(
             "sweep",
-            "Runs a grid of reconstructions. The same command resumes it.\nExample: pnp sweep examples/quickstart.yaml -o out"
+            "Runs a grid of reconstructions. The same command resumes it.\n"
+                + "Example: pnp sweep examples/quickstart.yaml -o out"
         )
     {
         Add(file);
@@ -29,10 +30,8 @@ internal sealed class SweepCommand : Command
 
     private Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
-        var (path, folder) = (
-            parsed.GetRequiredValue(file),
-            OutputPath.Folder(submitter.Output(parsed, output, unused: "out"))
-        );
+        var path = parsed.GetRequiredValue(file);
+        var folder = OutputPath.Folder(submitter.Output(parsed, output, unused: "out"));
         if (parsed.GetValue(data) is { } dataFolder && !Directory.Exists(dataFolder))
         {
             throw new InputException($"--data: There is no folder {dataFolder}. Check the path.");

@@ -19,7 +19,8 @@ internal sealed class TenantCommand : Command
         AddVerb(
             new(
                 "add",
-                "Adds a tenant and prints its key, which is shown only this once.\nExample: pnp tenant add lab --weight 2"
+                "Adds a tenant and prints its key, which is shown only this once.\n"
+                    + "Example: pnp tenant add lab --weight 2"
             )
             {
                 name,
@@ -64,8 +65,12 @@ internal sealed class TenantCommand : Command
             numbersFrom: 1
         );
 
-    private static async Task List(ParseResult parsed, AccountStore accounts) =>
-        Print((await Task.WhenAll((await accounts.Names()).Select(accounts.Find))).OfType<Account>());
+    private static async Task List(ParseResult parsed, AccountStore accounts)
+    {
+        var names = await accounts.Names();
+        var found = await Task.WhenAll(names.Select(accounts.Find));
+        Print(found.OfType<Account>());
+    }
 
     private void AddVerb(Command verb, Func<ParseResult, AccountStore, Task> work, IEnumerable<Option> options)
     {
@@ -77,8 +82,11 @@ internal sealed class TenantCommand : Command
         Add(verb);
     }
 
-    private async Task AddTenant(ParseResult parsed, AccountStore accounts) =>
-        Console.WriteLine(await accounts.Add(parsed.GetRequiredValue(name), quotas.Apply(parsed, new())));
+    private async Task AddTenant(ParseResult parsed, AccountStore accounts)
+    {
+        var key = await accounts.Add(parsed.GetRequiredValue(name), quotas.Apply(parsed, new()));
+        Console.WriteLine(key);
+    }
 
     private async Task Set(ParseResult parsed, AccountStore accounts)
     {
@@ -88,8 +96,12 @@ internal sealed class TenantCommand : Command
         Print([account]);
     }
 
-    private async Task RotateKey(ParseResult parsed, AccountStore accounts) =>
-        Console.WriteLine(await accounts.RotateKey(await accounts.Get(parsed.GetRequiredValue(name))));
+    private async Task RotateKey(ParseResult parsed, AccountStore accounts)
+    {
+        var account = await accounts.Get(parsed.GetRequiredValue(name));
+        var key = await accounts.RotateKey(account);
+        Console.WriteLine(key);
+    }
 
     private async Task Remove(ParseResult parsed, AccountStore accounts)
     {

@@ -6,7 +6,9 @@ namespace Pnp.Client;
 /// <summary>Finds images by folder or pattern, in natural order, passing over hidden and stray files.</summary>
 internal static partial class ImageFinder
 {
-    /// <summary>A file, the images under a folder, or those that match a pattern with <c>*</c>, <c>?</c> and <c>**</c>.</summary>
+    /// <summary>
+    /// A file, the images under a folder, or those that match a pattern with <c>*</c>, <c>?</c> and <c>**</c>.
+    /// </summary>
     public static IReadOnlyList<string> Find(string path, string? excludedFolder = null)
     {
         if (File.Exists(path))
@@ -28,17 +30,23 @@ internal static partial class ImageFinder
         );
     }
 
-    public static IReadOnlyList<string> InFolder(string folder, string? excludedFolder = null) =>
-        Directory.Exists(folder)
-            ? NotEmpty(
-                Match(folder, ["**"], excludedFolder),
-                $"{folder}: The folder holds no {ImageFile.Names} image. Check the path."
-            )
-            : throw (
-                File.Exists(folder)
-                    ? new InputException($"{folder}: This is a file. Name a folder of images.")
-                    : InputFile.Missing(folder)
-            );
+    public static IReadOnlyList<string> InFolder(string folder, string? excludedFolder = null)
+    {
+        if (File.Exists(folder))
+        {
+            throw new InputException($"{folder}: This is a file. Name a folder of images.");
+        }
+
+        if (!Directory.Exists(folder))
+        {
+            throw InputFile.Missing(folder);
+        }
+
+        return NotEmpty(
+            Match(folder, ["**"], excludedFolder),
+            $"{folder}: The folder holds no {ImageFile.Names} image. Check the path."
+        );
+    }
 
     /// <summary>An image's path below a folder, written alike on every system.</summary>
     public static string NameIn(string folder, string path) =>
@@ -46,6 +54,7 @@ internal static partial class ImageFinder
 
     private static bool IsPattern(string text) => text.AsSpan().ContainsAny('*', '?');
 
+    /// <summary>Not FileSystemGlobbing, whose patterns have no <c>?</c>.</summary>
     private static IEnumerable<string> Match(string folder, string[] pattern, string? excludedFolder)
     {
         if (!Directory.Exists(folder))
@@ -82,19 +91,24 @@ internal static partial class ImageFinder
         };
     }
 
-    private static List<string> NotEmpty(IEnumerable<string> paths, string complaint) =>
-        paths
+    private static List<string> NotEmpty(IEnumerable<string> paths, string complaint)
+    {
+        var found = paths
             .Where(path => !Path.GetFileName(path).StartsWith('.'))
-            .OrderBy(
-                path => Digits().Replace(path, digits => digits.Value.PadLeft(20, '0')),
-                StringComparer.OrdinalIgnoreCase
-            )
+            .OrderBy(WithPaddedNumbers, StringComparer.OrdinalIgnoreCase)
             .ThenBy(path => path, StringComparer.Ordinal)
             .Distinct()
-            .ToList()
-            is { Count: > 0 } found
-            ? found
-            : throw new InputException(complaint);
+            .ToList();
+        if (found.Count == 0)
+        {
+            throw new InputException(complaint);
+        }
+
+        return found;
+    }
+
+    private static string WithPaddedNumbers(string path) =>
+        Digits().Replace(path, digits => digits.Value.PadLeft(20, '0'));
 
     [GeneratedRegex("[0-9]+")]
     private static partial Regex Digits();

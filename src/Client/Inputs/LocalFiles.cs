@@ -4,7 +4,9 @@ namespace Pnp.Client;
 
 /// <summary>The files that a command names by their paths.</summary>
 /// <param name="baseFolder">Where relative paths start.</param>
-/// <param name="outputFolder">Not searched for images, so that a second run does not restore the first one's results.</param>
+/// <param name="outputFolder">
+/// Not searched for images, so that a second run does not restore the first one's results.
+/// </param>
 internal sealed class LocalFiles(string baseFolder, string? outputFolder = null) : IInputFiles
 {
     private readonly HashSet<string> read = [];
@@ -25,17 +27,22 @@ internal sealed class LocalFiles(string baseFolder, string? outputFolder = null)
 
     public string NameOf(string reference) => reference;
 
-    public IReadOnlyList<string> FindImages(string entry) =>
-        ImageFinder
+    public IReadOnlyList<string> FindImages(string entry)
+    {
+        var found = ImageFinder
             .Find(Locate(entry), outputFolder)
             .Select(Path.GetFullPath)
             .Where(path => outputFolder is null || !SweepFolder.IsSavedImage(outputFolder, path))
-            .ToList()
-            is { Count: > 0 } found
-            ? found
-            : throw new InputException(
+            .ToList();
+        if (found.Count == 0)
+        {
+            throw new InputException(
                 "These are this sweep's own results. Name the clean images, or choose another output."
             );
+        }
+
+        return found;
+    }
 
     /// <summary>By their paths below the folder that they have in common.</summary>
     public IReadOnlyList<FoundImage> NameImages(IReadOnlyList<string> references)
@@ -56,10 +63,14 @@ internal sealed class LocalFiles(string baseFolder, string? outputFolder = null)
     private string Locate(string path)
     {
         var literal = Path.Combine(baseFolder, path);
+        if (Path.Exists(literal))
+        {
+            return literal;
+        }
+
         path = path.Replace('\\', Path.DirectorySeparatorChar);
-        return Path.Exists(literal) ? literal
-            : path.StartsWith("~/", StringComparison.Ordinal)
-                ? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile) + path[1..]
+        return path.StartsWith("~/", StringComparison.Ordinal)
+            ? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile) + path[1..]
             : Path.Combine(baseFolder, path);
     }
 }

@@ -2,7 +2,10 @@ namespace Pnp.Client;
 
 internal static class RealPath
 {
-    /// <summary>A form in which two paths to one file compare equal: links followed and, where the system ignores it, case folded.</summary>
+    /// <summary>
+    /// A form in which two paths to one file compare equal: links followed and, where the system ignores it, case
+    /// folded.
+    /// </summary>
     public static string Of(string path)
     {
         var real = Resolve(new FileInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path))));

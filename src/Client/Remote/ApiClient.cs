@@ -5,7 +5,10 @@ using Pnp.Silo;
 
 namespace Pnp.Client;
 
-/// <summary>Calls the HTTP API. It waits out rate limits, full queues and restarts, since every call that it makes is safe to repeat.</summary>
+/// <summary>
+/// Calls the HTTP API. It waits out rate limits, full queues and restarts, since every call that it makes is safe to
+/// repeat.
+/// </summary>
 internal sealed class ApiClient : IDisposable
 {
     public const string KeyVariable = "PNP_API_KEY";
@@ -45,11 +48,18 @@ internal sealed class ApiClient : IDisposable
         };
     }
 
-    public static Uri ParseUrl(string text) =>
-        Uri.TryCreate(text.Trim().TrimEnd('/') + "/", UriKind.Absolute, out var url)
-        && url is { Scheme: "http" or "https", Query: "", UserInfo: "" }
-            ? url
-            : throw new InputException("This is not a server's address. Write it like http://127.0.0.1:8080.");
+    public static Uri ParseUrl(string text)
+    {
+        if (
+            !Uri.TryCreate(text.Trim().TrimEnd('/') + "/", UriKind.Absolute, out var url)
+            || url is not { Scheme: "http" or "https", Query: "", UserInfo: "" }
+        )
+        {
+            throw new InputException("This is not a server's address. Write it like http://127.0.0.1:8080.");
+        }
+
+        return url;
+    }
 
     public async Task<T> Get<T>(string route, CancellationToken cancellation) =>
         Parse<T>(await Send(HttpMethod.Get, route, null, cancellation));
@@ -57,7 +67,9 @@ internal sealed class ApiClient : IDisposable
     public async Task<T> Post<T>(string route, Func<HttpContent>? content, CancellationToken cancellation) =>
         Parse<T>(await Send(HttpMethod.Post, route, content, cancellation));
 
-    /// <exception cref="InputException">The server refused, and an <see cref="ApiException"/> inside has the status.</exception>
+    /// <exception cref="InputException">
+    /// The server refused, and an <see cref="ApiException"/> inside has the status.
+    /// </exception>
     public async Task<byte[]> Send(
         HttpMethod method,
         string route,
@@ -65,7 +77,8 @@ internal sealed class ApiClient : IDisposable
         CancellationToken cancellation
     )
     {
-        for (var failing = Stopwatch.StartNew(); ; )
+        var failing = Stopwatch.StartNew();
+        while (true)
         {
             var pause = TimeSpan.FromSeconds(1);
             try
@@ -85,7 +98,8 @@ internal sealed class ApiClient : IDisposable
                 }
 
                 var detail = Detail(body)
-                    ?? $"{http.BaseAddress} answered {(int)response.StatusCode} {response.ReasonPhrase}. Check that it is a pnp server.";
+                    ?? $"{http.BaseAddress} answered {(int)response.StatusCode} {response.ReasonPhrase}. "
+                        + "Check that it is a pnp server.";
                 if (response.StatusCode == HttpStatusCode.TooManyRequests)
                 {
                     failing.Restart();
@@ -104,7 +118,8 @@ internal sealed class ApiClient : IDisposable
                 if (!hasAnswered || failing.Elapsed > Patience)
                 {
                     throw new InputException(
-                        $"{http.BaseAddress} does not answer ({error.GetBaseException().Message.TrimEnd('.')}). Check the address, and that the server runs.",
+                        $"{http.BaseAddress} does not answer ({error.GetBaseException().Message.TrimEnd('.')}). "
+                            + "Check the address, and that the server runs.",
                         error
                     );
                 }

@@ -4,7 +4,9 @@ using Pnp.Silo;
 
 namespace Pnp.Client;
 
-/// <summary>A tenant's work, through the HTTP API. The sweep routes also serve a restoration, as a sweep of one cell.</summary>
+/// <summary>
+/// A tenant's jobs, through the HTTP API. The sweep routes also serve a restoration, as a sweep of one cell.
+/// </summary>
 internal sealed class HttpSweepService(ApiClient api) : ISweepService
 {
     public async Task Upload(string hash, Func<byte[]> read, CancellationToken cancellation = default)
@@ -31,14 +33,15 @@ internal sealed class HttpSweepService(ApiClient api) : ISweepService
         SweepDefinition definition,
         DeviceKind device,
         CancellationToken cancellation = default
-    ) =>
-        (
-            await api.Post<SweepResource>(
-                $"v1/sweeps?device={Json.Name(device)}",
-                () => Content(Json.Bytes(definition), SweepRoutes.DefinitionType),
-                cancellation
-            )
-        ).Id;
+    )
+    {
+        var sweep = await api.Post<SweepResource>(
+            $"v1/sweeps?device={Json.Name(device)}",
+            () => Content(Json.Bytes(definition), SweepRoutes.DefinitionType),
+            cancellation
+        );
+        return sweep.Id;
+    }
 
     public async Task<SweepStatus> Status(string id, CancellationToken cancellation = default) =>
         ToStatus(await api.Get<SweepResource>(Route(id), cancellation));
@@ -54,28 +57,37 @@ internal sealed class HttpSweepService(ApiClient api) : ISweepService
 
     public async Task<SweepResults> Results(string id, CancellationToken cancellation = default)
     {
-        var (status, definition) = (await Status(id, cancellation), await Definition(id, cancellation));
+        var status = await Status(id, cancellation);
+        var definition = await Definition(id, cancellation);
         var outcomes = new Outcome?[definition.Count];
-        (await All<CellResource>($"{Route(id)}/cells?limit={Lists.MostCells}", cancellation)).ForEach(row =>
-            outcomes[row.Cell] = row.Outcome
-        );
+        var cells = await All<CellResource>($"{Route(id)}/cells?limit={Lists.MostCells}", cancellation);
+        foreach (var row in cells)
+        {
+            outcomes[row.Cell] = row.Outcome;
+        }
         return new(definition, outcomes, status.Phase != Phase.Running);
     }
 
-    public async Task<SolveOutput?> Output(string id, Outcome outcome, CancellationToken cancellation = default) =>
-        outcome.Output is { } blob
-            ? SolveOutput.Decode(
-                await api.Send(
-                    HttpMethod.Get,
-                    $"{Route(id)}/outputs/{blob.Reconstruction}/{blob.Hash}",
-                    null,
-                    cancellation
-                )
-            )
-            : null;
+    public async Task<SolveOutput?> Output(string id, Outcome outcome, CancellationToken cancellation = default)
+    {
+        if (outcome.Output is not { } blob)
+        {
+            return null;
+        }
 
-    private static string Route(string id) =>
-        $"v1/sweeps/{(id.All(char.IsAsciiLetterOrDigit) && id != "" ? id : throw SweepService.Unknown(id))}";
+        var route = $"{Route(id)}/outputs/{blob.Reconstruction}/{blob.Hash}";
+        return SolveOutput.Decode(await api.Send(HttpMethod.Get, route, null, cancellation));
+    }
+
+    private static string Route(string id)
+    {
+        if (id == "" || !id.All(char.IsAsciiLetterOrDigit))
+        {
+            throw SweepService.Unknown(id);
+        }
+
+        return $"v1/sweeps/{id}";
+    }
 
     private static ByteArrayContent Content(byte[] bytes, string type) =>
         new(bytes) { Headers = { ContentType = new(type) } };
@@ -119,9 +131,8 @@ internal sealed class HttpSweepService(ApiClient api) : ISweepService
         List<T> items = [.. page.Items];
         while (page.Next is { } next)
         {
-            items.AddRange(
-                (page = await api.Get<Page<T>>($"{route}&after={Uri.EscapeDataString(next)}", cancellation)).Items
-            );
+            page = await api.Get<Page<T>>($"{route}&after={Uri.EscapeDataString(next)}", cancellation);
+            items.AddRange(page.Items);
         }
 
         return items;

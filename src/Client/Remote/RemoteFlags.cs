@@ -20,7 +20,8 @@ internal sealed class RemoteFlags
 
     public async Task<int> Use(ParseResult parsed, Func<ISweepService, Task<int>> work, CancellationToken cancellation)
     {
-        if (cluster.IsGiven(parsed) == parsed.GetValue(server) is not null)
+        var hasServer = parsed.GetValue(server) is not null;
+        if (cluster.IsGiven(parsed) == hasServer)
         {
             throw new InputException("Give either --server URL or --cluster CONNECTION.");
         }

@@ -5,9 +5,9 @@ using Pnp.Storage;
 
 namespace Pnp.Client;
 
-/// <summary>Checked work, ready to submit.</summary>
+/// <summary>A checked job, ready to submit.</summary>
 /// <param name="StateFolder">Where an embedded silo keeps it.</param>
-/// <param name="Collect">Fetches the results once the work has ended, and gives the exit code.</param>
+/// <param name="Collect">Fetches the results once the job has ended, and gives the exit code.</param>
 internal sealed record Submission(
     SweepDefinition Definition,
     InputSet Inputs,
@@ -15,7 +15,7 @@ internal sealed record Submission(
     Func<ISweepService, SweepStatus, Task<int>> Collect
 );
 
-/// <summary>The flags that say where and on what a command's work runs.</summary>
+/// <summary>Submits a command's job where its flags say: to an embedded silo, a server or a cluster.</summary>
 internal sealed class JobSubmitter
 {
     private readonly ComputeFlags compute = new(leastSlots: 1);
@@ -27,14 +27,21 @@ internal sealed class JobSubmitter
 
     public IEnumerable<Option> Options => [.. compute.Options, .. remote.Options, detach];
 
-    /// <summary>The output may be left out only of work that nobody waits for.</summary>
-    public string Output(ParseResult parsed, Option<string?> output, string unused) =>
-        parsed.GetValue(output)
-        ?? (
-            parsed.GetValue(detach)
-                ? unused
-                : throw new InputException($"The output is missing. Add -o {output.HelpName}.")
-        );
+    /// <summary>The output may be left out only of a job that nobody waits for.</summary>
+    public string Output(ParseResult parsed, Option<string?> output, string unused)
+    {
+        if (parsed.GetValue(output) is { } path)
+        {
+            return path;
+        }
+
+        if (!parsed.GetValue(detach))
+        {
+            throw new InputException($"The output is missing. Add -o {output.HelpName}.");
+        }
+
+        return unused;
+    }
 
     public bool IsEmbedded(ParseResult parsed) => !remote.AreGiven(parsed);
 
@@ -43,23 +50,27 @@ internal sealed class JobSubmitter
         var settings = compute.Read(parsed);
         if (IsEmbedded(parsed))
         {
-            return parsed.GetValue(detach)
-                ? throw new InputException(
+            if (parsed.GetValue(detach))
+            {
+                throw new InputException(
                     "--detach needs --server or --cluster: embedded work stops with the command. Leave it out."
-                )
-                : RunEmbedded(submission, settings, cancellation);
+                );
+            }
+
+            return RunEmbedded(submission, settings, cancellation);
         }
 
         if (settings != new ComputeSettings(new(settings.Device.Kind)))
         {
             throw new InputException(
-                "Slots, threads, the checkpoint interval and a GPU's number are each silo's own. Give them to pnp serve, and leave them out here."
+                "Slots, threads, the checkpoint interval and a GPU's number are each silo's own. "
+                    + "Give them to pnp serve, and leave them out here."
             );
         }
 
         if (!parsed.GetValue(detach))
         {
-            // An output that cannot be made should fail now, as it does for embedded work, and not after the solve.
+            // An output that cannot be made should fail now, as it does for an embedded job, and not after the solve.
             Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(submission.StateFolder))!);
         }
 

@@ -3,21 +3,35 @@ namespace Pnp.Client;
 /// <summary>Checks an output path before any work, and says where the embedded state lives beside it.</summary>
 internal static class OutputPath
 {
-    public static string Folder(string path) =>
-        File.Exists(path)
-            ? throw new InputException($"{path} is a file, and the output must be a folder. Choose another path.")
-            : path;
+    public static string Folder(string path)
+    {
+        if (File.Exists(path))
+        {
+            throw new InputException($"{path} is a file, and the output must be a folder. Choose another path.");
+        }
 
-    public static string Image(string path) =>
-        Directory.Exists(path)
-            ? throw new InputException(
-                $"{path} is a folder, and one image goes to a file. Name one, such as {Path.Combine(path, "restored.png")}."
-            )
-        : ImageFile.FormatOf(path) is null
-            ? throw new InputException(
+        return path;
+    }
+
+    public static string Image(string path)
+    {
+        if (Directory.Exists(path))
+        {
+            throw new InputException(
+                $"{path} is a folder, and one image goes to a file. "
+                    + $"Name one, such as {Path.Combine(path, "restored.png")}."
+            );
+        }
+
+        if (ImageFile.FormatOf(path) is null)
+        {
+            throw new InputException(
                 $"{path}: pnp cannot write this kind of file. End the name in {ImageFile.Extensions}."
-            )
-        : path;
+            );
+        }
+
+        return path;
+    }
 
     public static InputException WouldOverwrite(string path) =>
         new($"{path} is an input, and would be overwritten. Choose another output.");

@@ -2,7 +2,7 @@ using Pnp.Reports;
 
 namespace Pnp.Client;
 
-/// <summary>Prints the failures and warnings of finished work, each kind once.</summary>
+/// <summary>Prints the failures and warnings of a finished job, each kind once.</summary>
 internal static class RowProblems
 {
     private const int MostKinds = 10;

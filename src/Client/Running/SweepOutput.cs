@@ -24,7 +24,8 @@ internal static class SweepOutput
         PrintSummary(Summary.Of(rows));
         RowProblems.Print(rows);
         Messages.Note(
-            $"{rows.Count(row => row.Solve is not null)} of {status.Count} completed. The report is {Path.Combine(folder, "report.html")}"
+            $"{rows.Count(row => row.Solve is not null)} of {status.Count} completed. "
+                + $"The report is {Path.Combine(folder, "report.html")}"
         );
         return rows.All(row => row.Solve is not null) ? ExitCode.Done : ExitCode.Failed;
     }

@@ -12,7 +12,8 @@ internal static class SweepWatcher
         ProgressDisplay.Show(async report =>
         {
             var last = new ProgressReport(0, 1, 0, "");
-            for (int? doneBefore = null; ; await Task.Delay(PollInterval, cancellation))
+            int? doneBefore = null;
+            while (true)
             {
                 var answer = service.Status(id, cancellation);
                 if (
@@ -26,18 +27,19 @@ internal static class SweepWatcher
                 var status = await answer;
                 doneBefore ??= status.Totals.Done - status.Totals.Reused;
                 var partly = status.Running.Sum(running => (double)running.Iteration / running.MaxIterations);
-                report(
-                    last = new(
-                        status.Totals.Done + partly,
-                        status.Count,
-                        doneBefore.Value + status.Totals.Reused,
-                        Describe(status)
-                    )
+                last = new(
+                    status.Totals.Done + partly,
+                    status.Count,
+                    doneBefore.Value + status.Totals.Reused,
+                    Describe(status)
                 );
+                report(last);
                 if (status.Phase != Phase.Running)
                 {
                     return status;
                 }
+
+                await Task.Delay(PollInterval, cancellation);
             }
         });
 

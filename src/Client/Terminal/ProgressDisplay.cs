@@ -3,10 +3,14 @@ using Spectre.Console;
 
 namespace Pnp.Client;
 
-/// <param name="Reused">The part of <paramref name="Done"/> that took no time in this run, and so says nothing of its speed.</param>
+/// <param name="Reused">
+/// The part of <paramref name="Done"/> that took no time in this run, and so says nothing of its speed.
+/// </param>
 internal sealed record ProgressReport(double Done, double Total, double Reused, string Text);
 
-/// <summary>A live bar with the time left on a terminal, and a plain line now and then elsewhere. Both go to standard error.</summary>
+/// <summary>
+/// A live bar with the time left on a terminal, and a plain line now and then elsewhere. Both go to standard error.
+/// </summary>
 internal static class ProgressDisplay
 {
     private static readonly TimeSpan LineInterval = TimeSpan.FromSeconds(5);
@@ -14,13 +18,18 @@ internal static class ProgressDisplay
     public static async Task<T> Show<T>(Func<Action<ProgressReport>, Task<T>> work)
     {
         var clock = Stopwatch.StartNew();
-        string Describe(ProgressReport report) =>
-            Messages.Printable(report.Text)
-            + (
-                report.Done > report.Reused && report.Done < report.Total
-                    ? $", ETA {Messages.Duration(clock.Elapsed * Math.Min(1e6, (report.Total - report.Done) / (report.Done - report.Reused)))}"
-                    : ""
-            );
+        string Describe(ProgressReport report)
+        {
+            var text = Messages.Printable(report.Text);
+            var isUnderWay = report.Done > report.Reused && report.Done < report.Total;
+            if (!isUnderWay)
+            {
+                return text;
+            }
+
+            var leftOverDone = (report.Total - report.Done) / (report.Done - report.Reused);
+            return $"{text}, ETA {Messages.Duration(clock.Elapsed * Math.Min(1e6, leftOverDone))}";
+        }
 
         if (Console.IsErrorRedirected)
         {
@@ -50,11 +59,10 @@ internal static class ProgressDisplay
             {
                 var bar = context.AddTask("Starting", maxValue: 1);
                 return work(report =>
-                    (bar.Value, bar.Description) = (
-                        report.Done / Math.Max(1, report.Total),
-                        Markup.Escape(Describe(report))
-                    )
-                );
+                {
+                    bar.Value = report.Done / Math.Max(1, report.Total);
+                    bar.Description = Markup.Escape(Describe(report));
+                });
             });
     }
 }

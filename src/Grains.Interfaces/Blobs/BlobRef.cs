@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace Pnp.Grains;
 
-/// <summary>A blob named by the hash of its content, so nothing can overwrite it with other bytes and damage shows on reading.</summary>
+/// <summary>
+/// A blob named by the hash of its content, so nothing can overwrite it with other bytes and damage shows on reading.
+/// </summary>
 internal sealed record BlobRef(string Folder, string Hash)
 {
     public string Name => Folder + Hash;
@@ -12,7 +14,9 @@ internal sealed record BlobRef(string Folder, string Hash)
     public string? Reconstruction =>
         Folder.Split('/') is [.., "results", var reconstruction, ""] ? reconstruction : null;
 
-    /// <summary>A tenant's blobs lie under a prefix of their own, so equal content is never shared between tenants.</summary>
+    /// <summary>
+    /// A tenant's blobs lie under a prefix of their own, so equal content is never shared between tenants.
+    /// </summary>
     public static string Space(string? tenant) => tenant is null ? "" : $"tenants/{tenant}/";
 
     public static string InputFolder(string? tenant = null) => $"{Space(tenant)}inputs/";
@@ -39,13 +43,22 @@ internal static class BlobStoreExtensions
     }
 
     /// <exception cref="DamagedBlobException">The blob is gone or has changed.</exception>
-    public static async Task<byte[]> Get(this IBlobStore blobs, BlobRef blob) =>
-        await blobs.Read(blob.Name) is { } content && ContentHash.Of(content) == blob.Hash
-            ? content
-            : throw new DamagedBlobException(blob);
+    public static async Task<byte[]> Get(this IBlobStore blobs, BlobRef blob)
+    {
+        var content = await blobs.Read(blob.Name);
+        if (content is null || ContentHash.Of(content) != blob.Hash)
+        {
+            throw new DamagedBlobException(blob);
+        }
+
+        return content;
+    }
 
     public static async Task<T> GetJson<T>(this IBlobStore blobs, BlobRef blob) => Json.Parse<T>(await blobs.Get(blob));
 
-    public static async Task DeleteAll(this IBlobStore blobs, string folder) =>
-        await Task.WhenAll((await blobs.List(folder).ToListAsync()).Select(blobs.Delete));
+    public static async Task DeleteAll(this IBlobStore blobs, string folder)
+    {
+        var names = await blobs.List(folder).ToListAsync();
+        await Task.WhenAll(names.Select(blobs.Delete));
+    }
 }

@@ -10,7 +10,9 @@ internal enum Phase
     Failed,
     Cancelled,
 
-    /// <summary>Accepted. A tenant's record of a job stays so while it runs, since its sweep has the progress.</summary>
+    /// <summary>
+    /// Accepted. A tenant's record of a job stays so while it runs, since its sweep has the progress.
+    /// </summary>
     Queued,
     Running,
 

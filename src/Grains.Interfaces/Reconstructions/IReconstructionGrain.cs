@@ -1,9 +1,11 @@
 namespace Pnp.Grains;
 
-/// <summary>One cell of one submission of a sweep, as it passes from the sweep through the scheduler to a slot.</summary>
+/// <summary>
+/// One cell of one submission of a sweep, as it passes from the sweep through the scheduler to a slot.
+/// </summary>
 /// <param name="Keep">What to store if it is computed now.</param>
 /// <param name="NeedsResult">Whether a stored outcome without its image must be computed again.</param>
-/// <param name="Payer">Of a tenant's work.</param>
+/// <param name="Payer">Of a tenant's job.</param>
 internal sealed record Assignment(
     string Sweep,
     Guid Submission,
@@ -15,8 +17,8 @@ internal sealed record Assignment(
 );
 
 /// <summary>
-/// All the solver time that a reconstruction has spent for one cell of one piece of work. It is committed with the progress that it paid for,
-/// and it is a total and not an increment, so reading it again after a crash counts nothing twice.
+/// All the solver time that a reconstruction has spent for one cell of one job. It is committed with the progress that
+/// it paid for, and it is a total and not an increment, so reading it again after a crash counts nothing twice.
 /// </summary>
 internal sealed record Charge(Guid Payer, int Cell, double Seconds);
 
@@ -33,7 +35,9 @@ internal sealed record ReconstructionStatus(
         Charges?.FirstOrDefault(charge => charge.Payer == payer && charge.Cell == cell)?.Seconds ?? 0;
 }
 
-/// <summary>One solve, keyed by <see cref="ReconstructionSpec.Key"/>. It is active only while it runs, on its slot's silo.</summary>
+/// <summary>
+/// One solve, keyed by <see cref="ReconstructionSpec.Key"/>. It is active only while it runs, on its slot's silo.
+/// </summary>
 [Alias("pnp.reconstruction")]
 internal interface IReconstructionGrain : IGrainWithStringKey
 {
@@ -64,7 +68,9 @@ internal interface IReconstructionGrain : IGrainWithStringKey
     [Alias("discard")]
     Task Discard(BlobRef output);
 
-    /// <summary>Drops the checkpoints, unless the solve runs or has saved one since <paramref name="savedBefore"/>.</summary>
+    /// <summary>
+    /// Drops the checkpoints, unless the solve runs or has saved one since <paramref name="savedBefore"/>.
+    /// </summary>
     [Alias("collect")]
     Task Collect(DateTimeOffset savedBefore);
 }

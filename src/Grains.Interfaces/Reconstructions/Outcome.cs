@@ -18,7 +18,10 @@ internal sealed record Outcome(Phase Status, int Attempts = 0, string? Silo = nu
     /// <summary>The <see cref="SolveOutput"/>.</summary>
     public BlobRef? Output { get; init; }
 
-    /// <summary>For a tenant's reconstruction with images, the output again without them, so that asking for its status reads little.</summary>
+    /// <summary>
+    /// For a tenant's reconstruction with images, the output again without them, so that asking for its status reads
+    /// little.
+    /// </summary>
     public BlobRef? Trace { get; init; }
 
     public long OutputBytes { get; init; }
@@ -31,7 +34,9 @@ internal sealed record Outcome(Phase Status, int Attempts = 0, string? Silo = nu
     /// <summary>The iteration from which the last attempt went on, if it had a checkpoint.</summary>
     public int? ResumedAt { get; init; }
 
-    /// <summary>Set for a failure that may not recur, such as a lack of memory: it stands for this submission only.</summary>
+    /// <summary>
+    /// Set for a failure that may not recur, such as a lack of memory: it stands for this submission only.
+    /// </summary>
     public Guid? OnlyFor { get; init; }
 
     public bool Answers(Assignment assignment) =>

@@ -35,7 +35,7 @@ internal sealed record SweepUpdate(string Sweep, DeviceKind Device, int Unfinish
 /// <param name="Slots">How many slots could run this sweep.</param>
 internal sealed record SchedulerView(int[] Untracked, int Slots, IReadOnlyList<CellProgress> Running);
 
-/// <summary>A tenant's claim on the slots. The operator's own work has weight 1 and no limit.</summary>
+/// <summary>A tenant's claim on the slots. The operator's own jobs has weight 1 and no limit.</summary>
 internal sealed record Share(string Tenant, double Weight = 1, int MostSlots = int.MaxValue);
 
 /// <summary>What a running solve should do at a checkpoint.</summary>
@@ -51,8 +51,9 @@ internal enum Verdict
 }
 
 /// <summary>
-/// Hands assignments to the slots that ask for them. It stores only the tenants' shares and which sweeps are unfinished: sweeps offer their assignments again
-/// whenever it has lost them, and silos report their slots twice a second.
+/// Hands assignments to the slots that ask for them. It stores only the tenants' shares and which sweeps are
+/// unfinished: sweeps offer their assignments again whenever it has lost them, and silos report their slots twice a
+/// second.
 /// </summary>
 [Alias("pnp.scheduler")]
 internal interface ISchedulerGrain : IGrainWithIntegerKey
@@ -103,7 +104,7 @@ internal interface ISchedulerGrain : IGrainWithIntegerKey
     [ResponseTimeout("00:00:05")]
     Task Heartbeat(SiloReport report);
 
-    /// <summary>The silo is stopping, and its slots take no more work.</summary>
+    /// <summary>The silo is stopping, and its slots take no more assignments.</summary>
     [Alias("leave")]
     [AlwaysInterleave]
     [ResponseTimeout("00:00:05")]

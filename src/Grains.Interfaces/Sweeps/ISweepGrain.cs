@@ -5,7 +5,9 @@ namespace Pnp.Grains;
 
 /// <summary>The aggregates of a sweep so far.</summary>
 /// <param name="Reused">Results that were already stored when the sweep came to them.</param>
-/// <param name="DeviceSeconds">The solver time charged for a tenant's work: reused results are free, and cancelled solves are not.</param>
+/// <param name="DeviceSeconds">
+/// The solver time charged for a tenant's job: reused results are free, and cancelled solves are not.
+/// </param>
 internal sealed record SweepTotals(
     int Completed = 0,
     int Failed = 0,
@@ -51,7 +53,9 @@ internal sealed record CellResult(int Cell, Outcome Outcome, double DeviceSecond
 /// <param name="Id">Repeating a start with the same id changes nothing.</param>
 internal sealed record SweepSubmission(BlobRef Definition, DeviceKind Device, Guid Id, Guid? Payer = null);
 
-/// <summary>Results in order of arrival. Each page names the one before, so the sweep's own state holds only the newest.</summary>
+/// <summary>
+/// Results in order of arrival. Each page names the one before, so the sweep's own state holds only the newest.
+/// </summary>
 internal sealed record ResultPage(IReadOnlyList<CellResult> Results, BlobRef? Previous);
 
 internal sealed record SweepContents(
@@ -60,11 +64,16 @@ internal sealed record SweepContents(
     ResultPage Newest
 );
 
-/// <summary>A sweep, keyed by the hash of its definition or, for a tenant, by <see cref="GrainKeys.SweepKey"/>.</summary>
+/// <summary>
+/// A sweep, keyed by the hash of its definition or, for a tenant, by <see cref="GrainKeys.SweepKey"/>.
+/// </summary>
 [Alias("pnp.sweep")]
 internal interface ISweepGrain : IGrainWithStringKey
 {
-    /// <summary>Starts the sweep or joins it. One that ended with failed or cancelled cells starts again, and reuses what is stored.</summary>
+    /// <summary>
+    /// Starts the sweep or joins it. One that ended with failed or cancelled cells starts again, and reuses what is
+    /// stored.
+    /// </summary>
     [Alias("start")]
     Task Start(SweepSubmission submission);
 
@@ -80,7 +89,9 @@ internal interface ISweepGrain : IGrainWithStringKey
     [OneWay]
     Task Record(Guid submission, CellResult result);
 
-    /// <summary>Activates the sweep, which then goes on by itself or, if it has ended, tells the scheduler so.</summary>
+    /// <summary>
+    /// Activates the sweep, which then goes on by itself or, if it has ended, tells the scheduler so.
+    /// </summary>
     [Alias("wake")]
     Task Wake();
 

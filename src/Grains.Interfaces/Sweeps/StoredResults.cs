@@ -1,24 +1,33 @@
 namespace Pnp.Grains;
 
-/// <summary>Reads what a sweep has stored. Whatever turns out damaged is forgotten, so that submitting again computes it anew.</summary>
+/// <summary>
+/// Reads what a sweep has stored. Whatever turns out damaged is forgotten, so that submitting again computes it anew.
+/// </summary>
 internal sealed class StoredResults(IGrainFactory grains, IBlobStore blobs, string sweep)
 {
     /// <summary>In grid order.</summary>
     public async Task<Outcome?[]> Outcomes(ResultPage? newest, int count)
     {
         var outcomes = new Outcome?[count];
-        for (
-            var page = newest;
-            page is not null;
-            page = page.Previous is null ? null : Json.Parse<ResultPage>(await Read(page.Previous))
-        )
+        var page = newest;
+        while (page is not null)
         {
             foreach (var result in page.Results)
             {
-                outcomes[result.Cell] = outcomes[result.Cell] is null
-                    ? result.Outcome
-                    : throw new InvalidDataException($"Cell {result.Cell} of sweep {sweep} was recorded twice.");
+                if (outcomes[result.Cell] is not null)
+                {
+                    throw new InvalidDataException($"Cell {result.Cell} of sweep {sweep} was recorded twice.");
+                }
+
+                outcomes[result.Cell] = result.Outcome;
             }
+
+            if (page.Previous is null)
+            {
+                break;
+            }
+
+            page = Json.Parse<ResultPage>(await Read(page.Previous));
         }
 
         return outcomes;
@@ -32,11 +41,10 @@ internal sealed class StoredResults(IGrainFactory grains, IBlobStore blobs, stri
         }
         catch (DamagedBlobException error)
         {
-            await (
-                blob.Reconstruction is { } reconstruction
-                    ? grains.Reconstruction(reconstruction).Discard(blob)
-                    : Task.CompletedTask
-            );
+            if (blob.Reconstruction is { } key)
+            {
+                await grains.Reconstruction(key).Discard(blob);
+            }
             await grains.Sweep(sweep).Reopen();
             throw new InputException(
                 $"{error.Message} Submit the work again, and what was lost is computed anew.",

@@ -5,7 +5,7 @@ internal sealed record Quotas
 {
     public double Weight { get; init; } = 1;
 
-    /// <summary>Slots at a time. Further jobs wait.</summary>
+    /// <summary>Slots at a time. Further cells wait.</summary>
     public int RunningJobs { get; init; } = 64;
 
     /// <summary>Unfinished reconstructions. A sweep counts each of its cells.</summary>
@@ -20,7 +20,7 @@ internal sealed record Quotas
 
     public int Iterations { get; init; } = 2000;
 
-    /// <summary>How long ended work and uploads are kept.</summary>
+    /// <summary>How long ended jobs and uploads are kept.</summary>
     public double RetentionSeconds { get; init; } = TimeSpan.FromDays(7).TotalSeconds;
 }
 

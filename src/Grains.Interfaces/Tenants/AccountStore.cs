@@ -4,27 +4,39 @@ using System.Text.RegularExpressions;
 namespace Pnp.Grains;
 
 /// <summary>
-/// Accounts live in blobs and not in a grain, so they can be managed whether or not a silo runs. A key has a blob of its own, so
-/// that changing a quota can never write an old key back.
+/// Accounts live in blobs and not in a grain, so they can be managed whether or not a silo runs. A key has a blob of
+/// its own, so that changing a quota can never write an old key back.
 /// </summary>
 internal sealed partial class AccountStore(IBlobStore blobs)
 {
     private const string Accounts = "accounts/";
 
-    public static string CheckName(string name) =>
-        NamePattern().IsMatch(name)
-            ? name
-            : throw new InputException(
-                $"'{name}' cannot name a tenant. Use 1 to 40 lower-case letters, digits and hyphens, starting with a letter or digit."
+    public static string CheckName(string name)
+    {
+        if (!NamePattern().IsMatch(name))
+        {
+            throw new InputException(
+                $"'{name}' cannot name a tenant. "
+                    + "Use 1 to 40 lower-case letters, digits and hyphens, starting with a letter or digit."
             );
+        }
+
+        return name;
+    }
 
     public async Task<IReadOnlyList<string>> Names() =>
         await blobs.List(Accounts).Select(blob => blob[Accounts.Length..]).Order(StringComparer.Ordinal).ToListAsync();
 
     public async Task<Account?> Find(string name)
     {
-        var account = await blobs.Read(Accounts + CheckName(name)) is { } stored ? Json.Parse<Account>(stored) : null;
-        StoredFormat.State.Check(account?.Version ?? 0);
+        CheckName(name);
+        if (await blobs.Read(Accounts + name) is not { } stored)
+        {
+            return null;
+        }
+
+        var account = Json.Parse<Account>(stored);
+        StoredFormat.State.Check(account.Version);
         return account;
     }
 
@@ -62,7 +74,9 @@ internal sealed partial class AccountStore(IBlobStore blobs)
         return key;
     }
 
-    /// <summary>Silos erase a tenant's data on seeing the mark, and never merely because its account is missing.</summary>
+    /// <summary>
+    /// Silos erase a tenant's data on seeing the mark, and never merely because its account is missing.
+    /// </summary>
     public async Task Remove(Account account)
     {
         await blobs.Delete(KeyBlob(account.Id));

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Pnp.Grains;
 
-/// <summary><c>pnp_NAME_SECRET</c>, with 256 random bits. That is beyond guessing, so a fast hash is enough to store it.</summary>
+/// <summary>
+/// <c>pnp_NAME_SECRET</c>, with 256 random bits. That is beyond guessing, so a fast hash is enough to store it.
+/// </summary>
 internal static class ApiKey
 {
     public static string New(string tenant) =>

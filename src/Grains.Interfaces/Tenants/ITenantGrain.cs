@@ -23,7 +23,10 @@ internal sealed class RefusedException(Refusal refusal) : Exception(refusal.Mess
     public Refusal Refusal { get; } = refusal;
 }
 
-/// <summary>What a request is about to store. Until it is recorded or expires, the bytes count as used and the blobs are not collected.</summary>
+/// <summary>
+/// What a request is about to store. Until it is recorded or expires, the bytes count as used and the blobs are not
+/// collected.
+/// </summary>
 /// <param name="Job">The id that it will have, or null for an upload.</param>
 internal sealed record Lease(
     Guid Id,
@@ -37,10 +40,10 @@ internal sealed record Lease(
 /// <param name="Next">Passed as <c>after</c>, it gives the next page. Null on the last.</param>
 internal sealed record Page<T>(IReadOnlyList<T> Items, string? Next);
 
-/// <param name="Restorations">Which kind of work to list, or null for both.</param>
+/// <param name="Restorations">Which kind of job to list, or null for both.</param>
 internal sealed record PageQuery(int Limit, string? After, bool? Restorations = null);
 
-/// <param name="DeviceSeconds">Solver time since the tenant was added, deleted work included.</param>
+/// <param name="DeviceSeconds">Solver time since the tenant was added, deleted jobs included.</param>
 internal sealed record Usage(
     string Tenant,
     double DeviceSeconds,
@@ -50,7 +53,9 @@ internal sealed record Usage(
     Quotas Quotas
 );
 
-/// <summary>One tenant's work, files and usage, keyed by <see cref="Account.Id"/>. Every call is safe to repeat.</summary>
+/// <summary>
+/// One tenant's jobs, files and usage, keyed by <see cref="Account.Id"/>. Every call is safe to repeat.
+/// </summary>
 [Alias("pnp.tenant")]
 internal interface ITenantGrain : IGrainWithStringKey
 {
@@ -65,8 +70,8 @@ internal interface ITenantGrain : IGrainWithStringKey
     [Alias("release")]
     Task Release(Guid lease);
 
-    /// <summary>Records the work durably, unless its id is known.</summary>
-    /// <param name="again">Whether known work that has ended goes on with what it lacks.</param>
+    /// <summary>Records the job durably, unless its id is known.</summary>
+    /// <param name="again">Whether a known job that has ended goes on with what it lacks.</param>
     [Alias("submit")]
     Task<Refusal?> Submit(Guid lease, JobOrder order, bool again);
 
@@ -77,29 +82,29 @@ internal interface ITenantGrain : IGrainWithStringKey
     [Alias("list")]
     Task<Page<JobStatus>> List(PageQuery query);
 
-    /// <param name="submission">A later submission of the same work is left alone.</param>
-    /// <returns>Whether the work has stopped, and is erased if that was asked for.</returns>
+    /// <param name="submission">A later submission of the same job is left alone.</param>
+    /// <returns>Whether the job has stopped, and is erased if that was asked for.</returns>
     [Alias("stop")]
     Task<bool> Stop(string id, Guid submission, bool erase);
 
     [Alias("add-file")]
     Task<Refusal?> AddFile(Guid lease, StoredFile file);
 
-    /// <summary>Also finds the inputs of the tenant's work.</summary>
+    /// <summary>Also finds the inputs of the tenant's jobs.</summary>
     [Alias("file")]
     Task<StoredFile?> File(string hash);
 
     [Alias("files")]
     Task<Page<StoredFile>> Files(PageQuery query);
 
-    /// <summary>Its bytes stay for as long as some work uses them.</summary>
+    /// <summary>Its bytes stay for as long as some job uses them.</summary>
     [Alias("delete-file")]
     Task DeleteFile(string hash);
 
     [Alias("usage")]
     Task<Usage> Usage();
 
-    /// <summary>Activates the tenant, which then starts, expires and erases its work by itself.</summary>
+    /// <summary>Activates the tenant, which then starts, expires and erases its jobs by itself.</summary>
     [Alias("wake")]
     Task Wake();
 }

@@ -5,7 +5,7 @@ namespace Pnp.Grains;
 internal sealed record StoredInput(string Hash, long Bytes);
 
 /// <summary>An upload that a tenant keeps for later requests.</summary>
-/// <param name="IsTransient">Whether it goes when work that uses it is deleted.</param>
+/// <param name="IsTransient">Whether it goes when a job that uses it is deleted.</param>
 internal sealed record StoredFile(
     string Hash,
     string Name,
@@ -15,9 +15,11 @@ internal sealed record StoredFile(
 );
 
 /// <summary>A checked request for a restoration or a sweep.</summary>
-/// <param name="Definition">The hash of the <see cref="SweepDefinition"/>, which is one of the <paramref name="Inputs"/>.</param>
+/// <param name="Definition">
+/// The hash of the <see cref="SweepDefinition"/>, which is one of the <paramref name="Inputs"/>.
+/// </param>
 /// <param name="ExpectedBytes">Held against the quota until the results are stored.</param>
-/// <param name="Restoration">Set if the work is the restoration of one image.</param>
+/// <param name="Restoration">Set if the job is the restoration of one image.</param>
 internal sealed record JobOrder(
     string Id,
     string Title,
@@ -29,13 +31,14 @@ internal sealed record JobOrder(
     ReconstructionSpec? Restoration
 );
 
-/// <param name="Payer">Marks the device time spent for this work, through all its submissions.</param>
+/// <summary>A tenant's stored record of a restoration or a sweep.</summary>
+/// <param name="Payer">Marks the device time spent for this job, through all its submissions.</param>
 internal sealed record Job(int Version, JobOrder Order, Guid Payer, Guid Submission, DateTimeOffset Submitted)
 {
     [JsonConverter(typeof(JobPhaseConverter))]
     public Phase Phase { get; init; } = Phase.Queued;
 
-    /// <summary>Deleted work is hidden at once, and erased in the background.</summary>
+    /// <summary>A deleted job is hidden at once, and erased in the background.</summary>
     public bool IsDeleted { get; init; }
 
     public SweepTotals Totals { get; init; } = new();
@@ -58,11 +61,14 @@ internal sealed record JobStatus(
     DateTimeOffset? Expires
 )
 {
+    /// <summary>The phase as the API shows it.</summary>
     public Phase Status =>
         Job.Phase switch
         {
-            Phase.Completed => Job.Totals.Failed > 0 ? Phase.Failed : Phase.Completed,
+            Phase.Completed when Job.Totals.Failed > 0 => Phase.Failed,
+            Phase.Completed => Phase.Completed,
             Phase.Cancelled => Phase.Cancelled,
-            _ => Running.Count > 0 || Job.Totals.Done > 0 ? Phase.Running : Phase.Queued,
+            _ when Running.Count > 0 || Job.Totals.Done > 0 => Phase.Running,
+            _ => Phase.Queued,
         };
 }

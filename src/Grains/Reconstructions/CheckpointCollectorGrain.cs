@@ -14,7 +14,10 @@ internal interface ICheckpointCollectorGrain : IGrainWithIntegerKey
     Task Collect();
 }
 
-/// <summary>Collects the checkpoints that their own grain could not: left by a crash at the very end, or by work that nobody resumed.</summary>
+/// <summary>
+/// Collects the checkpoints that their own grain could not: left by a crash at the very end, or by a job that nobody
+/// resumed.
+/// </summary>
 [GrainType("checkpoint-collector")]
 internal sealed class CheckpointCollectorGrain(IBlobStore blobs, IOptions<GrainOptions> options)
     : Grain,
@@ -35,17 +38,10 @@ internal sealed class CheckpointCollectorGrain(IBlobStore blobs, IOptions<GrainO
 
     public async Task Collect()
     {
-        foreach (
-            var reconstruction in await blobs
-                .List(Checkpoints.Root)
-                .Select(name => name.Split('/')[1])
-                .Distinct()
-                .ToListAsync()
-        )
+        var keys = await blobs.List(Checkpoints.Root).Select(name => name.Split('/')[1]).Distinct().ToListAsync();
+        foreach (var key in keys)
         {
-            await GrainFactory
-                .Reconstruction(reconstruction)
-                .Collect(DateTimeOffset.UtcNow - options.Value.CheckpointRetention);
+            await GrainFactory.Reconstruction(key).Collect(DateTimeOffset.UtcNow - options.Value.CheckpointRetention);
         }
     }
 

@@ -4,7 +4,9 @@ internal sealed record CheckpointPart(string Name, BlobRef Blob);
 
 internal sealed record Checkpoint(int Iteration, DateTimeOffset Saved, IReadOnlyList<CheckpointPart> Parts);
 
-/// <summary>The checkpoint blobs of one reconstruction. They count for nothing until the grain's state names them.</summary>
+/// <summary>
+/// The checkpoint blobs of one reconstruction. They count for nothing until the grain's state names them.
+/// </summary>
 internal sealed class Checkpoints(IBlobStore blobs, string reconstruction)
 {
     public const string Root = "checkpoints/";
@@ -17,15 +19,18 @@ internal sealed class Checkpoints(IBlobStore blobs, string reconstruction)
     {
         var stored = (previous?.Parts ?? []).ToDictionary(part => part.Name);
         var saved = await solve.Save(stored.Keys.ToHashSet());
-        var parts = await Task.WhenAll(
-            saved.Select(part =>
-                part.Content is { } content
-                    ? Task.Run(async () =>
-                        new CheckpointPart(part.Name, await blobs.Put($"{Folder}{attempt}/", content))
-                    )
-                    : Task.FromResult(stored[part.Name])
-            )
-        );
+        async Task<CheckpointPart> Store(SavedPart part)
+        {
+            if (part.Content is not { } content)
+            {
+                return stored[part.Name];
+            }
+
+            var blob = await Task.Run(() => blobs.Put($"{Folder}{attempt}/", content));
+            return new(part.Name, blob);
+        }
+
+        var parts = await Task.WhenAll(saved.Select(Store));
         return (new(solve.Trace.Count, DateTimeOffset.UtcNow, parts), saved.Sum(part => part.Content?.LongLength ?? 0));
     }
 

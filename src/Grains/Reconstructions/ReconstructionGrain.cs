@@ -20,7 +20,9 @@ internal sealed class ReconstructionGrain(
     ILogger<ReconstructionGrain> logger
 ) : Grain, IReconstructionGrain, IDisposable
 {
-    /// <summary>Where storage is slow, checkpoints are spaced out so that they take at most this share of a slot's time.</summary>
+    /// <summary>
+    /// Where storage is slow, checkpoints are spaced out so that they take at most this share of a slot's time.
+    /// </summary>
     private const double CheckpointShare = 0.05;
     private const int MostUnsavedIntervals = 12;
 
@@ -84,20 +86,27 @@ internal sealed class ReconstructionGrain(
         return Task.FromResult(new ReconstructionStatus(State.Outcome, State.Charges));
     }
 
-    public async Task<TracePoint[]> Trace(int from)
+    public Task<TracePoint[]> Trace(int from)
     {
-        await Status();
-        return [.. running?.Trace.Skip(from) ?? []];
+        LeaveIfIdle();
+        return Task.FromResult<TracePoint[]>([.. running?.Trace.Skip(from) ?? []]);
     }
 
     public async Task<ReconstructionStatus> Cancel(string sweep)
     {
-        var isItsWork = sweep == (IsBusy ? runsFor : State.SavedFor ?? sweep);
-        await (
-            !isItsWork ? Status()
-            : IsBusy ? Interrupt()
-            : Collect(DateTimeOffset.MaxValue)
-        );
+        var owner = IsBusy ? runsFor : State.SavedFor ?? sweep;
+        if (owner != sweep)
+        {
+            LeaveIfIdle();
+        }
+        else if (IsBusy)
+        {
+            await Interrupt();
+        }
+        else
+        {
+            await Collect(DateTimeOffset.MaxValue);
+        }
         return new(Charges: State.Charges, IsRunning: IsBusy);
     }
 
@@ -115,19 +124,33 @@ internal sealed class ReconstructionGrain(
         });
     }
 
-    public Task Discard(BlobRef output) =>
-        IsBusy || (State.Outcome?.Output != output && State.Outcome?.Trace != output)
-            ? Status()
-            : Exclusively(() => this.Commit(stored, State with { Outcome = null }));
+    public async Task Discard(BlobRef output)
+    {
+        var isCurrent = State.Outcome?.Output == output || State.Outcome?.Trace == output;
+        if (IsBusy || !isCurrent)
+        {
+            LeaveIfIdle();
+            return;
+        }
 
-    public Task Collect(DateTimeOffset savedBefore) =>
-        IsBusy || isLeaving
-            ? Task.CompletedTask
-            : Exclusively(() =>
-                State.Checkpoints.Any(checkpoint => checkpoint.Saved >= savedBefore)
-                    ? Task.CompletedTask
-                    : DropCheckpoints(State)
-            );
+        await Exclusively(() => this.Commit(stored, State with { Outcome = null }));
+    }
+
+    public async Task Collect(DateTimeOffset savedBefore)
+    {
+        if (IsBusy || isLeaving)
+        {
+            return;
+        }
+
+        await Exclusively(async () =>
+        {
+            if (State.Checkpoints.All(checkpoint => checkpoint.Saved < savedBefore))
+            {
+                await DropCheckpoints(State);
+            }
+        });
+    }
 
     public void Dispose() => cancelled.Dispose();
 
@@ -136,7 +159,8 @@ internal sealed class ReconstructionGrain(
         if (State.Crashes >= options.Value.MaxCrashes)
         {
             var error =
-                $"The silo died {State.Crashes} times in a row while it ran this job. Give it more memory or fewer slots, then submit again.";
+                $"The silo died {State.Crashes} times in a row while it ran this job. "
+                + "Give it more memory or fewer slots, then submit again.";
             await End(assignment, new(Phase.Failed) { Error = error, OnlyFor = assignment.Submission });
             return;
         }
@@ -190,13 +214,12 @@ internal sealed class ReconstructionGrain(
             cancelled.Token,
             lifetime.ApplicationStopping
         );
-        var (interval, unsaved, spacing) = (options.Value.CheckpointInterval, Stopwatch.StartNew(), 0.0);
+        var interval = options.Value.CheckpointInterval;
+        var unsaved = Stopwatch.StartNew();
+        var spacing = 0.0;
         while (!await solve.Advance(interval, interruption.Token))
         {
-            var verdict =
-                cancelled.IsCancellationRequested ? Verdict.Stop
-                : lifetime.ApplicationStopping.IsCancellationRequested ? Verdict.GoOn
-                : await Review(assignment, reservation);
+            var verdict = await Review(assignment, reservation);
             if (verdict == Verdict.Stop)
             {
                 await DropCheckpoints(Charged(assignment));
@@ -227,15 +250,19 @@ internal sealed class ReconstructionGrain(
 
         var (report, output) = await solve.Finish(assignment.Keep);
         var folder = BlobRef.ResultFolder(Key, assignment.Spec.Tenant);
+        var outputBlob = await blobs.Put(folder, output);
+        BlobRef? traceBlob = null;
+        if (assignment.Spec.Tenant is not null && assignment.Keep != Keep.Trace)
+        {
+            traceBlob = await blobs.Put(folder, new SolveOutput(solve.Trace, null, null, null).Encode());
+        }
+
         return new(report.Failure is null ? Phase.Completed : Phase.Failed)
         {
             Report = report,
             Error = report.Failure,
-            Output = await blobs.Put(folder, output),
-            Trace =
-                assignment.Spec.Tenant is null || assignment.Keep == Keep.Trace
-                    ? null
-                    : await blobs.Put(folder, new SolveOutput(solve.Trace, null, null, null).Encode()),
+            Output = outputBlob,
+            Trace = traceBlob,
             OutputBytes = output.Length,
             Kept = assignment.Keep,
             ResumedAt = resumedAt,
@@ -245,17 +272,34 @@ internal sealed class ReconstructionGrain(
     /// <summary>A solve never waits for a scheduler that is away.</summary>
     private async Task<Verdict> Review(Assignment assignment, Reservation reservation)
     {
+        if (cancelled.IsCancellationRequested)
+        {
+            return Verdict.Stop;
+        }
+
+        if (lifetime.ApplicationStopping.IsCancellationRequested)
+        {
+            return Verdict.GoOn;
+        }
+
         var review = GrainFactory.Scheduler().Review(reservation.Place, reservation.Slot.Kind, assignment);
         await ((Task)review).ConfigureAwait(
             ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
         );
-        return review.IsCompletedSuccessfully ? await review : Verdict.GoOn;
+        if (!review.IsCompletedSuccessfully)
+        {
+            return Verdict.GoOn;
+        }
+
+        return await review;
     }
 
     /// <summary>The state with the solver time since the last commit added.</summary>
     private ReconstructionState Charged(Assignment assignment)
     {
-        (var seconds, chargedUpTo) = (SolverSeconds - chargedUpTo, SolverSeconds);
+        var now = SolverSeconds;
+        var seconds = now - chargedUpTo;
+        chargedUpTo = now;
         return State.Charged(assignment, seconds);
     }
 
@@ -279,7 +323,8 @@ internal sealed class ReconstructionGrain(
 
     private async Task<TimeSpan> SaveCheckpoint(ISolve solve, ReconstructionState next)
     {
-        var (clock, before) = (Stopwatch.StartNew(), State.Checkpoints);
+        var clock = Stopwatch.StartNew();
+        var before = State.Checkpoints;
         var (checkpoint, bytes) = await Checkpoints.Write(
             solve,
             State.Attempts,
@@ -343,10 +388,23 @@ internal sealed class ReconstructionGrain(
     private async Task Interrupt()
     {
         await cancelled.CancelAsync();
-        await (busy ?? Task.CompletedTask);
+        if (busy is not null)
+        {
+            await busy;
+        }
     }
 
-    /// <summary>An idle activation would tie the next run to this silo, and hold memory for every cell of a sweep.</summary>
+    private void LeaveIfIdle()
+    {
+        if (!IsBusy)
+        {
+            Leave();
+        }
+    }
+
+    /// <summary>
+    /// An idle activation would tie the next run to this silo, and hold memory for every cell of a sweep.
+    /// </summary>
     private void Leave()
     {
         isLeaving = true;

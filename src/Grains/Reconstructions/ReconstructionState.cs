@@ -7,7 +7,10 @@ internal sealed record ReconstructionState
     /// <summary>The attempts that ended by giving the slot to another tenant, which results do not count.</summary>
     public int Yields { get; init; }
 
-    /// <summary>Attempts in a row that have not reached a checkpoint. It is raised before the work, since a crash writes nothing.</summary>
+    /// <summary>
+    /// Attempts in a row that have not reached a checkpoint. It is raised before the work, since a crash writes
+    /// nothing.
+    /// </summary>
     public int Crashes { get; init; }
 
     /// <summary>The newest, then the one before it in case that is damaged.</summary>

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Pnp.Grains;
 
-/// <summary>The waiting assignments. A tenant's sweeps take turns, so a small one is not stuck behind a large one.</summary>
+/// <summary>
+/// The waiting assignments. A tenant's sweeps take turns, so a small one is not stuck behind a large one.
+/// </summary>
 internal sealed class AssignmentQueue
 {
     private readonly List<Line> lines = [];
@@ -11,13 +13,13 @@ internal sealed class AssignmentQueue
 
     public void Add(Assignment assignment, DeviceKind device)
     {
-        if (lines.Find(line => line.Sweep == assignment.Sweep) is not { } line)
+        var line = lines.Find(other => other.Sweep == assignment.Sweep);
+        if (line is null)
         {
-            // Behind the others that have had no turn yet, so that single assignments go in the order in which they came.
-            lines.Insert(
-                lines.FindLastIndex(other => !other.HasRun) + 1,
-                line = new(assignment.Sweep, FairShares.TenantOf(assignment))
-            );
+            line = new(assignment.Sweep, FairShares.TenantOf(assignment));
+            // Behind the others that have had no turn yet, so that single restorations go in the order in which they
+            // came.
+            lines.Insert(lines.FindLastIndex(other => !other.HasRun) + 1, line);
         }
 
         line.Device = device;
@@ -36,7 +38,10 @@ internal sealed class AssignmentQueue
 
     public void Remove(string sweep) => lines.RemoveAll(line => line.Sweep == sweep);
 
-    /// <summary>The lowest cell of the tenant's next sweep that this kind of slot can run, so interrupted work goes on first.</summary>
+    /// <summary>
+    /// The lowest cell of the tenant's next sweep that this kind of slot can run, so an interrupted solve goes on
+    /// first.
+    /// </summary>
     public (Assignment Assignment, TimeSpan Waited) Take(string tenant, DeviceKind slot)
     {
         var line = lines.First(line =>

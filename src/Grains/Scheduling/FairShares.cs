@@ -1,23 +1,31 @@
 namespace Pnp.Grains;
 
 /// <summary>
-/// Weighted fair queueing in device time. Each tenant's clock runs while it holds slots, slower the greater its weight, and the
-/// waiting tenant whose clock is furthest behind goes next. Only waiting earns credit, and only keeping others waiting earns debt.
+/// Weighted fair queueing in device time. Each tenant's clock runs while it holds slots, slower the greater its weight,
+/// and the waiting tenant whose clock is furthest behind goes next. Only waiting earns credit, and only keeping others
+/// waiting earns debt.
 /// </summary>
 internal sealed class FairShares(Func<IReadOnlyList<Share>> enrolled, TimeProvider time)
 {
     private const string Operator = "";
 
-    /// <summary>Counted from the waiting tenant that is furthest behind, which is also where a newcomer starts.</summary>
+    /// <summary>
+    /// Counted from the waiting tenant that is furthest behind, which is also where a newcomer starts.
+    /// </summary>
     private Dictionary<string, double> clocks = [];
     private long settled = time.GetTimestamp();
 
     public static string TenantOf(Assignment assignment) => assignment.Spec.Tenant ?? Operator;
 
-    /// <summary>Charges the time since the last call, during which these assignments held slots and these tenants had assignments queued.</summary>
+    /// <summary>
+    /// Charges the time since the last call, during which these assignments held slots and these tenants had
+    /// assignments queued.
+    /// </summary>
     public void Settle(IEnumerable<Assignment> held, IEnumerable<string> queued)
     {
-        var (before, now) = (settled, settled = time.GetTimestamp());
+        var now = time.GetTimestamp();
+        var seconds = time.GetElapsedTime(settled, now).TotalSeconds;
+        settled = now;
         var slots = held.CountBy(TenantOf).ToDictionary();
         var waiting = BelowLimit(queued, slots).ToList();
         double Floor() => waiting.Select(ClockOf).DefaultIfEmpty().Min();
@@ -27,8 +35,7 @@ internal sealed class FairShares(Func<IReadOnlyList<Share>> enrolled, TimeProvid
         var credits = slots.Keys.ToDictionary(tenant => tenant, tenant => Math.Min(0, ClockOf(tenant) - earlierFloor));
         foreach (var (tenant, count) in slots)
         {
-            clocks[tenant] =
-                ClockOf(tenant) + (count * time.GetElapsedTime(before, now).TotalSeconds / ShareOf(tenant).Weight);
+            clocks[tenant] = ClockOf(tenant) + (count * seconds / ShareOf(tenant).Weight);
         }
 
         var floor = Floor();
@@ -38,7 +45,9 @@ internal sealed class FairShares(Func<IReadOnlyList<Share>> enrolled, TimeProvid
             .ToDictionary();
     }
 
-    /// <summary>Null if all of them are at their limits. Among equals, the one with the fewest slots for its weight.</summary>
+    /// <summary>
+    /// Null if all of them are at their limits. Among equals, the one with the fewest slots for its weight.
+    /// </summary>
     public string? Next(IEnumerable<string> queued, IEnumerable<Assignment> held)
     {
         var slots = held.CountBy(TenantOf).ToDictionary();

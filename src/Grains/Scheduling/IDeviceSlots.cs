@@ -40,8 +40,12 @@ internal interface ISolve : IAsyncDisposable
     Task<(SolveReport Report, byte[] Output)> Finish(Keep keep);
 }
 
-/// <summary>A failure of the reconstruction itself, as opposed to one of storage or of the cluster, which is retried.</summary>
-/// <param name="mayNotRecur">True if the same reconstruction could succeed another time, as after a lack of memory.</param>
+/// <summary>
+/// A failure of the reconstruction itself, as opposed to one of storage or of the cluster, which is retried.
+/// </summary>
+/// <param name="mayNotRecur">
+/// True if the same reconstruction could succeed another time, as after a lack of memory.
+/// </param>
 internal sealed class SolveException(string message, bool mayNotRecur, Exception cause) : Exception(message, cause)
 {
     public bool MayNotRecur { get; } = mayNotRecur;

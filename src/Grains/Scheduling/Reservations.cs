@@ -24,8 +24,8 @@ internal sealed class Reservation(IDeviceSlot slot, SlotId place)
 }
 
 /// <summary>
-/// This silo's open reservations. Either the grain claims one or the slot withdraws it, never both, so a call that was lost on
-/// its way through a dying silo can neither block the slot nor start on it later.
+/// This silo's open reservations. Either the grain claims one or the slot withdraws it, never both, so a call that was
+/// lost on its way through a dying silo can neither block the slot nor start on it later.
 /// </summary>
 internal sealed class Reservations
 {
@@ -34,7 +34,8 @@ internal sealed class Reservations
     public Reservation Open(IDeviceSlot slot, SlotId place)
     {
         var reservation = new Reservation(slot, place);
-        return open[reservation.Id] = reservation;
+        open[reservation.Id] = reservation;
+        return reservation;
     }
 
     /// <summary>Null if it is another silo's, or has been taken already.</summary>

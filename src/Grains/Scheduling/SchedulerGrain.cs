@@ -137,7 +137,10 @@ internal sealed class SchedulerGrain(
     public Task Offer(Assignment[] assignments, DeviceKind device)
     {
         Settle();
-        Array.ForEach(assignments, assignment => queue.Add(assignment, device));
+        foreach (var assignment in assignments)
+        {
+            queue.Add(assignment, device);
+        }
         Dispatch();
         return Task.CompletedTask;
     }
@@ -145,21 +148,26 @@ internal sealed class SchedulerGrain(
     public async Task<Assignment?> Take(SlotId slot, DeviceKind kind)
     {
         Settle();
-        if (board.ChangeHands(slot) is var (paused, next))
+        if (board.ChangeHands(slot) is { } change)
         {
             // Queued again at once: a tenant that has nothing waiting, even for a moment, loses what it is owed.
-            if (updates.TryGetValue(paused.Sweep, out var sweep))
+            if (updates.TryGetValue(change.Paused.Sweep, out var sweep))
             {
-                queue.Add(paused, sweep.Device);
+                queue.Add(change.Paused, sweep.Device);
                 Dispatch();
             }
 
-            return next;
+            return change.Next;
         }
 
         var reply = board.Wait(slot, kind);
         Dispatch();
-        if (!reply.IsCompleted && await Task.WhenAny(reply, Task.Delay(LongPoll)) != reply && !reply.IsCompleted)
+        if (!reply.IsCompleted)
+        {
+            await Task.WhenAny(reply, Task.Delay(LongPoll));
+        }
+
+        if (!reply.IsCompleted)
         {
             board.StopWaiting(slot);
         }
@@ -203,8 +211,17 @@ internal sealed class SchedulerGrain(
                 .Concat(board.Promised.Select(FairShares.TenantOf))
         );
 
-    private void Dispatch() =>
-        board.Fill(kind => shares.Next(queue.Tenants([kind]), board.Due) is { } tenant ? TakeFor(tenant, kind) : null);
+    private void Dispatch() => board.Fill(TakeNext);
+
+    private Assignment? TakeNext(DeviceKind kind)
+    {
+        if (shares.Next(queue.Tenants([kind]), board.Due) is not { } tenant)
+        {
+            return null;
+        }
+
+        return TakeFor(tenant, kind);
+    }
 
     private Assignment TakeFor(string tenant, DeviceKind kind)
     {
@@ -222,25 +239,29 @@ internal sealed class SchedulerGrain(
             cleaning = GrainFactory.GetGrain<ICheckpointCollectorGrain>(0).Schedule();
         }
 
-        // Not awaited: a grain on a frozen silo must not hold up the others.
-        var sleepers = stored
-            .State.Sweeps.Select(id => (Id: id, Wake: (Func<Task>)GrainFactory.Sweep(id).Wake))
-            .Concat(
-                stored.State.Shares.Select(share =>
-                    (Id: share.Tenant, Wake: (Func<Task>)GrainFactory.Tenant(share.Tenant).Wake)
-                )
-            );
-        foreach (
-            var (id, wake) in sleepers.Where(grain =>
-                options.Value.ResumesStoredSweeps
-                && wakings.GetValueOrDefault(grain.Id) is null or { IsCompleted: true }
-            )
-        )
+        if (options.Value.ResumesStoredSweeps)
         {
-            wakings[id] = Wake(id, wake);
+            foreach (var sweep in stored.State.Sweeps)
+            {
+                StartWaking(sweep, GrainFactory.Sweep(sweep).Wake);
+            }
+
+            foreach (var share in stored.State.Shares)
+            {
+                StartWaking(share.Tenant, GrainFactory.Tenant(share.Tenant).Wake);
+            }
         }
 
         return Task.CompletedTask;
+    }
+
+    /// <summary>Not awaited: a grain on a frozen silo must not hold up the others.</summary>
+    private void StartWaking(string id, Func<Task> wake)
+    {
+        if (wakings.GetValueOrDefault(id) is null or { IsCompleted: true })
+        {
+            wakings[id] = Wake(id, wake);
+        }
     }
 
     private async Task Wake(string id, Func<Task> wake)

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Pnp.Grains;
 
-/// <summary>What the scheduler knows of the silos: their last reports, the slots that wait for work, and the assignments that slots hold.</summary>
+/// <summary>
+/// What the scheduler knows of the silos: their last reports, the slots that wait, and the assignments that slots hold.
+/// </summary>
 internal sealed class SlotBoard
 {
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(10);
@@ -30,7 +32,9 @@ internal sealed class SlotBoard
 
     public bool IsYielding(SlotId slot) => promised.ContainsKey(slot);
 
-    /// <summary>Sets an assignment aside for a slot that is about to yield, so that no second slot yields for it.</summary>
+    /// <summary>
+    /// Sets an assignment aside for a slot that is about to yield, so that no second slot yields for it.
+    /// </summary>
     public void Promise(SlotId slot, Assignment assignment) => promised[slot] = assignment;
 
     /// <summary>Null unless the slot has yielded.</summary>
@@ -41,7 +45,8 @@ internal sealed class SlotBoard
             return null;
         }
 
-        (var paused, held[slot]) = (held[slot], next);
+        var paused = held[slot];
+        held[slot] = next;
         return (paused, next);
     }
 
@@ -53,15 +58,20 @@ internal sealed class SlotBoard
                 .Select(assignment => assignment.Cell),
         ];
 
-    public void Report(SiloReport silo) =>
-        (reports[silo.Address], lastHeard[silo.Address]) = (silo, Stopwatch.GetTimestamp());
+    public void Report(SiloReport silo)
+    {
+        reports[silo.Address] = silo;
+        lastHeard[silo.Address] = Stopwatch.GetTimestamp();
+    }
 
     public Task<Assignment?> Wait(SlotId slot, DeviceKind kind)
     {
         lastHeard[slot.Silo] = Stopwatch.GetTimestamp();
         held.Remove(slot);
         StopWaiting(slot);
-        return (waiting[slot] = (kind, new(TaskCreationOptions.RunContinuationsAsynchronously))).Reply.Task;
+        var reply = new TaskCompletionSource<Assignment?>(TaskCreationOptions.RunContinuationsAsynchronously);
+        waiting[slot] = (kind, reply);
+        return reply.Task;
     }
 
     public void StopWaiting(SlotId slot)
@@ -72,7 +82,7 @@ internal sealed class SlotBoard
         }
     }
 
-    /// <summary>Offers work to each waiting slot, longest waiting first.</summary>
+    /// <summary>Offers an assignment to each waiting slot, longest waiting first.</summary>
     public void Fill(Func<DeviceKind, Assignment?> next)
     {
         foreach (var (slot, (kind, reply)) in waiting.ToList())
@@ -80,7 +90,8 @@ internal sealed class SlotBoard
             if (next(kind) is { } assignment)
             {
                 waiting.Remove(slot);
-                reply.SetResult(held[slot] = assignment);
+                held[slot] = assignment;
+                reply.SetResult(assignment);
             }
         }
     }
@@ -98,10 +109,9 @@ internal sealed class SlotBoard
         }
     }
 
-    public void RemoveSilentSilos() =>
-        lastHeard
-            .Where(pair => Stopwatch.GetElapsedTime(pair.Value) > Silence)
-            .Select(pair => pair.Key)
-            .ToList()
-            .ForEach(Remove);
+    public void RemoveSilentSilos()
+    {
+        var silent = lastHeard.Keys.Where(silo => Stopwatch.GetElapsedTime(lastHeard[silo]) > Silence).ToList();
+        silent.ForEach(Remove);
+    }
 }

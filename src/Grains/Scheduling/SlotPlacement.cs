@@ -3,7 +3,9 @@ using Orleans.Runtime.Placement;
 
 namespace Pnp.Grains;
 
-/// <summary>Activates a reconstruction on the silo of the slot that asked to run it. For any other call, on the caller's.</summary>
+/// <summary>
+/// Activates a reconstruction on the silo of the slot that asked to run it. For any other call, on the caller's.
+/// </summary>
 [GenerateSerializer]
 [Immutable]
 [Alias("pnp.slot-placement")]
@@ -14,7 +16,8 @@ internal sealed class SlotPlacementAttribute() : PlacementAttribute(new SlotPlac
 
 internal sealed class SlotPlacementDirector : IPlacementDirector
 {
-    // The hint survives when a leaving activation forwards the call, which "prefer local" would place on the wrong silo.
+    // The hint survives when a leaving activation forwards the call, which "prefer local" would place on the wrong
+    // silo.
     public Task<SiloAddress> OnAddActivation(
         PlacementStrategy strategy,
         PlacementTarget target,

@@ -5,8 +5,9 @@ using Orleans.Runtime.Placement;
 namespace Pnp.Grains;
 
 /// <summary>
-/// Each slot asks the scheduler for work, so a silo that joins is busy at once and a lost scheduler loses nothing. The
-/// heartbeat also brings the scheduler, and through it every unfinished sweep, back to life after their silo has died.
+/// Each slot asks the scheduler for assignments, so a silo that joins is busy at once and a lost scheduler loses
+/// nothing. The heartbeat also brings the scheduler, and through it every unfinished sweep, back to life after their
+/// silo has died.
 /// </summary>
 internal sealed class SlotWorkers(
     IGrainFactory grains,
@@ -55,32 +56,34 @@ internal sealed class SlotWorkers(
 
     private async Task Heartbeat(CancellationToken stopping)
     {
-        var statuses = slots.All.Select(
-            (slot, index) =>
-                new SlotStatus(
-                    slot.Kind,
-                    slot.Device,
-                    (current[index], slot.Progress) is ({ } assignment, { } progress)
-                        ? new(
-                            assignment.Sweep,
-                            assignment.Cell,
-                            progress.Iteration,
-                            progress.MaxIterations,
-                            progress.Psnr
-                        )
-                        : null
-                )
-        );
+        var statuses = slots.All.Select(StatusOf);
         await grains.Scheduler().Heartbeat(new(Address, silo.Name, [.. statuses]));
         await Pause(HeartbeatInterval, stopping);
     }
 
+    private SlotStatus StatusOf(IDeviceSlot slot, int index)
+    {
+        if (current[index] is not { } assignment || slot.Progress is not { } progress)
+        {
+            return new(slot.Kind, slot.Device, null);
+        }
+
+        var running = new CellProgress(
+            assignment.Sweep,
+            assignment.Cell,
+            progress.Iteration,
+            progress.MaxIterations,
+            progress.Psnr
+        );
+        return new(slot.Kind, slot.Device, running);
+    }
+
     private async Task RunNext(int index, CancellationToken stopping)
     {
-        if (
-            (current[index] = await grains.Scheduler().Take(new(Address, index), slots.All[index].Kind))
-            is not { } assignment
-        )
+        var place = new SlotId(Address, index);
+        var assignment = await grains.Scheduler().Take(place, slots.All[index].Kind);
+        current[index] = assignment;
+        if (assignment is null)
         {
             return;
         }
@@ -89,7 +92,8 @@ internal sealed class SlotWorkers(
         for (var move = 0; status.IsMoving && move < MaxMoves && !stopping.IsCancellationRequested; move++)
         {
             await Pause(TimeSpan.FromMilliseconds(5 * move), stopping);
-            status = await Run(assignment, reservations.Open(slots.All[index], new(Address, index)));
+            var reservation = reservations.Open(slots.All[index], place);
+            status = await Run(assignment, reservation);
         }
 
         if (status.Outcome is { } outcome)
@@ -113,14 +117,18 @@ internal sealed class SlotWorkers(
             return await reservation.Released;
         }
 
-        return call.IsCompleted
-            ? await call
-            : throw new TimeoutException($"Reconstruction {assignment.Spec.Key} did not reach its slot.");
+        if (!call.IsCompleted)
+        {
+            throw new TimeoutException($"Reconstruction {assignment.Spec.Key} did not reach its slot.");
+        }
+
+        return await call;
     }
 
     private async Task Repeat(string work, Func<Task> step, CancellationToken stopping)
     {
-        for (var failures = 0; !stopping.IsCancellationRequested; )
+        var failures = 0;
+        while (!stopping.IsCancellationRequested)
         {
             try
             {
@@ -130,10 +138,9 @@ internal sealed class SlotWorkers(
             catch (Exception error)
             {
                 logger.WillRetry(work, error.Message);
-                await Pause(
-                    TimeSpan.FromSeconds(Math.Min(LongestBackOff.TotalSeconds, 0.25 * Math.Pow(2, failures++))),
-                    stopping
-                );
+                var seconds = Math.Min(LongestBackOff.TotalSeconds, 0.25 * Math.Pow(2, failures));
+                failures++;
+                await Pause(TimeSpan.FromSeconds(seconds), stopping);
             }
         }
     }

@@ -2,7 +2,9 @@ using Microsoft.Extensions.Logging;
 
 namespace Pnp.Grains;
 
-/// <summary>Finds out what became of cells that the scheduler does not know: each has ended, runs, or needs a slot.</summary>
+/// <summary>
+/// Finds out what became of cells that the scheduler does not know: each has ended, runs, or needs a slot.
+/// </summary>
 internal sealed class CellInquiry(
     IGrainFactory grains,
     SweepDefinition definition,
@@ -39,15 +41,13 @@ internal sealed class CellInquiry(
         );
         try
         {
-            return await grains.Reconstruction(spec.Key).Status() switch
+            var status = await grains.Reconstruction(spec.Key).Status();
+            if (status.Outcome is { } outcome && outcome.Answers(assignment))
             {
-                { Outcome: { } outcome } status when outcome.Answers(assignment) => (
-                    new(index, outcome, status.SecondsFor(assignment.Payer, index)),
-                    null
-                ),
-                { IsRunning: true } => (null, null),
-                _ => (null, assignment),
-            };
+                return (new(index, outcome, status.SecondsFor(assignment.Payer, index)), null);
+            }
+
+            return (null, status.IsRunning ? null : assignment);
         }
         catch (Exception error) when (error is TimeoutException or OrleansException)
         {

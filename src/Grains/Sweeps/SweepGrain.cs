@@ -36,7 +36,10 @@ internal sealed class SweepGrain(
     public override Task OnActivateAsync(CancellationToken cancellationToken)
     {
         progress = stored.State.Progress;
-        timer = progress is { Phase: Phase.Running } ? StartTicking() : null;
+        if (progress is { Phase: Phase.Running })
+        {
+            timer = StartTicking();
+        }
         return Task.CompletedTask;
     }
 
@@ -52,14 +55,16 @@ internal sealed class SweepGrain(
         // Watched before it is stored: a crash in between leaves a stray watch, not a sweep that nobody wakes.
         await GrainFactory.Scheduler().Watch(Id);
         var ended = progress is { Phase: not Phase.Running } ? progress : null;
-        await Save(
-            progress is { Phase: Phase.Running }
-                ? progress with
-                {
-                    Device = device,
-                }
-                : new(blob, definition.Title, definition.Count, device, id, DateTimeOffset.UtcNow) { Payer = payer }
-        );
+        if (progress is { Phase: Phase.Running })
+        {
+            await Save(progress with { Device = device });
+        }
+        else
+        {
+            await Save(
+                new(blob, definition.Title, definition.Count, device, id, DateTimeOffset.UtcNow) { Payer = payer }
+            );
+        }
         await Wake();
         if (ended is not null)
         {
@@ -76,25 +81,34 @@ internal sealed class SweepGrain(
         }
 
         timer?.Dispose();
-        (timer, view, definition) = (null, null, null);
+        timer = null;
+        view = null;
+        definition = null;
         await GrainFactory.Scheduler().Forget(Id);
     }
 
-    public Task<SweepStatus?> Status() =>
-        Task.FromResult(
-            progress is null
-                ? null
-                : new SweepStatus(
-                    Id,
-                    progress.Title,
-                    progress.Phase,
-                    progress.Submitted,
-                    progress.Count,
-                    progress.Totals,
-                    [.. (view?.Running ?? []).Where(running => progress.InFlight.Contains(running.Cell))],
-                    view is { Slots: 0 } ? NoSlotReason(progress.Device) : null
-                )
+    public Task<SweepStatus?> Status()
+    {
+        if (progress is null)
+        {
+            return Task.FromResult<SweepStatus?>(null);
+        }
+
+        var running = (view?.Running ?? []).Where(solve => progress.InFlight.Contains(solve.Cell));
+        var waitingFor = view is { Slots: 0 } ? NoSlotReason(progress.Device) : null;
+        return Task.FromResult<SweepStatus?>(
+            new(
+                Id,
+                progress.Title,
+                progress.Phase,
+                progress.Submitted,
+                progress.Count,
+                progress.Totals,
+                [.. running],
+                waitingFor
+            )
         );
+    }
 
     public Task Record(Guid submission, CellResult result)
     {
@@ -124,17 +138,22 @@ internal sealed class SweepGrain(
             return;
         }
 
-        var plan = definition ??= await blobs.GetJson<SweepDefinition>(progress.Definition);
+        var plan = await LoadDefinition(progress);
         var last = TakeArrivals(progress);
         await Save(last.Phase == Phase.Running ? last with { Phase = Phase.Cancelled } : last);
         await Wake();
-        var spent = await Task.WhenAll(
-            last.InFlight.Select(async cell =>
-                plan.SpecOf(plan.CellAt(cell)) is { } spec
-                    ? (await GrainFactory.Reconstruction(spec.Key).Cancel(Id)).SecondsFor(last.Payer, cell)
-                    : 0
-            )
-        );
+        async Task<double> CancelCell(int cell)
+        {
+            if (plan.SpecOf(plan.CellAt(cell)) is not { } spec)
+            {
+                return 0;
+            }
+
+            var status = await GrainFactory.Reconstruction(spec.Key).Cancel(Id);
+            return status.SecondsFor(last.Payer, cell);
+        }
+
+        var spent = await Task.WhenAll(last.InFlight.Select(CancelCell));
         // One write empties the window and charges for it, so a repeated call adds nothing.
         await Save(
             progress with
@@ -152,8 +171,13 @@ internal sealed class SweepGrain(
         progress = null;
     }
 
-    public Task Reopen() =>
-        progress is { Phase: Phase.Completed } ? Save(progress with { IsDamaged = true }) : Task.CompletedTask;
+    public async Task Reopen()
+    {
+        if (progress is { Phase: Phase.Completed })
+        {
+            await Save(progress with { IsDamaged = true });
+        }
+    }
 
     private static string NoSlotReason(DeviceKind device) =>
         device == DeviceKind.Auto
@@ -190,7 +214,7 @@ internal sealed class SweepGrain(
 
     private async Task Advance(SweepProgress sweep)
     {
-        var plan = definition ??= await blobs.GetJson<SweepDefinition>(sweep.Definition);
+        var plan = await LoadDefinition(sweep);
         var reached = sweep.Next;
         sweep = TakeArrivals(sweep).Widen(Window);
         view = await GrainFactory
@@ -207,13 +231,12 @@ internal sealed class SweepGrain(
             .Record(results, reused: true);
         if (sweep.Newest.Results.Count >= PageSize)
         {
-            sweep = sweep with { Newest = new([], await blobs.Put(PageFolder(sweep), Json.Bytes(sweep.Newest))) };
+            var fullPage = await blobs.Put(PageFolder(sweep), Json.Bytes(sweep.Newest));
+            sweep = sweep with { Newest = new([], fullPage) };
         }
 
-        if (
-            sweep.Phase != Phase.Running
-            || (sinceSave.Elapsed > SaveInterval && !ReferenceEquals(sweep, stored.State.Progress))
-        )
+        var hasChanged = !ReferenceEquals(sweep, stored.State.Progress);
+        if (sweep.Phase != Phase.Running || (hasChanged && sinceSave.Elapsed > SaveInterval))
         {
             await Save(sweep);
         }
@@ -223,6 +246,12 @@ internal sealed class SweepGrain(
         {
             timer?.Change(TimeSpan.Zero, TickInterval);
         }
+    }
+
+    private async Task<SweepDefinition> LoadDefinition(SweepProgress sweep)
+    {
+        definition ??= await blobs.GetJson<SweepDefinition>(sweep.Definition);
+        return definition;
     }
 
     private SweepProgress TakeArrivals(SweepProgress sweep)

@@ -3,8 +3,8 @@ using System.Text.Json.Serialization;
 namespace Pnp.Grains;
 
 /// <summary>
-/// One submission of a sweep. A cell is not yet reached, in flight, or recorded, and one write moves it from the second to the
-/// third, so it is counted once. Nothing here grows with the sweep.
+/// One submission of a sweep. A cell is not yet reached, in flight, or recorded, and one write moves it from the second
+/// to the third, so it is counted once. Nothing here grows with the sweep.
 /// </summary>
 internal sealed record SweepProgress(
     BlobRef Definition,
@@ -35,31 +35,44 @@ internal sealed record SweepProgress(
     public SweepProgress Widen(int window)
     {
         var added = Math.Clamp(window - InFlight.Count, 0, Count - Next);
-        return added == 0
-            ? this
-            : this with
-            {
-                InFlight = [.. InFlight, .. Enumerable.Range(Next, added)],
-                Next = Next + added,
-            };
+        if (added == 0)
+        {
+            return this;
+        }
+
+        return this with
+        {
+            InFlight = [.. InFlight, .. Enumerable.Range(Next, added)],
+            Next = Next + added,
+        };
     }
 
     /// <summary>Takes the results of cells in flight, and ignores repeats.</summary>
     public SweepProgress Record(IEnumerable<CellResult> results, bool reused)
     {
         var open = InFlight.ToHashSet();
-        var fresh = results.Where(result => open.Remove(result.Cell)).ToList();
-        return fresh.Count == 0
-            ? this
-            : this with
+        List<CellResult> fresh = [];
+        foreach (var result in results)
+        {
+            if (open.Remove(result.Cell))
             {
-                InFlight = [.. InFlight.Where(open.Contains)],
-                Newest = Newest with { Results = [.. Newest.Results, .. fresh] },
-                Totals = fresh.Aggregate(Totals, (totals, result) =>
-                    totals.Add(result.Outcome, result.DeviceSeconds, reused)
-                ),
-                Phase = Next == Count && open.Count == 0 ? Phase.Completed : Phase,
-            };
+                fresh.Add(result);
+            }
+        }
+
+        if (fresh.Count == 0)
+        {
+            return this;
+        }
+        return this with
+        {
+            InFlight = [.. InFlight.Where(open.Contains)],
+            Newest = Newest with { Results = [.. Newest.Results, .. fresh] },
+            Totals = fresh.Aggregate(Totals, (totals, result) =>
+                totals.Add(result.Outcome, result.DeviceSeconds, reused)
+            ),
+            Phase = Next == Count && open.Count == 0 ? Phase.Completed : Phase,
+        };
     }
 }
 

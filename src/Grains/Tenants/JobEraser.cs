@@ -1,6 +1,8 @@
 namespace Pnp.Grains;
 
-/// <summary>Erases ended work, but for the results and inputs that the tenant's other work shares. Every step is safe to repeat.</summary>
+/// <summary>
+/// Erases ended jobs, but for the results and inputs that the tenant's other jobs share. Every step is safe to repeat.
+/// </summary>
 internal sealed class JobEraser(IGrainFactory grains, IBlobStore blobs, TenantStore store, string tenant)
 {
     private const int CallsAtOnce = 32;
@@ -24,9 +26,8 @@ internal sealed class JobEraser(IGrainFactory grains, IBlobStore blobs, TenantSt
             await Task.WhenAll(batch.Select(key => grains.Reconstruction(key).Erase(tenant)));
         }
 
-        foreach (
-            var file in store.Ledger.Files.Values.Where(file => file.IsTransient && inputs.Contains(file.Hash)).ToList()
-        )
+        var transient = store.Ledger.Files.Values.Where(file => file.IsTransient && inputs.Contains(file.Hash));
+        foreach (var file in transient.ToList())
         {
             await store.Delete(file);
         }

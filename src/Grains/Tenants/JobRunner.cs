@@ -2,7 +2,10 @@ using Microsoft.Extensions.Logging;
 
 namespace Pnp.Grains;
 
-/// <summary>Starts a tenant's oldest work as sweeps, a window at a time, and records how it ends. Work beyond the window costs nothing.</summary>
+/// <summary>
+/// Starts a tenant's oldest jobs as sweeps, a window at a time, and records how they end. A job beyond the window costs
+/// nothing.
+/// </summary>
 internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string tenant, ILogger logger)
 {
     private const int LeastWindow = 8;
@@ -13,19 +16,21 @@ internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string 
 
     public SweepStatus? Live(Job job) => started.GetValueOrDefault(job.Order.Id).Status;
 
-    /// <returns>Whether some work ended, which leaves room for more.</returns>
+    /// <returns>Whether some job ended, which leaves room for more.</returns>
     public async Task<bool> Advance(int slots)
     {
         var open = store.Ledger.Unsettled.Where(job => !job.HasEnded).ToList();
         var window = LeastWindow + (2 * slots);
-        // Restorations have a window of their own, so they never queue behind the tenant's long sweeps. Nor behind a missing device.
+        // Restorations have a window of their own, so they never queue behind the tenant's long sweeps. Nor behind a
+        // missing device.
         var due = open.Where(job => job.Phase == Phase.Queued && (slots == 0 || Live(job)?.WaitingFor is null))
             .GroupBy(job => job.Order.Restoration is null)
             .SelectMany(kind => kind.Take(window))
             .Concat(open.Where(job => started.ContainsKey(job.Order.Id)))
             .Concat(open.Where(job => job.Phase == Phase.Cancelling).Take(4 * window))
             .DistinctBy(job => job.Order.Id);
-        return (await Task.WhenAll(due.ToList().Select(Advance))).Contains(true);
+        var ended = await Task.WhenAll(due.ToList().Select(Advance));
+        return ended.Contains(true);
     }
 
     private async Task<bool> Advance(Job job)
@@ -48,14 +53,15 @@ internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string 
             started[job.Order.Id] = (job.Submission, status);
             if (status is { Phase: Phase.Running })
             {
-                await store.InTurn(() => Task.FromResult(Show(job.Order.Id, status.Totals)));
+                await ShowProgress(job.Order.Id, status.Totals);
                 return false;
             }
 
-            var outcome =
-                job.Order.Restoration is not null && await sweep.Contents() is { Newest.Results: [var only] }
-                    ? only.Outcome
-                    : null;
+            Outcome? outcome = null;
+            if (job.Order.Restoration is not null && await sweep.Contents() is { Newest.Results: [var only] })
+            {
+                outcome = only.Outcome;
+            }
             await store.Change(job.Order.Id, now =>
                 WithTotals(now, status?.Totals ?? now.Totals) with
                 {
@@ -73,7 +79,9 @@ internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string 
         }
     }
 
-    /// <summary>A sweep that starts again counts its cells' charges again from the first, so the larger total is the whole.</summary>
+    /// <summary>
+    /// A sweep that starts again counts its cells' charges again from the first, so the larger total is the whole.
+    /// </summary>
     private static Job WithTotals(Job job, SweepTotals totals) =>
         job with
         {
@@ -82,9 +90,10 @@ internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string 
         };
 
     /// <summary>Progress is not saved here, since the sweep has it.</summary>
-    private bool Show(string id, SweepTotals totals)
-    {
-        store.Ledger.Set(WithTotals(store.Ledger.Jobs[id], totals));
-        return true;
-    }
+    private Task ShowProgress(string id, SweepTotals totals) =>
+        store.InTurn(() =>
+        {
+            store.Ledger.Set(WithTotals(store.Ledger.Jobs[id], totals));
+            return Task.CompletedTask;
+        });
 }

@@ -2,7 +2,10 @@ namespace Pnp.Grains;
 
 internal static class Paging
 {
-    /// <summary>Newest first. The cursor is an item's place in that order and not its index, so additions and deletions skip nothing.</summary>
+    /// <summary>
+    /// Newest first. The cursor is an item's place in that order and not its index, so additions and deletions skip
+    /// nothing.
+    /// </summary>
     public static Page<TResult> Page<T, TResult>(
         this IEnumerable<T> items,
         PageQuery query,

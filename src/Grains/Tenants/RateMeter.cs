@@ -2,7 +2,10 @@ using System.Diagnostics;
 
 namespace Pnp.Grains;
 
-/// <summary>A token bucket that holds two seconds' worth. The rate comes with each call, as an operator may change it at any time.</summary>
+/// <summary>
+/// A token bucket that holds two seconds' worth. The rate comes with each call, as an operator may change it at any
+/// time.
+/// </summary>
 internal sealed class RateMeter
 {
     private const double BurstSeconds = 2;
@@ -12,14 +15,17 @@ internal sealed class RateMeter
 
     public bool TryTake(int perSecond)
     {
-        var (before, now) = (last, last = Stopwatch.GetTimestamp());
-        used = Math.Clamp(
-            used - (perSecond * Stopwatch.GetElapsedTime(before, now).TotalSeconds),
-            0,
-            BurstSeconds * perSecond
-        );
-        var isAllowed = used + 1 <= BurstSeconds * perSecond;
-        used += isAllowed ? 1 : 0;
-        return isAllowed;
+        var now = Stopwatch.GetTimestamp();
+        var refilled = perSecond * Stopwatch.GetElapsedTime(last, now).TotalSeconds;
+        last = now;
+        var capacity = BurstSeconds * perSecond;
+        used = Math.Clamp(used - refilled, 0, capacity);
+        if (used + 1 > capacity)
+        {
+            return false;
+        }
+
+        used++;
+        return true;
     }
 }

@@ -3,7 +3,10 @@ using Orleans.Concurrency;
 
 namespace Pnp.Grains;
 
-/// <summary>The usage of erased work. One write adds it and names the work, whose record may outlive a crash but then counts no more.</summary>
+/// <summary>
+/// The usage of erased jobs. One write adds it and names the jobs, whose records may outlive a crash but then count no
+/// more.
+/// </summary>
 internal sealed record TenantState
 {
     public double RetiredSeconds { get; init; }
@@ -11,7 +14,9 @@ internal sealed record TenantState
     public IReadOnlyList<Guid> RetiredPayers { get; init; } = [];
 }
 
-/// <summary>Requests only change records. One timer then starts, follows, expires and erases the work, so those never overlap.</summary>
+/// <summary>
+/// Requests only change records. One timer then starts, follows, expires and erases the jobs, so those never overlap.
+/// </summary>
 [GrainType("tenant")]
 [Reentrant]
 internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
@@ -50,7 +55,10 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
         ILogger<TenantGrain> logger
     )
     {
-        (this.stored, this.blobs, this.logger, store) = (stored, blobs, logger, new(blobs, Id));
+        this.stored = stored;
+        this.blobs = blobs;
+        this.logger = logger;
+        store = new(blobs, Id);
         runner = new(grains, store, Id, logger);
     }
 
@@ -69,24 +77,32 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
 
     public Task Wake() => Task.CompletedTask;
 
-    public Task<Refusal?> Admit() =>
-        Task.FromResult(
-            rate.TryTake(quotas.RequestsPerSecond)
-                ? null
-                : new Refusal(
-                    RefusalKind.Busy,
-                    $"You may send {quotas.RequestsPerSecond} requests a second. Slow down, or follow the events and do not poll.",
-                    1
-                )
-        );
+    public Task<Refusal?> Admit()
+    {
+        if (rate.TryTake(quotas.RequestsPerSecond))
+        {
+            return Task.FromResult<Refusal?>(null);
+        }
+
+        var message =
+            $"You may send {quotas.RequestsPerSecond} requests a second. "
+            + "Slow down, or follow the events and do not poll.";
+        return Task.FromResult<Refusal?>(new(RefusalKind.Busy, message, RetryAfterSeconds: 1));
+    }
 
     public async Task<Refusal?> Reserve(Lease lease)
     {
         // Enrolled before anything is stored, so that there is never data that nobody wakes the tenant for.
         slots ??= await Enrol();
         return await store.InTurn(() =>
-            Task.FromResult(isRemoved ? LeaseLost : Ledger.Grant(lease, quotas, DateTimeOffset.UtcNow))
-        );
+        {
+            if (isRemoved)
+            {
+                return Task.FromResult<Refusal?>(LeaseLost);
+            }
+
+            return Task.FromResult(Ledger.Grant(lease, quotas, DateTimeOffset.UtcNow));
+        });
     }
 
     public Task Release(Guid lease) =>
@@ -96,50 +112,8 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
             return Task.CompletedTask;
         });
 
-    public Task<Refusal?> Submit(Guid lease, JobOrder order, bool again) => Redeem(lease, async () =>
-        {
-            switch (Ledger.Jobs.GetValueOrDefault(order.Id))
-            {
-                case null:
-                    await store.Save(
-                        new Job(
-                            StoredFormat.State.Version,
-                            order,
-                            Guid.NewGuid(),
-                            Guid.NewGuid(),
-                            DateTimeOffset.UtcNow
-                        )
-                    );
-                    break;
-                case { Phase: Phase.Cancelling } when again:
-                case { IsDeleted: true }:
-                    return new(
-                        RefusalKind.Busy,
-                        "The same work is being stopped. Send the request again in a moment.",
-                        1
-                    );
-                case var known when known.Order.Definition != order.Definition:
-                    return new(
-                        RefusalKind.Unacceptable,
-                        "This Idempotency-Key belongs to a different request. Use a new key for new work."
-                    );
-                case var known when again && (known.HasEnded || known.Order.Device != order.Device):
-                    await store.Save(
-                        known with
-                        {
-                            Order = order,
-                            Phase = Phase.Queued,
-                            Submission = Guid.NewGuid(),
-                            Ended = null,
-                            Outcome = null,
-                        }
-                    );
-                    break;
-            }
-
-            timer?.Change(TimeSpan.Zero, BusyTick);
-            return null;
-        });
+    public Task<Refusal?> Submit(Guid lease, JobOrder order, bool again) =>
+        Redeem(lease, () => RecordJob(order, again));
 
     public Task<JobStatus?> Status(string id) =>
         Task.FromResult(Ledger.Jobs.GetValueOrDefault(id) is { IsDeleted: false } job ? StatusOf(job) : null);
@@ -154,55 +128,57 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
     public async Task<bool> Stop(string id, Guid submission, bool erase)
     {
         await store.Change(id, job =>
-            job.Submission != submission
-                ? job
-                : job with
-                {
-                    Phase = job.HasEnded ? job.Phase : Phase.Cancelling,
-                    IsDeleted = job.IsDeleted || erase,
-                }
-        );
+        {
+            if (job.Submission != submission)
+            {
+                return job;
+            }
+
+            return job with
+            {
+                Phase = job.HasEnded ? job.Phase : Phase.Cancelling,
+                IsDeleted = job.IsDeleted || erase,
+            };
+        });
         return Ledger.Jobs.GetValueOrDefault(id) is not { } now
             || now.Submission != submission
             || now is { HasEnded: true, IsDeleted: false };
     }
 
-    public Task<Refusal?> AddFile(Guid lease, StoredFile file) => Redeem(lease, async () =>
-        {
-            await (file.IsTransient && Ledger.Files.ContainsKey(file.Hash) ? Task.CompletedTask : store.Save(file));
-            return null;
-        });
+    public Task<Refusal?> AddFile(Guid lease, StoredFile file) => Redeem(lease, () => RecordFile(file));
 
-    public Task<StoredFile?> File(string hash) =>
-        Task.FromResult(
-            Ledger.Files.GetValueOrDefault(hash)
-                ?? (
-                    Ledger.InputBytes(hash) is { } bytes
-                        ? new StoredFile(hash, hash, bytes, DateTimeOffset.UtcNow)
-                        : null
-                )
-        );
+    public Task<StoredFile?> File(string hash)
+    {
+        var file = Ledger.Files.GetValueOrDefault(hash);
+        if (file is null && Ledger.InputBytes(hash) is { } bytes)
+        {
+            file = new(hash, hash, bytes, DateTimeOffset.UtcNow);
+        }
+
+        return Task.FromResult(file);
+    }
 
     public Task<Page<StoredFile>> Files(PageQuery query) =>
         Task.FromResult(Ledger.Files.Values.Page(query, file => (file.Uploaded, file.Hash), file => file));
 
-    public Task DeleteFile(string hash) =>
-        Ledger.Files.TryGetValue(hash, out var file) ? store.Delete(file) : Task.CompletedTask;
+    public async Task DeleteFile(string hash)
+    {
+        if (Ledger.Files.TryGetValue(hash, out var file))
+        {
+            await store.Delete(file);
+        }
+    }
 
-    public Task<Usage> Usage() =>
-        Task.FromResult(
-            new Usage(
-                Account.NameOf(Id),
-                stored.State.RetiredSeconds
-                    + Ledger
-                        .Jobs.Values.Where(job => !stored.State.RetiredPayers.Contains(job.Payer))
-                        .Sum(job => job.DeviceSeconds),
-                runner.RunningCells,
-                Math.Max(0, Ledger.UnfinishedCells - runner.RunningCells),
-                Ledger.StoredBytes,
-                quotas
-            )
+    public Task<Usage> Usage()
+    {
+        var unretired = Ledger.Jobs.Values.Where(job => !stored.State.RetiredPayers.Contains(job.Payer));
+        var deviceSeconds = stored.State.RetiredSeconds + unretired.Sum(job => job.DeviceSeconds);
+        var running = runner.RunningCells;
+        var queued = Math.Max(0, Ledger.UnfinishedCells - running);
+        return Task.FromResult(
+            new Usage(Account.NameOf(Id), deviceSeconds, running, queued, Ledger.StoredBytes, quotas)
         );
+    }
 
     public void Dispose() => store.Dispose();
 
@@ -217,12 +193,69 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
             job.Ended + Retention
         );
 
+    private async Task<Refusal?> RecordJob(JobOrder order, bool again)
+    {
+        var known = Ledger.Jobs.GetValueOrDefault(order.Id);
+        if (known is null)
+        {
+            await store.Save(
+                new Job(
+                    StoredFormat.State.Version,
+                    order,
+                    Payer: Guid.NewGuid(),
+                    Submission: Guid.NewGuid(),
+                    DateTimeOffset.UtcNow
+                )
+            );
+        }
+        else if (known.IsDeleted || (again && known.Phase == Phase.Cancelling))
+        {
+            return new(RefusalKind.Busy, "The same work is being stopped. Send the request again in a moment.", 1);
+        }
+        else if (known.Order.Definition != order.Definition)
+        {
+            return new(
+                RefusalKind.Unacceptable,
+                "This Idempotency-Key belongs to a different request. Use a new key for new work."
+            );
+        }
+        else if (again && (known.HasEnded || known.Order.Device != order.Device))
+        {
+            var reopened = known with
+            {
+                Order = order,
+                Phase = Phase.Queued,
+                Submission = Guid.NewGuid(),
+                Ended = null,
+                Outcome = null,
+            };
+            await store.Save(reopened);
+        }
+
+        timer?.Change(TimeSpan.Zero, BusyTick);
+        return null;
+    }
+
+    private async Task<Refusal?> RecordFile(StoredFile file)
+    {
+        if (!file.IsTransient || !Ledger.Files.ContainsKey(file.Hash))
+        {
+            await store.Save(file);
+        }
+
+        return null;
+    }
+
     private Task<Refusal?> Redeem(Guid lease, Func<Task<Refusal?>> record) =>
         store.InTurn(async () =>
         {
             try
             {
-                var refusal = Ledger.Holds(lease) && !isRemoved ? await record() : LeaseLost;
+                var refusal = LeaseLost;
+                if (Ledger.Holds(lease) && !isRemoved)
+                {
+                    refusal = await record();
+                }
                 await Fence();
                 return refusal;
             }
@@ -233,8 +266,8 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
         });
 
     /// <summary>
-    /// Orleans can run two activations while the cluster changes, and each knows only its own records. This write ends the one that
-    /// has missed any, before it accepts work or deletes inputs. Call it in turn.
+    /// Orleans can run two activations while the cluster changes, and each knows only its own records. This write ends
+    /// the one that has missed any, before it accepts a job or deletes inputs. Call it in turn.
     /// </summary>
     private async Task Fence()
     {
@@ -248,10 +281,15 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
     {
         var accounts = new AccountStore(blobs);
         var account = await accounts.Find(Account.NameOf(Id));
-        (quotas, isRemoved) =
-            account?.Id == Id
-                ? (account.Quotas, false)
-                : (quotas with { RetentionSeconds = int.MaxValue }, await accounts.IsRemoved(Id));
+        if (account?.Id == Id)
+        {
+            quotas = account.Quotas;
+            isRemoved = false;
+            return;
+        }
+
+        isRemoved = await accounts.IsRemoved(Id);
+        quotas = quotas with { RetentionSeconds = int.MaxValue };
     }
 
     private async Task Tick()
@@ -261,12 +299,17 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
             if (DateTimeOffset.UtcNow - reviewed > ReviewInterval)
             {
                 reviewed = DateTimeOffset.UtcNow;
-                await (reviewed - fenced > FenceInterval ? store.InTurn(Fence) : Task.CompletedTask);
+                if (reviewed - fenced > FenceInterval)
+                {
+                    await store.InTurn(Fence);
+                }
                 await ReadAccount();
                 await Expire(isRemoved ? DateTimeOffset.MaxValue : reviewed - Retention);
             }
 
-            if (await runner.Advance(Math.Min(slots ?? 0, quotas.RunningJobs)) | await EraseDeleted())
+            var someEnded = await runner.Advance(Math.Min(slots ?? 0, quotas.RunningJobs));
+            var someErased = await EraseDeleted();
+            if (someEnded || someErased)
             {
                 timer?.Change(TimeSpan.Zero, BusyTick);
             }
@@ -279,27 +322,22 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
 
     private async Task Expire(DateTimeOffset before)
     {
-        foreach (
-            var job in Ledger
-                .Jobs.Values.Where(job => !job.IsDeleted && (isRemoved || job.Ended < before))
-                .Take(16 * ErasedAtOnce)
-                .ToList()
-        )
+        var expiredJobs = Ledger.Jobs.Values.Where(job => !job.IsDeleted && (isRemoved || job.Ended < before));
+        foreach (var job in expiredJobs.Take(16 * ErasedAtOnce).ToList())
         {
-            await (
-                isRemoved
-                    ? Stop(job.Order.Id, job.Submission, erase: true)
-                    : store.Change(job.Order.Id, now => now with { IsDeleted = now.IsDeleted || now.Ended < before })
-            );
+            if (isRemoved)
+            {
+                await Stop(job.Order.Id, job.Submission, erase: true);
+            }
+            else
+            {
+                await store.Change(job.Order.Id, now => now with { IsDeleted = now.IsDeleted || now.Ended < before });
+            }
         }
 
-        foreach (
-            var file in Ledger
-                .Files.Values.Where(file =>
-                    file.Uploaded < before || (file.IsTransient && reviewed - file.Uploaded > TransientLife)
-                )
-                .ToList()
-        )
+        bool HasExpired(StoredFile file) =>
+            file.Uploaded < before || (file.IsTransient && reviewed - file.Uploaded > TransientLife);
+        foreach (var file in Ledger.Files.Values.Where(HasExpired).ToList())
         {
             await store.Delete(file);
         }
@@ -331,17 +369,15 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
         }
 
         await store.InTurn(() =>
-            this.Commit(
-                stored,
-                new()
-                {
-                    RetiredSeconds =
-                        stored.State.RetiredSeconds
-                        + deleted.ExceptBy(stored.State.RetiredPayers, job => job.Payer).Sum(job => job.DeviceSeconds),
-                    RetiredPayers = [.. deleted.Select(job => job.Payer)],
-                }
-            )
-        );
+        {
+            var uncounted = deleted.ExceptBy(stored.State.RetiredPayers, job => job.Payer);
+            var next = new TenantState
+            {
+                RetiredSeconds = stored.State.RetiredSeconds + uncounted.Sum(job => job.DeviceSeconds),
+                RetiredPayers = [.. deleted.Select(job => job.Payer)],
+            };
+            return this.Commit(stored, next);
+        });
         await new JobEraser(GrainFactory, blobs, store, Id).Erase([.. deleted.Take(ErasedAtOnce)]);
         return true;
     }

@@ -16,7 +16,7 @@ internal sealed class TenantLedger
 
     public IReadOnlyDictionary<string, StoredFile> Files => files;
 
-    /// <summary>The work that has not ended or is to be erased, oldest first.</summary>
+    /// <summary>The jobs that have not ended or are to be erased, oldest first.</summary>
     public List<Job> Unsettled => [.. unsettled.Select(id => jobs[id]).OrderBy(job => job.Submitted)];
 
     public long StoredBytes { get; private set; }
@@ -35,8 +35,16 @@ internal sealed class TenantLedger
         }
 
         Count(before, -1);
-        Count(jobs[job.Order.Id] = job, 1);
-        _ = job.HasEnded && !job.IsDeleted ? unsettled.Remove(job.Order.Id) : unsettled.Add(job.Order.Id);
+        jobs[job.Order.Id] = job;
+        Count(job, 1);
+        if (job.HasEnded && !job.IsDeleted)
+        {
+            unsettled.Remove(job.Order.Id);
+        }
+        else
+        {
+            unsettled.Add(job.Order.Id);
+        }
     }
 
     /// <returns>The inputs that it used, which may now be unused.</returns>
@@ -55,12 +63,16 @@ internal sealed class TenantLedger
         files[file.Hash] = file;
     }
 
-    public void Remove(StoredFile file) => Use([new(file.Hash, file.Bytes)], files.Remove(file.Hash) ? -1 : 0);
+    public void Remove(StoredFile file)
+    {
+        var wasKnown = files.Remove(file.Hash);
+        Use([new(file.Hash, file.Bytes)], wasKnown ? -1 : 0);
+    }
 
     public Refusal? Grant(Lease lease, Quotas quotas, DateTimeOffset now)
     {
         Release(lease.Id);
-        // Known work takes nothing more, so repeating a request succeeds even at the limit.
+        // A known job takes nothing more, so repeating a request succeeds even at the limit.
         var known = lease.Job is null ? null : jobs.GetValueOrDefault(lease.Job);
         if (known is not null)
         {
@@ -100,38 +112,50 @@ internal sealed class TenantLedger
         var bytes =
             lease.ExpectedBytes
             + lease.Inputs.Where(input => !inputs.ContainsKey(input.Hash)).Sum(input => input.Bytes);
-        return lease.Cells > quotas.QueuedJobs
-                ? new(
-                    RefusalKind.Unacceptable,
-                    $"This makes {lease.Cells:N0} jobs, and you may queue {quotas.QueuedJobs:N0}. Split it, or ask for a higher quota."
-                )
-            : lease.Cells > 0 && UnfinishedCells + lease.Cells > quotas.QueuedJobs
-                ? new(
-                    RefusalKind.Busy,
-                    $"You have {UnfinishedCells:N0} unfinished jobs, and may queue {quotas.QueuedJobs:N0}. Wait for some, or cancel them.",
-                    5
-                )
-            : bytes > 0 && StoredBytes + bytes > quotas.StoredBytes
-                ? new(
-                    RefusalKind.TooLarge,
-                    $"This needs {bytes:N0} bytes, and you use {StoredBytes:N0} of your {quotas.StoredBytes:N0}. "
-                        + "Delete work or files, or ask for a higher quota."
-                )
-            : isNew && jobs.Count + files.Count >= MostRecords
-                ? new(
-                    RefusalKind.TooLarge,
-                    $"You have {MostRecords:N0} restorations, sweeps and files, which is the limit. Delete some."
-                )
-            : null;
+        if (lease.Cells > quotas.QueuedJobs)
+        {
+            return new(
+                RefusalKind.Unacceptable,
+                $"This makes {lease.Cells:N0} jobs, and you may queue {quotas.QueuedJobs:N0}. "
+                    + "Split it, or ask for a higher quota."
+            );
+        }
+
+        if (lease.Cells > 0 && UnfinishedCells + lease.Cells > quotas.QueuedJobs)
+        {
+            return new(
+                RefusalKind.Busy,
+                $"You have {UnfinishedCells:N0} unfinished jobs, and may queue {quotas.QueuedJobs:N0}. "
+                    + "Wait for some, or cancel them.",
+                RetryAfterSeconds: 5
+            );
+        }
+
+        if (bytes > 0 && StoredBytes + bytes > quotas.StoredBytes)
+        {
+            return new(
+                RefusalKind.TooLarge,
+                $"This needs {bytes:N0} bytes, and you use {StoredBytes:N0} of your {quotas.StoredBytes:N0}. "
+                    + "Delete work or files, or ask for a higher quota."
+            );
+        }
+
+        if (isNew && jobs.Count + files.Count >= MostRecords)
+        {
+            return new(
+                RefusalKind.TooLarge,
+                $"You have {MostRecords:N0} restorations, sweeps and files, which is the limit. Delete some."
+            );
+        }
+
+        return null;
     }
 
     private void Count(Lease lease, int sign)
     {
         Use(lease.Inputs, sign);
-        (StoredBytes, UnfinishedCells) = (
-            StoredBytes + (sign * lease.ExpectedBytes),
-            UnfinishedCells + (sign * lease.Cells)
-        );
+        StoredBytes += sign * lease.ExpectedBytes;
+        UnfinishedCells += sign * lease.Cells;
     }
 
     private void Count(Job? job, int sign)
@@ -147,7 +171,10 @@ internal sealed class TenantLedger
     {
         foreach (var (hash, bytes) in used)
         {
-            StoredBytes -= inputs.Remove(hash, out var before) ? before.Bytes : 0;
+            if (inputs.Remove(hash, out var before))
+            {
+                StoredBytes -= before.Bytes;
+            }
             if (before.Users + change > 0)
             {
                 inputs[hash] = (bytes, before.Users + change);

@@ -1,8 +1,8 @@
 namespace Pnp.Grains;
 
 /// <summary>
-/// A tenant's <see cref="TenantLedger"/>, kept in step with storage. Each record is a blob of its own, so a submission writes the same
-/// few bytes however much the tenant has. Changes take turns.
+/// A tenant's <see cref="TenantLedger"/>, kept in step with storage. Each record is a blob of its own, so a submission
+/// writes the same few bytes however much the tenant has. Changes take turns.
 /// </summary>
 internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
 {
@@ -60,11 +60,17 @@ internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
         Ledger.Set(file);
     }
 
-    /// <summary>Changes the work as it is when its turn comes, if it still exists.</summary>
+    /// <summary>Changes the job as it is when its turn comes, if it still exists.</summary>
     public Task Change(string id, Func<Job, Job> change) =>
         InTurn(async () =>
         {
-            if (Ledger.Jobs.TryGetValue(id, out var job) && change(job) is var changed && changed != job)
+            if (!Ledger.Jobs.TryGetValue(id, out var job))
+            {
+                return;
+            }
+
+            var changed = change(job);
+            if (changed != job)
             {
                 await Save(changed);
             }
@@ -74,7 +80,8 @@ internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
         InTurn(async () =>
         {
             await blobs.Delete(JobFolder + job.Order.Id);
-            await DeleteUnused(Ledger.Remove(job).Select(input => input.Hash));
+            var inputs = Ledger.Remove(job);
+            await DeleteUnused(inputs.Select(input => input.Hash));
         });
 
     public Task Delete(StoredFile file) =>
@@ -113,9 +120,11 @@ internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
 
     private async Task Read<T>(string folder, Action<T> add)
     {
-        foreach (var names in (await blobs.List(folder).ToListAsync()).Chunk(ReadsAtOnce))
+        var names = await blobs.List(folder).ToListAsync();
+        foreach (var batch in names.Chunk(ReadsAtOnce))
         {
-            foreach (var record in (await Task.WhenAll(names.Select(blobs.Read))).OfType<byte[]>())
+            var records = await Task.WhenAll(batch.Select(blobs.Read));
+            foreach (var record in records.OfType<byte[]>())
             {
                 add(Json.Parse<T>(record));
             }

@@ -6,7 +6,9 @@ using Pnp.Grains;
 
 namespace Pnp.Silo;
 
-/// <summary>What the OpenAPI document cannot infer from the routes: the key, the errors, and the bodies that we read ourselves.</summary>
+/// <summary>
+/// What the OpenAPI document cannot infer from the routes: the key, the errors, and the bodies that we read ourselves.
+/// </summary>
 internal static class ApiDocument
 {
     private const string Scheme = "key";
@@ -29,7 +31,8 @@ internal static class ApiDocument
         options.AddDocumentTransformer(
             async (document, context, cancellation) =>
             {
-                (document.Info, document.Servers) = (new() { Title = "PnP Cluster", Version = "1" }, []);
+                document.Info = new() { Title = "PnP Cluster", Version = "1" };
+                document.Servers = [];
                 document.AddComponent<IOpenApiSecurityScheme>(
                     Scheme,
                     new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" }
@@ -38,11 +41,10 @@ internal static class ApiDocument
                     nameof(ProblemDocument),
                     await context.GetOrCreateSchemaAsync(typeof(ProblemDocument), null, cancellation)
                 );
-                foreach (
-                    var operation in document
-                        .Paths.Where(path => path.Key.StartsWith(ApiRegistration.Prefix, StringComparison.Ordinal))
-                        .SelectMany(path => path.Value.Operations!.Values)
-                )
+                var guarded = document.Paths.Where(path =>
+                    path.Key.StartsWith(ApiRegistration.Prefix, StringComparison.Ordinal)
+                );
+                foreach (var operation in guarded.SelectMany(path => path.Value.Operations!.Values))
                 {
                     operation.Security = [new() { [new(Scheme, document)] = [] }];
                     operation.Responses!["default"] = new OpenApiResponse

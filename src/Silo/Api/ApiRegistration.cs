@@ -21,15 +21,15 @@ internal static class ApiRegistration
             .AddScoped<TenantJobs>()
             .AddScoped<Intake>()
             .Configure<FormOptions>(options =>
-                (options.ValueCountLimit, options.ValueLengthLimit) = (Forms.MostFields, Forms.LongestField)
-            )
+            {
+                options.ValueCountLimit = Forms.MostFields;
+                options.ValueLengthLimit = Forms.LongestField;
+            })
             .ConfigureHttpJsonOptions(options =>
             {
                 var json = options.SerializerOptions;
-                (json.IgnoreReadOnlyProperties, json.NumberHandling) = (
-                    Json.Options.IgnoreReadOnlyProperties,
-                    Json.Options.NumberHandling
-                );
+                json.IgnoreReadOnlyProperties = Json.Options.IgnoreReadOnlyProperties;
+                json.NumberHandling = Json.Options.NumberHandling;
                 Json.Options.Converters.ToList().ForEach(json.Converters.Add);
             })
             .Configure<Microsoft.AspNetCore.Routing.RouteHandlerOptions>(options => options.ThrowOnBadRequest = true)

@@ -16,7 +16,8 @@ internal static partial class Problems
 
     public static async Task Catch(HttpContext context, RequestDelegate next)
     {
-        (context.Response.Headers.XContentTypeOptions, context.Response.Headers.CacheControl) = ("nosniff", "no-store");
+        context.Response.Headers.XContentTypeOptions = "nosniff";
+        context.Response.Headers.CacheControl = "no-store";
         try
         {
             await next(context);
@@ -43,7 +44,8 @@ internal static partial class Problems
 
     public static Task Write(HttpContext context, int status, string detail, int? retryAfterSeconds = null)
     {
-        (context.Response.StatusCode, context.Response.Headers.RetryAfter) = (status, retryAfterSeconds?.ToString());
+        context.Response.StatusCode = status;
+        context.Response.Headers.RetryAfter = retryAfterSeconds?.ToString();
         return context.Response.WriteAsJsonAsync(
             new ProblemDocument("about:blank", ReasonPhrases.GetReasonPhrase(status), status, detail),
             Json.Options,
@@ -75,25 +77,30 @@ internal static partial class Problems
             context.GetEndpoint()?.DisplayName,
             error
         );
-        return
-            error
-                is ArgumentException
-                    or NullReferenceException
-                    or IndexOutOfRangeException
-                    or FormatException
-                    or System.Text.Json.JsonException
-            ? Write(
+        if (IsOurBug(error))
+        {
+            return Write(
                 context,
                 StatusCodes.Status500InternalServerError,
                 "The server failed on this request. Its log has the details; tell its operator."
-            )
-            : Write(
-                context,
-                StatusCodes.Status503ServiceUnavailable,
-                "The cluster or its storage did not answer. Send the request again.",
-                2
             );
+        }
+
+        return Write(
+            context,
+            StatusCodes.Status503ServiceUnavailable,
+            "The cluster or its storage did not answer. Send the request again.",
+            retryAfterSeconds: 2
+        );
     }
+
+    private static bool IsOurBug(Exception error) =>
+        error
+            is ArgumentException
+                or NullReferenceException
+                or IndexOutOfRangeException
+                or FormatException
+                or System.Text.Json.JsonException;
 
     private static int StatusOf(RefusalKind kind) =>
         kind switch

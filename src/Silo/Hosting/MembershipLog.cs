@@ -12,9 +12,12 @@ internal sealed partial class MembershipLog(IClusterMembershipService membership
         var known = membership.CurrentSnapshot;
         await foreach (var snapshot in membership.MembershipUpdates.WithCancellation(stoppingToken))
         {
-            foreach (var member in snapshot.Version > known.Version ? snapshot.CreateUpdate(known).Changes : [])
+            if (snapshot.Version > known.Version)
             {
-                Changed(logger, member.Name, member.Status);
+                foreach (var member in snapshot.CreateUpdate(known).Changes)
+                {
+                    Changed(logger, member.Name, member.Status);
+                }
             }
 
             known = snapshot;

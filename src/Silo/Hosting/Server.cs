@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Net;
+using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -72,14 +73,31 @@ internal sealed class Server
         return command;
     }
 
-    private static IPAddress ParseAddress(string text) =>
-        IPAddress.TryParse(text, out var address)
-        && !address.Equals(IPAddress.Any)
-        && !address.Equals(IPAddress.IPv6Any)
-            ? address
-            : throw new InputException(
+    private static IPAddress ParseAddress(string text)
+    {
+        if (
+            !IPAddress.TryParse(text, out var address)
+            || address.Equals(IPAddress.Any)
+            || address.Equals(IPAddress.IPv6Any)
+        )
+        {
+            throw new InputException(
                 $"'{text}' is not an address that others can reach. Give this host's or pod's own IP address."
             );
+        }
+
+        return address;
+    }
+
+    private async Task<WebApplication?> StartMetrics(ParseResult parsed, CancellationToken cancellation)
+    {
+        if (parsed.GetValue(metricsUrls) is not { } address)
+        {
+            return null;
+        }
+
+        return await WebHosts.StartMetrics(address, cancellation);
+    }
 
     private async Task Run(ParseResult parsed, CancellationToken cancellation)
     {
@@ -94,9 +112,7 @@ internal sealed class Server
         using var store = await storage.Open(parsed, cancellation);
         using var slots = DeviceSlots.Find(settings, store.Blobs);
         // First, so that it sees every measurement.
-        await using var metrics = parsed.GetValue(metricsUrls) is { } metricsAt
-            ? await WebHosts.StartMetrics(metricsAt, cancellation)
-            : null;
+        await using var metrics = await StartMetrics(parsed, cancellation);
 
         var builder = WebHosts.NewBuilder(parsed.GetValue(urls) ?? WebHosts.DefaultUrl(store.IsShared));
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = Grace);
@@ -110,8 +126,9 @@ internal sealed class Server
         var devices = string.Join(", ", slots.All.Select(slot => slot.Device));
         silo.Services.GetRequiredService<ILogger<Server>>()
             .Ready(identity.Name, slots.All.Count, devices, silo.Urls.First(), metrics?.Urls.First());
+        var tenants = await new AccountStore(store.Blobs).Names();
         var getKey =
-            (await new AccountStore(store.Blobs).Names()).Count == 0
+            tenants.Count == 0
                 ? "There is no tenant yet. In another terminal here, get a key with"
                 : "For another tenant's key";
         Messages.Note(

@@ -31,7 +31,11 @@ internal static class SiloRegistration
         {
             var (siloPort, gatewayPort) = FreePorts(identity.Address);
             silo.Configure<SiloOptions>(options => options.SiloName = identity.Name)
-                .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = Messaging.ClusterName)
+                .Configure<ClusterOptions>(options =>
+                {
+                    options.ClusterId = Messaging.ClusterName;
+                    options.ServiceId = Messaging.ClusterName;
+                })
                 // A tenant reads all its records as it activates, which can take longer than the default 30 s.
                 .Configure<GrainCollectionOptions>(options => options.ActivationTimeout = TimeSpan.FromMinutes(10))
                 .ConfigureEndpoints(
@@ -51,8 +55,8 @@ internal static class SiloRegistration
 
     private static (int First, int Second) FreePorts(IPAddress address)
     {
-        using TcpListener first = new(address, 0),
-            second = new(address, 0);
+        using var first = new TcpListener(address, 0);
+        using var second = new TcpListener(address, 0);
         try
         {
             first.Start();

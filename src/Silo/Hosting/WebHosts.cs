@@ -13,21 +13,27 @@ using Pnp.Grains;
 
 namespace Pnp.Silo;
 
-/// <summary>A silo's two web servers. Metrics have their own, so that no route or header on the public one can reach them.</summary>
+/// <summary>
+/// A silo's two web servers. Metrics have their own, so that no route or header on the public one can reach them.
+/// </summary>
 internal static class WebHosts
 {
     private const int UsualPort = 8080;
 
-    public static string CheckUrls(string text) =>
-        text.Split(';')
-            .All(url =>
-                Uri.TryCreate(url.Replace('*', 'x').Replace('+', 'x'), UriKind.Absolute, out var parsed)
-                && parsed is { Scheme: "http", PathAndQuery: "/" } and not { Host: "localhost", Port: 0 }
-            )
-            ? text
-            : throw new InputException(
+    public static string CheckUrls(string text)
+    {
+        static bool CanListenOn(string url) =>
+            Uri.TryCreate(url.Replace('*', 'x').Replace('+', 'x'), UriKind.Absolute, out var parsed)
+            && parsed is { Scheme: "http", PathAndQuery: "/" } and not { Host: "localhost", Port: 0 };
+        if (!text.Split(';').All(CanListenOn))
+        {
+            throw new InputException(
                 $"'{text}' is not an HTTP address to listen on. Write it like http://127.0.0.1:8080."
             );
+        }
+
+        return text;
+    }
 
     /// <summary>Silos of a cluster may start together on one machine, and would race for a fixed port.</summary>
     public static string DefaultUrl(bool isInCluster)
@@ -44,7 +50,10 @@ internal static class WebHosts
         }
     }
 
-    /// <summary>Logs are JSON lines, or plain ones on a terminal. Variables such as Logging__LogLevel__Orleans change their levels.</summary>
+    /// <summary>
+    /// Logs are JSON lines, or plain ones on a terminal. Variables such as Logging__LogLevel__Orleans change their
+    /// levels.
+    /// </summary>
     public static WebApplicationBuilder NewBuilder(string urls)
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
@@ -54,13 +63,22 @@ internal static class WebHosts
             .Logging.SetMinimumLevel(LogLevel.Warning)
             .AddFilter("Pnp", LogLevel.Information)
             .AddConfiguration(new ConfigurationBuilder().AddEnvironmentVariables("Logging__").Build());
-        _ = Console.IsOutputRedirected
-            ? builder.Logging.AddJsonConsole(options =>
-                (options.TimestampFormat, options.UseUtcTimestamp) = ("O", true)
-            )
-            : builder.Logging.AddSimpleConsole(options =>
-                (options.TimestampFormat, options.SingleLine) = ("HH:mm:ss ", true)
-            );
+        if (Console.IsOutputRedirected)
+        {
+            builder.Logging.AddJsonConsole(options =>
+            {
+                options.TimestampFormat = "O";
+                options.UseUtcTimestamp = true;
+            });
+        }
+        else
+        {
+            builder.Logging.AddSimpleConsole(options =>
+            {
+                options.TimestampFormat = "HH:mm:ss ";
+                options.SingleLine = true;
+            });
+        }
         return builder;
     }
 
@@ -105,23 +123,22 @@ internal static class WebHosts
         {
             await app.StartAsync(cancellation);
         }
-        catch (Exception error)
-            when (error is AddressInUseException or IOException { InnerException: AddressInUseException }
-                || error.GetBaseException()
-                    is SocketException
-                    {
-                        SocketErrorCode: SocketError.AddressAlreadyInUse
-                            or SocketError.AddressNotAvailable
-                            or SocketError.AccessDenied
-                    }
-            )
+        catch (Exception error) when (IsAboutAddress(error))
         {
             // The silo may have joined already, and must not be left for the others to find dead.
             await app.StopAsync(CancellationToken.None);
             throw new InputException(
-                $"An address cannot be opened ({error.Message.TrimEnd('.')}). Choose a free port, on an address of this machine.",
+                $"An address cannot be opened ({error.Message.TrimEnd('.')}). "
+                    + "Choose a free port, on an address of this machine.",
                 error
             );
         }
+    }
+
+    private static bool IsAboutAddress(Exception error)
+    {
+        var code = (error.GetBaseException() as SocketException)?.SocketErrorCode;
+        return error is AddressInUseException or IOException { InnerException: AddressInUseException }
+            || code is SocketError.AddressAlreadyInUse or SocketError.AddressNotAvailable or SocketError.AccessDenied;
     }
 }

@@ -3,7 +3,10 @@ using Microsoft.AspNetCore.Http;
 
 namespace Pnp.Silo;
 
-/// <summary>Serves the page's files from the assembly. They hold no data: the page gets all of that from the API, with the user's key.</summary>
+/// <summary>
+/// Serves the page's files from the assembly. They hold no data: the page gets all of that from the API, with the
+/// user's key.
+/// </summary>
 internal static class WebPage
 {
     private const string Folder = "page/";
@@ -16,11 +19,8 @@ internal static class WebPage
     public static void Map(WebApplication app)
     {
         var assembly = typeof(WebPage).Assembly;
-        foreach (
-            var resource in assembly
-                .GetManifestResourceNames()
-                .Where(name => name.StartsWith(Folder, StringComparison.Ordinal))
-        )
+        var resources = assembly.GetManifestResourceNames();
+        foreach (var resource in resources.Where(name => name.StartsWith(Folder, StringComparison.Ordinal)))
         {
             var type = Path.GetExtension(resource) switch
             {

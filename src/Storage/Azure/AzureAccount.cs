@@ -5,7 +5,10 @@ using Azure.Storage.Blobs;
 
 namespace Pnp.Storage;
 
-/// <summary>An Azure Storage account, by connection string or by its blob URL and the host's managed identity. It never prints its secret.</summary>
+/// <summary>
+/// An Azure Storage account, by connection string or by its blob URL and the host's managed identity. It never prints
+/// its secret.
+/// </summary>
 internal sealed class AzureAccount
 {
     private const string VariablePrefix = "env:";
@@ -25,8 +28,12 @@ internal sealed class AzureAccount
     private readonly string? connection;
     private readonly Lazy<TokenCredential> identity = new(() => new DefaultAzureCredential());
 
-    private AzureAccount(string? connection, Uri blobEndpoint, Uri tableEndpoint) =>
-        (this.connection, BlobEndpoint, TableEndpoint) = (connection, blobEndpoint, tableEndpoint);
+    private AzureAccount(string? connection, Uri blobEndpoint, Uri tableEndpoint)
+    {
+        this.connection = connection;
+        BlobEndpoint = blobEndpoint;
+        TableEndpoint = tableEndpoint;
+    }
 
     public Uri BlobEndpoint { get; }
 
@@ -35,12 +42,22 @@ internal sealed class AzureAccount
     public bool UsesIdentity => connection is null;
 
     /// <summary>Replaces <c>env:NAME</c> by that variable, which keeps a secret out of the process list.</summary>
-    public static string Expand(string text) =>
-        !text.StartsWith(VariablePrefix, StringComparison.Ordinal) ? text
-        : Environment.GetEnvironmentVariable(text[VariablePrefix.Length..])?.Trim() is { Length: > 0 } value ? value
-        : throw new InputException(
-            $"The variable {text[VariablePrefix.Length..]} is not set. Set it to the connection string."
-        );
+    public static string Expand(string text)
+    {
+        if (!text.StartsWith(VariablePrefix, StringComparison.Ordinal))
+        {
+            return text;
+        }
+
+        var name = text[VariablePrefix.Length..];
+        var value = Environment.GetEnvironmentVariable(name)?.Trim();
+        if (string.IsNullOrEmpty(value))
+        {
+            throw new InputException($"The variable {name} is not set. Set it to the connection string.");
+        }
+
+        return value;
+    }
 
     /// <summary>Null for text that is not meant as an account, such as a folder.</summary>
     public static AzureAccount? TryParse(string text)
@@ -56,23 +73,30 @@ internal sealed class AzureAccount
                 )
             {
                 throw new InputException(
-                    "The connection string is not valid for both blobs and tables. Copy it whole, inside quotes: a shell stops at its first semicolon."
+                    "The connection string is not valid for both blobs and tables. "
+                        + "Copy it whole, inside quotes: a shell stops at its first semicolon."
                 );
             }
         }
 
-        return !text.Contains("://", StringComparison.Ordinal) ? null
-            : Uri.TryCreate(text, UriKind.Absolute, out var url)
-            && url is { Scheme: "https", PathAndQuery: "/" }
-            && url.Host.Contains(".blob.", StringComparison.Ordinal)
-                ? new(
-                    null,
-                    url,
-                    new UriBuilder(url) { Host = url.Host.Replace(".blob.", ".table.", StringComparison.Ordinal) }.Uri
-                )
-            : throw new InputException(
+        if (!text.Contains("://", StringComparison.Ordinal))
+        {
+            return null;
+        }
+
+        if (
+            !Uri.TryCreate(text, UriKind.Absolute, out var url)
+            || url is not { Scheme: "https", PathAndQuery: "/" }
+            || !url.Host.Contains(".blob.", StringComparison.Ordinal)
+        )
+        {
+            throw new InputException(
                 "For a managed identity, give the account's URL alone, as in https://ACCOUNT.blob.core.windows.net."
             );
+        }
+
+        var tables = new UriBuilder(url) { Host = url.Host.Replace(".blob.", ".table.", StringComparison.Ordinal) };
+        return new(null, url, tables.Uri);
     }
 
     /// <param name="patient">Whether to ride out an outage of about a minute, or to fail at once.</param>
@@ -92,14 +116,11 @@ internal sealed class AzureAccount
         where TOptions : ClientOptions
     {
         var retry = options.Retry;
-        (retry.Mode, retry.Delay, retry.MaxDelay) = (
-            RetryMode.Exponential,
-            TimeSpan.FromSeconds(0.25),
-            TimeSpan.FromSeconds(4)
-        );
-        (retry.MaxRetries, retry.NetworkTimeout) = patient
-            ? (18, TimeSpan.FromSeconds(60))
-            : (1, TimeSpan.FromSeconds(15));
+        retry.Mode = RetryMode.Exponential;
+        retry.Delay = TimeSpan.FromSeconds(0.25);
+        retry.MaxDelay = TimeSpan.FromSeconds(4);
+        retry.MaxRetries = patient ? 18 : 1;
+        retry.NetworkTimeout = TimeSpan.FromSeconds(patient ? 60 : 15);
         return options;
     }
 }

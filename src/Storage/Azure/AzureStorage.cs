@@ -17,8 +17,11 @@ internal sealed class AzureStorage : IStorage
 
     private readonly AzureAccount account;
 
-    private AzureStorage(AzureAccount account) =>
-        (this.account, Blobs) = (account, new AzureBlobStore(account.Blobs().GetBlobContainerClient(DataContainer)));
+    private AzureStorage(AzureAccount account)
+    {
+        this.account = account;
+        Blobs = new AzureBlobStore(account.Blobs().GetBlobContainerClient(DataContainer));
+    }
 
     public IBlobStore Blobs { get; }
 
@@ -46,8 +49,9 @@ internal sealed class AzureStorage : IStorage
         catch (Exception error)
             when (error is RequestFailedException or AggregateException or AuthenticationFailedException)
         {
+            var reason = (error.InnerException ?? error).Message.Split('\n')[0].TrimEnd('.', '\r');
             throw new InputException(
-                $"Azure Storage at {account} cannot be used: {(error.InnerException ?? error).Message.Split('\n')[0].TrimEnd('.', '\r')}. "
+                $"Azure Storage at {account} cannot be used: {reason}. "
                     + "Check the address, the network and the key or role.",
                 error
             );
@@ -57,19 +61,22 @@ internal sealed class AzureStorage : IStorage
     public void AddTo(ISiloBuilder silo)
     {
         silo.UseAzureStorageClustering(options =>
-                (options.TableServiceClient, options.TableName) = (account.Tables(), MembershipTable)
-            )
+            {
+                options.TableServiceClient = account.Tables();
+                options.TableName = MembershipTable;
+            })
             .UseAzureTableReminderService(options =>
-                (options.TableServiceClient, options.TableName) = (account.Tables(), ReminderTable)
-            )
+            {
+                options.TableServiceClient = account.Tables();
+                options.TableName = ReminderTable;
+            })
             .AddAzureBlobGrainStorageAsDefault(
                 (AzureBlobStorageOptions options) =>
                 {
-                    (options.BlobServiceClient, options.ContainerName) = (account.Blobs(), StateContainer);
-                    (options.GrainStorageSerializer, options.DeleteStateOnClear) = (
-                        new VersionedJsonSerializer(),
-                        true
-                    );
+                    options.BlobServiceClient = account.Blobs();
+                    options.ContainerName = StateContainer;
+                    options.GrainStorageSerializer = new VersionedJsonSerializer();
+                    options.DeleteStateOnClear = true;
                 }
             )
             .Configure<ClusterMembershipOptions>(options =>
@@ -78,7 +85,8 @@ internal sealed class AzureStorage : IStorage
                 options.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(4);
                 options.TableRefreshTimeout = TimeSpan.FromSeconds(5);
                 // A frozen silo counts as alive for three of the longest timeouts, which by default is a minute.
-                (options.ProbeTimeout, options.MaxProbeTimeout) = (TimeSpan.FromSeconds(4), TimeSpan.FromSeconds(6));
+                options.ProbeTimeout = TimeSpan.FromSeconds(4);
+                options.MaxProbeTimeout = TimeSpan.FromSeconds(6);
             });
         silo.Services.AddSingleton(Blobs);
     }
@@ -86,8 +94,10 @@ internal sealed class AzureStorage : IStorage
     public void AddTo(IClientBuilder client) =>
         client
             .UseAzureStorageClustering(options =>
-                (options.TableServiceClient, options.TableName) = (account.Tables(), MembershipTable)
-            )
+            {
+                options.TableServiceClient = account.Tables();
+                options.TableName = MembershipTable;
+            })
             .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(3))
             .Services.AddSingleton(Blobs);
 

@@ -11,17 +11,20 @@ internal sealed class FileBlobStore : IBlobStore
     // Keeps a folder from being removed as empty while another call is about to use it.
     private readonly Lock folders = new();
 
-    public FileBlobStore(string folder) =>
-        (root, drafts) = (Path.Combine(folder, "blobs"), Path.Combine(folder, "blob-drafts"));
+    public FileBlobStore(string folder)
+    {
+        root = Path.Combine(folder, "blobs");
+        drafts = Path.Combine(folder, "blob-drafts");
+    }
 
-    /// <summary>Takes what a killed process left half written. The folder may also be a user's, so only our own names go.</summary>
+    /// <summary>
+    /// Takes what a killed process left half written. The folder may also be a user's, so only our own names go.
+    /// </summary>
     public void DeleteDrafts()
     {
+        var files = Directory.CreateDirectory(drafts).GetFiles();
         foreach (
-            var draft in Directory
-                .CreateDirectory(drafts)
-                .GetFiles()
-                .Where(file => Guid.TryParseExact(file.Name.TrimStart('.').Split('.')[0], "N", out _))
+            var draft in files.Where(file => Guid.TryParseExact(file.Name.TrimStart('.').Split('.')[0], "N", out _))
         )
         {
             draft.Delete();
@@ -42,9 +45,10 @@ internal sealed class FileBlobStore : IBlobStore
                 File.Move(draft, PathOf(name), overwrite: true);
             }
 
-            for (; changedFolders > 0; changedFolders--, folder = folder.Parent!)
+            for (var level = 0; level < changedFolders; level++)
             {
                 FolderFlush.ToDisk(folder.FullName);
+                folder = folder.Parent!;
             }
         });
 

@@ -69,13 +69,16 @@ internal sealed class LocalStorage : IStorage
         catch (SqliteException error)
         {
             throw new InputException(
-                $"The stored state cannot be opened ({error.Message}). Free some space, or move the folder away to start afresh.",
+                $"The stored state cannot be opened ({error.Message}). "
+                    + "Free some space, or move the folder away to start afresh.",
                 error
             );
         }
     }
 
-    /// <summary>The operating system drops the lock when the process dies, so a crash leaves nothing to clean up.</summary>
+    /// <summary>
+    /// The operating system drops the lock when the process dies, so a crash leaves nothing to clean up.
+    /// </summary>
     private static FileStream Own(string folder)
     {
         var path = Path.Combine(folder, "lock");

@@ -3,7 +3,9 @@ using Orleans.Storage;
 
 namespace Pnp.Storage;
 
-/// <summary>Grain state in one SQLite table, with writes checked by ETag. Orleans' file storage neither syncs nor renames.</summary>
+/// <summary>
+/// Grain state in one SQLite table, with writes checked by ETag. Orleans' file storage neither syncs nor renames.
+/// </summary>
 internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
 {
     private readonly VersionedJsonSerializer serializer = new();
@@ -25,7 +27,8 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
                 $"""
                 PRAGMA journal_mode = WAL;
                 PRAGMA synchronous = FULL;
-                CREATE TABLE IF NOT EXISTS state (grain TEXT NOT NULL PRIMARY KEY, etag TEXT NOT NULL, json TEXT NOT NULL);
+                CREATE TABLE IF NOT EXISTS state
+                    (grain TEXT NOT NULL PRIMARY KEY, etag TEXT NOT NULL, json TEXT NOT NULL);
                 PRAGMA user_version = {StoredFormat.State.Version};
                 """
             );
@@ -51,7 +54,8 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
 
     public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
-        var (etag, json) = (Guid.NewGuid().ToString("N"), serializer.Serialize(grainState.State).ToString());
+        var etag = Guid.NewGuid().ToString("N");
+        var json = serializer.Serialize(grainState.State).ToString();
         var sql = grainState.ETag is null
             ? "INSERT OR IGNORE INTO state VALUES ($grain, $etag, $json)"
             : "UPDATE state SET etag = $etag, json = $json WHERE grain = $grain AND etag = $expected";
@@ -63,7 +67,8 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
                 new SqliteParameter("$expected", grainState.ETag ?? ""),
             ]);
             ChangeOneRow(command, grainId);
-            (grainState.ETag, grainState.RecordExists) = (etag, true);
+            grainState.ETag = etag;
+            grainState.RecordExists = true;
         });
     }
 
@@ -76,7 +81,9 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
                 ChangeOneRow(command, grainId);
             }
 
-            (grainState.ETag, grainState.RecordExists, grainState.State) = (null, false, Activator.CreateInstance<T>());
+            grainState.ETag = null;
+            grainState.RecordExists = false;
+            grainState.State = Activator.CreateInstance<T>();
         });
 
     public void Dispose()

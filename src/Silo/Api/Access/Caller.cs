@@ -22,10 +22,8 @@ internal sealed class Caller(KeyRing keys, IGrainFactory grains)
 
     public static async Task Authenticate(HttpContext context, RequestDelegate next)
     {
-        var (caller, header) = (
-            context.RequestServices.GetRequiredService<Caller>(),
-            context.Request.Headers.Authorization.ToString()
-        );
+        var caller = context.RequestServices.GetRequiredService<Caller>();
+        var header = context.Request.Headers.Authorization.ToString();
         caller.key = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
             ? header[Scheme.Length..].Trim()
             : "";
@@ -51,5 +49,14 @@ internal sealed class Caller(KeyRing keys, IGrainFactory grains)
     }
 
     /// <summary>A stream asks again as it goes, so that it ends with its key.</summary>
-    public async Task<bool> IsKeyValid() => await keys.Find(key) is { } found && (account = found) is not null;
+    public async Task<bool> IsKeyValid()
+    {
+        if (await keys.Find(key) is not { } found)
+        {
+            return false;
+        }
+
+        account = found;
+        return true;
+    }
 }

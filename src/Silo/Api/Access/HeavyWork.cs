@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace Pnp.Silo;
 
-/// <summary>Bounds how many requests hold whole images in memory at once, and keeps any one tenant from taking all the turns.</summary>
+/// <summary>
+/// Bounds how many requests hold whole images in memory at once, and keeps any one tenant from taking all the turns.
+/// </summary>
 internal sealed class HeavyWork : IDisposable
 {
     private const int AtOnce = 4;

@@ -5,8 +5,8 @@ using Pnp.Grains;
 namespace Pnp.Silo;
 
 /// <summary>
-/// This silo's view of the accounts, never more than two seconds old. Only the names of real tenants are looked up, so a flood of
-/// made-up keys costs neither storage calls nor memory.
+/// This silo's view of the accounts, never more than two seconds old. Only the names of real tenants are looked up, so
+/// a flood of made-up keys costs neither storage calls nor memory.
 /// </summary>
 internal sealed class KeyRing(AccountStore accounts)
 {
@@ -20,18 +20,33 @@ internal sealed class KeyRing(AccountStore accounts)
 
     public async Task<Account?> Find(string key) => await Find(key, Freshness) ?? await Find(key, FreshnessForRefusal);
 
-    private async Task<Account?> Find(string key, TimeSpan oldest) =>
-        ApiKey.TenantOf(key) is { } name
-        && (await names.Get(oldest)).Contains(name)
-        && await entries.GetOrAdd(name, _ => new(() => Read(name))).Get(oldest) is { } entry
-        && ApiKey.Matches(key, entry.KeyHash)
-            ? entry.Account
-            : null;
+    private async Task<Account?> Find(string key, TimeSpan oldest)
+    {
+        if (ApiKey.TenantOf(key) is not { } name)
+        {
+            return null;
+        }
 
-    private async Task<Entry?> Read(string name) =>
-        await accounts.Find(name) is { } account && await accounts.KeyHash(account) is { } hash
-            ? new(account, hash)
-            : null;
+        var tenants = await names.Get(oldest);
+        if (!tenants.Contains(name))
+        {
+            return null;
+        }
+
+        var entry = await entries.GetOrAdd(name, _ => new(() => Read(name))).Get(oldest);
+        return entry is not null && ApiKey.Matches(key, entry.KeyHash) ? entry.Account : null;
+    }
+
+    private async Task<Entry?> Read(string name)
+    {
+        if (await accounts.Find(name) is not { } account)
+        {
+            return null;
+        }
+
+        var hash = await accounts.KeyHash(account);
+        return hash is null ? null : new(account, hash);
+    }
 
     private sealed record Entry(Account Account, byte[] KeyHash);
 
@@ -52,7 +67,8 @@ internal sealed class KeyRing(AccountStore accounts)
                     || (value.IsCompleted && Stopwatch.GetElapsedTime(started) > oldest)
                 )
                 {
-                    (started, value) = (Stopwatch.GetTimestamp(), Task.Run(read));
+                    started = Stopwatch.GetTimestamp();
+                    value = Task.Run(read);
                 }
 
                 return value;

@@ -2,19 +2,27 @@ using Pnp.Grains;
 
 namespace Pnp.Silo;
 
-/// <summary>The caller's uploads and the inputs of its work. A hash is looked up in its own space alone.</summary>
+/// <summary>The caller's uploads and the inputs of its jobs. A hash is looked up in its own space alone.</summary>
 internal sealed class TenantFiles(Caller caller, IBlobStore blobs)
 {
-    public async Task<StoredFile> Find(string hash) =>
-        ContentHash.IsValid(hash) && await caller.Tenant.File(hash) is { } file && await blobs.Exists(Blob(hash).Name)
-            ? file
-            : throw Missing(hash);
+    public async Task<StoredFile> Find(string hash)
+    {
+        CheckHash(hash);
+        var file = await caller.Tenant.File(hash);
+        if (file is null || !await blobs.Exists(Blob(hash).Name))
+        {
+            throw Missing(hash);
+        }
+
+        return file;
+    }
 
     public async Task<byte[]> Read(string hash)
     {
+        CheckHash(hash);
         try
         {
-            return ContentHash.IsValid(hash) ? await blobs.Get(Blob(hash)) : throw Missing(hash);
+            return await blobs.Get(Blob(hash));
         }
         catch (DamagedBlobException)
         {
@@ -39,7 +47,9 @@ internal sealed class TenantFiles(Caller caller, IBlobStore blobs)
         return file;
     }
 
-    /// <summary>Reserves the lease, and only then makes sure of its blobs, since until then they could be collected.</summary>
+    /// <summary>
+    /// Reserves the lease, and only then makes sure of its blobs, since until then they could be collected.
+    /// </summary>
     /// <param name="contentOf">Null for an input that the request names but does not carry.</param>
     public async Task<Guid> Store(Lease lease, Func<string, byte[]?> contentOf)
     {
@@ -53,7 +63,8 @@ internal sealed class TenantFiles(Caller caller, IBlobStore blobs)
                 {
                     if (!await blobs.Exists(Blob(input.Hash).Name))
                     {
-                        await blobs.Write(Blob(input.Hash).Name, contentOf(input.Hash) ?? throw Missing(input.Hash));
+                        var content = contentOf(input.Hash) ?? throw Missing(input.Hash);
+                        await blobs.Write(Blob(input.Hash).Name, content);
                     }
                 }
             );
@@ -63,6 +74,14 @@ internal sealed class TenantFiles(Caller caller, IBlobStore blobs)
         {
             await caller.Tenant.Release(lease.Id);
             throw;
+        }
+    }
+
+    private static void CheckHash(string hash)
+    {
+        if (!ContentHash.IsValid(hash))
+        {
+            throw Missing(hash);
         }
     }
 

@@ -11,10 +11,18 @@ internal sealed class TenantJobs(Caller caller, TenantFiles files, IGrainFactory
 
     public async Task<JobStatus> Find(string id) => await caller.Tenant.Status(id) ?? throw Missing(id);
 
-    public async Task<JobStatus> FindRestoration(string id) =>
-        await Find(id) is { Job.Order.Restoration: not null } found ? found : throw Missing(id);
+    public async Task<JobStatus> FindRestoration(string id)
+    {
+        var status = await Find(id);
+        if (status.Job.Order.Restoration is null)
+        {
+            throw Missing(id);
+        }
 
-    /// <returns>False if the work has not stopped yet, as when an iteration is long. It still will.</returns>
+        return status;
+    }
+
+    /// <returns>False if the job has not stopped yet, as when an iteration is long. It still will.</returns>
     public async Task<bool> Stop(JobStatus status, bool erase, CancellationToken cancellation)
     {
         for (var poll = 0; poll < StopPolls; poll++)
@@ -42,28 +50,45 @@ internal sealed class TenantJobs(Caller caller, TenantFiles files, IGrainFactory
     public async Task<SolveOutput?> Output(Job job, BlobRef? blob) =>
         blob is null ? null : SolveOutput.Decode(await Stored(job).Read(blob));
 
-    public async Task<byte[]> OutputFile(Job job, string reconstruction, string hash) =>
-        reconstruction.All(char.IsAsciiHexDigitLower)
-        && ContentHash.IsValid(hash)
-        && new BlobRef(BlobRef.ResultFolder(reconstruction, caller.Account.Id), hash) is var blob
-        && (await blobs.Exists(blob.Name) || (await Results(job)).Outcomes.Any(outcome => outcome?.Output == blob))
-            ? await Stored(job).Read(blob)
-            : throw new RefusedException(
-                RefusalKind.NotFound,
-                "There is no such output. Take its job and hash from the sweep's cells."
-            );
+    public async Task<byte[]> OutputFile(Job job, string reconstruction, string hash)
+    {
+        if (reconstruction.All(char.IsAsciiHexDigitLower) && ContentHash.IsValid(hash))
+        {
+            var blob = new BlobRef(BlobRef.ResultFolder(reconstruction, caller.Account.Id), hash);
+            if (await blobs.Exists(blob.Name) || await IsOutputOf(job, blob))
+            {
+                return await Stored(job).Read(blob);
+            }
+        }
+
+        throw new RefusedException(
+            RefusalKind.NotFound,
+            "There is no such output. Take its job and hash from the sweep's cells."
+        );
+    }
 
     /// <summary>Null unless the restoration holds a slot now.</summary>
-    public async Task<TracePoint[]?> LiveTrace(Job job, int from) =>
-        await grains.Scheduler().IsRunning(SweepKey(job))
-            ? await grains.Reconstruction(job.Order.Restoration!.Key).Trace(from)
-            : null;
+    public async Task<TracePoint[]?> LiveTrace(Job job, int from)
+    {
+        if (!await grains.Scheduler().IsRunning(SweepKey(job)))
+        {
+            return null;
+        }
+
+        return await grains.Reconstruction(job.Order.Restoration!.Key).Trace(from);
+    }
 
     private static RefusedException Missing(string id) =>
         new(
             RefusalKind.NotFound,
             $"You have no job '{id}'. It may have expired or been deleted; list your jobs to see."
         );
+
+    private async Task<bool> IsOutputOf(Job job, BlobRef blob)
+    {
+        var results = await Results(job);
+        return results.Outcomes.Any(outcome => outcome?.Output == blob);
+    }
 
     private StoredResults Stored(Job job) => new(grains, blobs, SweepKey(job));
 

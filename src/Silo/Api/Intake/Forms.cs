@@ -5,7 +5,10 @@ using Microsoft.AspNetCore.WebUtilities;
 
 namespace Pnp.Silo;
 
-/// <summary>Reads a request's form. ASP.NET's own reader puts no limit on a text part of a multipart one, and holds it in memory.</summary>
+/// <summary>
+/// Reads a request's form. ASP.NET's own reader puts no limit on a text part of a multipart one, and holds it in
+/// memory.
+/// </summary>
 internal static class Forms
 {
     public const int MostFields = 64;
@@ -20,30 +23,40 @@ internal static class Forms
         var names = form.SelectMany(field => field.Value.Select(_ => field.Key))
             .Concat(form.Files.Select(file => file.Name));
         RestoreOption OptionOf(string name) => UserText.Choice(name, options, option => option.Key, "field");
-        if (
-            names.CountBy(name => OptionOf(name).Key).FirstOrDefault(name => name.Value > 1) is
-            ({ } repeated, var count)
-        )
+        foreach (var (key, count) in names.CountBy(name => OptionOf(name).Key))
         {
-            throw new InputException($"'{repeated}' is given {count} times. Keep one.");
+            if (count > 1)
+            {
+                throw new InputException($"'{key}' is given {count} times. Keep one.");
+            }
         }
 
-        return form.Files.FirstOrDefault(file => !OptionOf(file.Name).TakesFile) is { } misplaced
-            ? throw new InputException($"'{misplaced.Name}' is a file, and must be text. Send it as a plain field.")
-            : form;
+        if (form.Files.FirstOrDefault(file => !OptionOf(file.Name).TakesFile) is { } misplaced)
+        {
+            throw new InputException($"'{misplaced.Name}' is a file, and must be text. Send it as a plain field.");
+        }
+
+        return form;
     }
 
     private static async Task<IFormCollection> Read(HttpRequest request)
     {
         try
         {
-            return request.GetMultipartBoundary() is { Length: > 0 } boundary
-                    ? await ReadParts(new(boundary, request.Body), request.HttpContext)
-                : request.HasFormContentType ? await request.ReadFormAsync(request.HttpContext.RequestAborted)
-                : throw new BadHttpRequestException(
+            if (request.GetMultipartBoundary() is { Length: > 0 } boundary)
+            {
+                return await ReadParts(new(boundary, request.Body), request.HttpContext);
+            }
+
+            if (!request.HasFormContentType)
+            {
+                throw new BadHttpRequestException(
                     "The body must be multipart/form-data, as curl -F sends it.",
                     StatusCodes.Status415UnsupportedMediaType
                 );
+            }
+
+            return await request.ReadFormAsync(request.HttpContext.RequestAborted);
         }
         catch (Exception error) when (error is InvalidDataException or IOException and not BadHttpRequestException)
         {
@@ -56,7 +69,8 @@ internal static class Forms
 
     private static async Task<IFormCollection> ReadParts(MultipartReader reader, HttpContext context)
     {
-        var (fields, files) = (default(KeyValueAccumulator), new FormFileCollection());
+        var fields = default(KeyValueAccumulator);
+        var files = new FormFileCollection();
         while (await reader.ReadNextSectionAsync(context.RequestAborted) is { } section)
         {
             if (fields.ValueCount + files.Count == MostFields)
@@ -73,24 +87,23 @@ internal static class Forms
                 continue;
             }
 
-            var (name, text) = (
-                (section.AsFormDataSection() ?? throw new InvalidDataException()).Name,
-                new byte[LongestField + 1]
-            );
+            var field = section.AsFormDataSection() ?? throw new InvalidDataException();
+            var text = new byte[LongestField + 1];
             var length = await section.Body.ReadAtLeastAsync(
                 text,
                 text.Length,
                 throwOnEndOfStream: false,
                 context.RequestAborted
             );
-            fields.Append(
-                name,
-                length <= LongestField
-                    ? Encoding.UTF8.GetString(text, 0, length).TrimStart('\uFEFF')
-                    : throw new InputException(
-                        $"'{name}' is text of over {LongestField:N0} bytes. To send a file, give its part a file name, as curl's @ does."
-                    )
-            );
+            if (length > LongestField)
+            {
+                throw new InputException(
+                    $"'{field.Name}' is text of over {LongestField:N0} bytes. "
+                        + "To send a file, give its part a file name, as curl's @ does."
+                );
+            }
+
+            fields.Append(field.Name, Encoding.UTF8.GetString(text, 0, length).TrimStart('\uFEFF'));
         }
 
         return new FormCollection(fields.GetResults(), files);

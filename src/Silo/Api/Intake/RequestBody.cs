@@ -6,7 +6,10 @@ namespace Pnp.Silo;
 
 internal static class RequestBody
 {
-    /// <summary>Waits for the whole body, in a temporary file, so that a slow sender holds no memory and no turn of <see cref="HeavyWork"/>.</summary>
+    /// <summary>
+    /// Waits for the whole body, in a temporary file, so that a slow sender holds no memory and no turn of
+    /// <see cref="HeavyWork"/>.
+    /// </summary>
     /// <returns>Loads it.</returns>
     public static async Task<Func<byte[]>> Receive(this HttpRequest request, long limit = long.MaxValue)
     {

@@ -2,7 +2,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace Pnp.Silo;
 
-/// <summary>The files that a request may name: its own parts, and the tenant's uploads by hash. Nothing else is a file here.</summary>
+/// <summary>
+/// The files that a request may name: its own parts, and the tenant's uploads by hash. Nothing else is a file here.
+/// </summary>
 internal sealed class Uploads(TenantFiles stored, IFormCollection? form = null) : IInputFiles
 {
     private const int LongestName = 200;
@@ -12,26 +14,27 @@ internal sealed class Uploads(TenantFiles stored, IFormCollection? form = null) 
     private readonly Dictionary<string, byte[]> parts = [];
 
     /// <summary>A file's name as text to show. It never becomes a path.</summary>
-    public static string CleanName(string? name, string fallback) =>
-        string.Concat(
-                (name ?? "")
-                    .Split('/', '\\')[^1]
-                    .EnumerateRunes()
-                    .Where(letter => !System.Text.Rune.IsControl(letter))
-                    .TakeLast(LongestName)
-            )
-            .Trim()
-            is { Length: > 0 } clean
-            ? clean
-            : fallback;
+    public static string CleanName(string? name, string fallback)
+    {
+        var lastPart = (name ?? "").Split('/', '\\')[^1];
+        var letters = lastPart.EnumerateRunes().Where(letter => !System.Text.Rune.IsControl(letter));
+        var clean = string.Concat(letters.TakeLast(LongestName)).Trim();
+        return clean.Length > 0 ? clean : fallback;
+    }
 
-    /// <summary>An option's text, or the reference to its part. An empty field counts as absent, as in an HTML form.</summary>
-    public string? ValueOf(string key) =>
-        Part(key) is not null ? partMark + key
-        : form?.FirstOrDefault(field => UserText.AreAlike(field.Key, key)).Value.ToString().Trim()
-            is { Length: > 0 } text
-            ? text
-        : null;
+    /// <summary>
+    /// An option's text, or the reference to its part. An empty field counts as absent, as in an HTML form.
+    /// </summary>
+    public string? ValueOf(string key)
+    {
+        if (Part(key) is not null)
+        {
+            return partMark + key;
+        }
+
+        var text = form?.FirstOrDefault(field => UserText.AreAlike(field.Key, key)).Value.ToString().Trim();
+        return string.IsNullOrEmpty(text) ? null : text;
+    }
 
     public byte[] Read(string reference)
     {
@@ -45,7 +48,9 @@ internal sealed class Uploads(TenantFiles stored, IFormCollection? form = null) 
             if (!parts.TryGetValue(reference, out var content))
             {
                 using var stream = part.OpenReadStream();
-                stream.ReadExactly(content = parts[reference] = new byte[part.Length]);
+                content = new byte[part.Length];
+                stream.ReadExactly(content);
+                parts[reference] = content;
             }
 
             return content;
@@ -70,15 +75,24 @@ internal sealed class Uploads(TenantFiles stored, IFormCollection? form = null) 
         );
     }
 
-    private static string Hash(string reference) =>
-        reference.ToLowerInvariant() is var hash && ContentHash.IsValid(hash)
-            ? hash
-            : throw new InputException(
+    private static string Hash(string reference)
+    {
+        var hash = reference.ToLowerInvariant();
+        if (!ContentHash.IsValid(hash))
+        {
+            throw new InputException(
                 $"'{reference}' is not an upload, and the server opens no paths or URLs. "
-                    + "Attach the file or give the hash that /v1/files returned; or name a built-in, such as gaussian:1.6 or wavelet."
+                    + "Attach the file or give the hash that /v1/files returned; "
+                    + "or name a built-in, such as gaussian:1.6 or wavelet."
             );
+        }
 
-    /// <summary>The request parsers are synchronous. <see cref="HeavyWork"/> bounds how many threads wait here.</summary>
+        return hash;
+    }
+
+    /// <summary>
+    /// The request parsers are synchronous. <see cref="HeavyWork"/> bounds how many threads wait here.
+    /// </summary>
     private static T Wait<T>(Task<T> task) => task.GetAwaiter().GetResult();
 
     private IFormFile? Part(string key) => form?.Files.FirstOrDefault(file => UserText.AreAlike(file.Name, key));

@@ -2,19 +2,22 @@ using Microsoft.AspNetCore.Http;
 
 namespace Pnp.Silo;
 
-/// <summary>A body is sent after its turn in <see cref="HeavyWork"/> has ended, so a large one waits for its reader on disk.</summary>
+/// <summary>
+/// A body is sent after its turn in <see cref="HeavyWork"/> has ended, so a large one waits for its reader on disk.
+/// </summary>
 internal static class Downloads
 {
     private const int BytesInMemory = 1 << 20;
 
-    public static async Task<IResult> Of(
-        byte[] content,
-        string type = "application/octet-stream",
-        string? name = null
-    ) =>
-        content.Length <= BytesInMemory
-            ? Results.File(content, type, name)
-            : await Spool(file => file.WriteAsync(content).AsTask(), type, name);
+    public static async Task<IResult> Of(byte[] content, string type = "application/octet-stream", string? name = null)
+    {
+        if (content.Length <= BytesInMemory)
+        {
+            return Results.File(content, type, name);
+        }
+
+        return await Spool(file => file.WriteAsync(content).AsTask(), type, name);
+    }
 
     public static async Task<IResult> Spool(Func<Stream, Task> write, string type, string? name)
     {

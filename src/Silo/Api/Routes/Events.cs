@@ -9,7 +9,10 @@ using Pnp.Grains;
 
 namespace Pnp.Silo;
 
-/// <summary>Server-sent events: <c>progress</c> whenever something changes, and one <c>done</c>. A stream that ends without it can be opened again.</summary>
+/// <summary>
+/// Server-sent events: <c>progress</c> whenever something changes, and one <c>done</c>. A stream that ends without it
+/// can be opened again.
+/// </summary>
 internal static class Events
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(200);
@@ -32,7 +35,8 @@ internal static class Events
 
         async IAsyncEnumerable<SseItem<string>> Stream([EnumeratorCancellation] CancellationToken cancellation)
         {
-            var (last, sent) = ("", DateTimeOffset.MinValue);
+            var last = "";
+            var sent = DateTimeOffset.MinValue;
             while (
                 !stopping.IsCancellationRequested
                 && await caller.IsKeyValid()
@@ -48,7 +52,8 @@ internal static class Events
                 var now = JsonSerializer.Serialize(await progress(status), RestorationView.Printing);
                 if (now != last || DateTimeOffset.UtcNow - sent > LongestSilence)
                 {
-                    (last, sent) = (now, DateTimeOffset.UtcNow);
+                    last = now;
+                    sent = DateTimeOffset.UtcNow;
                     yield return new(now, "progress");
                 }
 

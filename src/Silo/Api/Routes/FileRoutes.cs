@@ -16,7 +16,8 @@ internal static class FileRoutes
             .MapPost("", Upload)
             .TakesBytes("The file, as the whole body or as the part 'file' of a form.", "application/octet-stream")
             .WithSummary(
-                "Stores an image, kernel or model under its SHA-256. A transient file is deleted with the work that uses it."
+                "Stores an image, kernel or model under its SHA-256. "
+                    + "A transient file is deleted with the work that uses it."
             );
         routes
             .MapGet("", (int? limit, string? after, Caller caller) => caller.Tenant.Files(Lists.Query(limit, after)))
@@ -48,7 +49,8 @@ internal static class FileRoutes
             var uploads = new Uploads(files, await Forms.Read(request, [Field]));
             var part = uploads.ValueOf(Field.Key)
                 ?? throw new InputException("The form has no file. Attach one, as with curl -F file=@photo.png.");
-            (name, content) = (name ?? uploads.NameOf(part), () => uploads.Read(part));
+            name ??= uploads.NameOf(part);
+            content = () => uploads.Read(part);
         }
         else
         {

@@ -7,10 +7,17 @@ internal static class Lists
     public const int MostItems = 1000;
     public const int MostCells = 20_000;
 
-    public static int Limit(int? limit, int most) =>
-        limit is null ? 50
-        : limit >= 1 && limit <= most ? limit.Value
-        : throw new InputException($"limit is out of range. Use a value from 1 to {most}.");
+    private const int UsualItems = 50;
+
+    public static int Limit(int? limit, int most)
+    {
+        if (limit < 1 || limit > most)
+        {
+            throw new InputException($"limit is out of range. Use a value from 1 to {most}.");
+        }
+
+        return limit ?? UsualItems;
+    }
 
     public static PageQuery Query(int? limit, string? after, bool? restorations = null) =>
         new(Limit(limit, MostItems), string.IsNullOrEmpty(after) ? null : after, restorations);

@@ -2,7 +2,9 @@ using Pnp.Grains;
 
 namespace Pnp.Silo;
 
-/// <summary>A restoration: what <c>--json</c> prints, and its place on the server. The property names are a contract.</summary>
+/// <summary>
+/// A restoration: what <c>--json</c> prints, and its place on the server. The property names are a contract.
+/// </summary>
 internal sealed record RestorationResource : RestorationView
 {
     private RestorationResource(RestorationView view)
@@ -23,7 +25,8 @@ internal sealed record RestorationResource : RestorationView
 
     public static RestorationResource Of(JobStatus status, IReadOnlyList<TracePoint> trace)
     {
-        var (job, spec) = (status.Job, status.Job.Order.Restoration!);
+        var job = status.Job;
+        var spec = status.Job.Order.Restoration!;
         return new(Of(job.Order.Title, spec.Options.Method, spec.Noise, job.Outcome ?? new(status.Status), trace))
         {
             Id = job.Order.Id,
@@ -70,7 +73,8 @@ internal sealed record SweepResource(
 {
     public static SweepResource Of(JobStatus status)
     {
-        var (job, totals) = (status.Job, status.Job.Totals);
+        var job = status.Job;
+        var totals = status.Job.Totals;
         return new(
             job.Order.Id,
             job.Order.Restoration is null ? JobKind.Sweep : JobKind.Restoration,
@@ -103,5 +107,7 @@ internal sealed record CellResource(
     Outcome Outcome
 );
 
-/// <param name="Trace">The iterations from <paramref name="From"/> on, counted from 0. After a fault, some may come again.</param>
+/// <param name="Trace">
+/// The iterations from <paramref name="From"/> on, counted from 0. After a fault, some may come again.
+/// </param>
 internal sealed record ProgressEvent(Phase Status, int From, IReadOnlyList<TracePoint> Trace);

@@ -15,26 +15,21 @@ internal static class SweepExport
         TenantJobs jobs,
         HeavyWork heavy,
         CancellationToken cancellation
-    ) =>
-        heavy.Run(
-            caller,
-            () =>
-                Export(id, jobs, withImages: true, folder =>
-                    Downloads.Spool(
-                        archive =>
-                            ZipFile.CreateFromDirectoryAsync(
-                                folder,
-                                archive,
-                                CompressionLevel.Fastest,
-                                includeBaseDirectory: false,
-                                CancellationToken.None
-                            ),
-                        "application/zip",
-                        $"sweep-{id}.zip"
-                    )
-                ),
-            cancellation
-        );
+    )
+    {
+        static Task Zip(string folder, Stream archive) =>
+            ZipFile.CreateFromDirectoryAsync(
+                folder,
+                archive,
+                CompressionLevel.Fastest,
+                includeBaseDirectory: false,
+                CancellationToken.None
+            );
+        Task<IResult> Send(string folder) =>
+            Downloads.Spool(archive => Zip(folder, archive), "application/zip", $"sweep-{id}.zip");
+
+        return heavy.Run(caller, () => Export(id, jobs, withImages: true, Send), cancellation);
+    }
 
     public static Task<IResult> Report(
         string id,
@@ -43,14 +38,17 @@ internal static class SweepExport
         TenantJobs jobs,
         HeavyWork heavy,
         CancellationToken cancellation
-    ) => heavy.Run(caller, () => Export(id, jobs, withImages: false, async folder =>
-                {
-                    response.Headers.ContentSecurityPolicy = "sandbox";
-                    return await Downloads.Of(
-                        await File.ReadAllBytesAsync(Path.Combine(folder, "report.html"), cancellation),
-                        "text/html; charset=utf-8"
-                    );
-                }), cancellation);
+    )
+    {
+        async Task<IResult> Send(string folder)
+        {
+            response.Headers.ContentSecurityPolicy = "sandbox";
+            var page = await File.ReadAllBytesAsync(Path.Combine(folder, "report.html"), cancellation);
+            return await Downloads.Of(page, "text/html; charset=utf-8");
+        }
+
+        return heavy.Run(caller, () => Export(id, jobs, withImages: false, Send), cancellation);
+    }
 
     private static async Task<IResult> Export(
         string id,

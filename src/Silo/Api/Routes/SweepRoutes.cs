@@ -47,7 +47,8 @@ internal static class SweepRoutes
             .MapGet("/{id}/outputs/{job}/{hash}", Output)
             .Produces<Stream>(contentType: "application/octet-stream")
             .WithSummary(
-                "A cell's trace and images as safetensors. Its outcome's output names the job, as the last folder, and the hash."
+                "A cell's trace and images as safetensors. "
+                    + "Its outcome's output names the job, as the last folder, and the hash."
             );
         routes
             .MapGet("/{id}/events", Follow)
@@ -67,10 +68,11 @@ internal static class SweepRoutes
         JobStatus status,
         TenantJobs jobs,
         CancellationToken cancellation
-    ) =>
-        await jobs.Stop(status, erase: true, cancellation)
-            ? TypedResults.NoContent()
-            : TypedResults.Accepted((string?)null);
+    )
+    {
+        var isErased = await jobs.Stop(status, erase: true, cancellation);
+        return isErased ? TypedResults.NoContent() : TypedResults.Accepted((string?)null);
+    }
 
     private static async Task<Accepted<SweepResource>> Create(
         HttpRequest request,
@@ -83,13 +85,15 @@ internal static class SweepRoutes
     )
     {
         var isResolved = request.ContentType?.StartsWith(DefinitionType, StringComparison.OrdinalIgnoreCase) == true;
-        var body =
-            request.ContentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) != true
-                ? await request.Receive(isResolved ? Limits.TextBytes : SweepFile.SizeLimit)
-                : throw new BadHttpRequestException(
-                    "Send the sweep file as the whole body, as with curl --data-binary.",
-                    StatusCodes.Status415UnsupportedMediaType
-                );
+        if (request.ContentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true)
+        {
+            throw new BadHttpRequestException(
+                "Send the sweep file as the whole body, as with curl --data-binary.",
+                StatusCodes.Status415UnsupportedMediaType
+            );
+        }
+
+        var body = await request.Receive(isResolved ? Limits.TextBytes : SweepFile.SizeLimit);
         var id = await intake.Submit(
             new(files),
             inputs =>
@@ -128,10 +132,8 @@ internal static class SweepRoutes
             caller,
             async () =>
             {
-                var (results, count) = (
-                    await jobs.Results((await jobs.Find(id)).Job),
-                    Lists.Limit(limit, Lists.MostCells)
-                );
+                var results = await jobs.Results((await jobs.Find(id)).Job);
+                var count = Lists.Limit(limit, Lists.MostCells);
                 List<CellResource> cells =
                 [
                     .. results
