@@ -4,11 +4,16 @@ const KEY = 'pnp-key';
 const MOST_TRIES = 4;
 
 export const session = {
-  get key() { return sessionStorage.getItem(KEY); },
-  set key(key) { key ? sessionStorage.setItem(KEY, key) : sessionStorage.removeItem(KEY); },
+  get key() {
+    return sessionStorage.getItem(KEY);
+  },
+  set key(key) {
+    key ? sessionStorage.setItem(KEY, key) : sessionStorage.removeItem(KEY);
+  },
 };
 
-export const pause = (seconds, signal) => new Promise(resolve => setTimeout(resolve, seconds * 1000)).then(() => signal?.throwIfAborted());
+export const pause = (seconds, signal) =>
+  new Promise(resolve => setTimeout(resolve, seconds * 1000)).then(() => signal?.throwIfAborted());
 
 /** Tries again where the server may yet answer. Every request of the page is safe to repeat. */
 export async function request(path, options = {}) {
@@ -23,8 +28,14 @@ export async function request(path, options = {}) {
     }
     const problem = await response?.json().catch(() => null);
     if (response?.status === 401) dispatchEvent(new Event('key-refused'));
-    const message = problem?.detail ?? (response ? `The server answered ${response.status}. Try again.` : 'The server cannot be reached. Check your connection.');
-    throw Object.assign(new Error(message), { mayPass: !response || response.status === 429 || response.status >= 500 });
+    const message =
+      problem?.detail ??
+      (response
+        ? `The server answered ${response.status}. Try again.`
+        : 'The server cannot be reached. Check your connection.');
+    throw Object.assign(new Error(message), {
+      mayPass: !response || response.status === 429 || response.status >= 500,
+    });
   }
 }
 

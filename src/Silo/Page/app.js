@@ -6,7 +6,13 @@ import { showRestore } from './restore.js';
 import { showUsage } from './usage.js';
 
 /** Each view takes a signal that ends it, and the id from the address. */
-const views = new Map([['restore', showRestore], ['job', showJob], ['jobs', showJobs], ['report', showReport], ['usage', showUsage]]);
+const views = new Map([
+  ['restore', showRestore],
+  ['job', showJob],
+  ['jobs', showJobs],
+  ['report', showReport],
+  ['usage', showUsage],
+]);
 let current = new AbortController();
 
 function route() {
@@ -21,14 +27,17 @@ function route() {
   return views.get(name)?.(current.signal, encodeURIComponent(id));
 }
 
-$('#sign-in form').addEventListener('submit', action(async () => {
-  const key = $('#key').value.trim();
-  if (!/^[!-~]+$/.test(key)) throw new Error('That is not a key. Paste the line that starts with pnp_.');
-  session.key = key;
-  await json('usage');
-  $('#key').value = '';
-  await route();
-}));
+$('#sign-in form').addEventListener(
+  'submit',
+  action(async () => {
+    const key = $('#key').value.trim();
+    if (!/^[!-~]+$/.test(key)) throw new Error('That is not a key. Paste the line that starts with pnp_.');
+    session.key = key;
+    await json('usage');
+    $('#key').value = '';
+    await route();
+  }),
+);
 
 // Reloading drops every picture and name that the page holds.
 $('#sign-out').addEventListener('click', () => {

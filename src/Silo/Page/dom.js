@@ -30,8 +30,12 @@ export function showImage(image, blob) {
 }
 
 /** Leaves out the facts that have no value. */
-export const showFacts = (list, facts) => list.replaceChildren(...Object.entries(facts).filter(([, value]) => value)
-  .map(([name, value]) => element('div', {}, element('dt', {}, name), element('dd', {}, value))));
+export const showFacts = (list, facts) =>
+  list.replaceChildren(
+    ...Object.entries(facts)
+      .filter(([, value]) => value)
+      .map(([name, value]) => element('div', {}, element('dt', {}, name), element('dd', {}, value))),
+  );
 
 export function showStatus(node, status, detail) {
   const text = [status[0].toUpperCase() + status.slice(1), detail].filter(Boolean).join(' · ');
@@ -44,7 +48,20 @@ const scaled = (value, units) => {
   return `${(value / size).toLocaleString('en', { maximumFractionDigits: 1 })} ${unit}`;
 };
 
-export const bytes = value => scaled(value, [[1, 'B'], [1e3, 'kB'], [1e6, 'MB'], [1e9, 'GB'], [1e12, 'TB']]);
-export const duration = seconds => scaled(seconds, [[1, 's'], [60, 'min'], [3600, 'h'], [86400, 'd']]);
+export const bytes = value =>
+  scaled(value, [
+    [1, 'B'],
+    [1e3, 'kB'],
+    [1e6, 'MB'],
+    [1e9, 'GB'],
+    [1e12, 'TB'],
+  ]);
+export const duration = seconds =>
+  scaled(seconds, [
+    [1, 's'],
+    [60, 'min'],
+    [3600, 'h'],
+    [86400, 'd'],
+  ]);
 export const count = value => value.toLocaleString('en');
 export const moment = time => new Date(time).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' });

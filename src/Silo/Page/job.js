@@ -2,7 +2,12 @@ import { blob, download, follow, json, request } from './api.js';
 import { drawCurve } from './curve.js';
 import { $, action, count, duration, element, moment, showFacts, showImage, showProblem, showStatus } from './dom.js';
 
-const STOPS = { 'max-iterations': 'at the iteration limit', diverged: 'it diverged', envelope: 'converged', objective: 'converged' };
+const STOPS = {
+  'max-iterations': 'at the iteration limit',
+  diverged: 'it diverged',
+  envelope: 'converged',
+  objective: 'converged',
+};
 const [before, after, slider] = ['#before', '#after', '#slider'].map($);
 
 export async function showJob(signal, id) {
@@ -16,10 +21,23 @@ export async function showJob(signal, id) {
   let job = await json(path, { signal });
   describe(job);
   blob(`${path}/input?format=png&preview=true`, { signal }).then(input => showImage(before, input), showProblem);
-  job = await follow(`${path}/events`, ({ status, from, trace }) => {
-    const whole = trace.length > 0 ? job.trace.slice(0, from).concat(trace) : job.trace;
-    describe(job = { ...job, status, trace: whole, iterations: whole.length, seconds: whole.at(-1)?.seconds, psnr: whole.at(-1)?.psnr });
-  }, signal);
+  job = await follow(
+    `${path}/events`,
+    ({ status, from, trace }) => {
+      const whole = trace.length > 0 ? job.trace.slice(0, from).concat(trace) : job.trace;
+      describe(
+        (job = {
+          ...job,
+          status,
+          trace: whole,
+          iterations: whole.length,
+          seconds: whole.at(-1)?.seconds,
+          psnr: whole.at(-1)?.psnr,
+        }),
+      );
+    },
+    signal,
+  );
   describe(job);
   if (job.status === 'completed') {
     showImage(after, await blob(`${path}/result?format=png&preview=true`, { signal }));
@@ -43,5 +61,7 @@ function describe(job) {
   });
 }
 
-before.addEventListener('load', () => $('#compare').style.setProperty('--aspect', before.naturalWidth / before.naturalHeight));
+before.addEventListener('load', () =>
+  $('#compare').style.setProperty('--aspect', before.naturalWidth / before.naturalHeight),
+);
 slider.addEventListener('input', () => $('#compare').style.setProperty('--split', `${slider.value}%`));

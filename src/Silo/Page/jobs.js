@@ -16,7 +16,10 @@ export async function showJobs(signal) {
     showRows(items);
     $('#no-jobs').hidden = items.length > 0 || cursor !== '';
     Object.assign($('#older'), { hidden: !next, onclick: action(() => refresh(cursors.push(next))) });
-    Object.assign($('#newer'), { hidden: cursor === '', onclick: action(() => refresh(cursors.length > 1 && cursors.pop())) });
+    Object.assign($('#newer'), {
+      hidden: cursor === '',
+      onclick: action(() => refresh(cursors.length > 1 && cursors.pop())),
+    });
   }
 
   for (; ; await pause(1, signal)) await refresh().catch(showProblem);
@@ -44,20 +47,47 @@ function showRows(items) {
 function newRow({ id, title, kind }) {
   const path = `sweeps/${id}`;
   const control = (tag, text, properties) => element(tag, { ariaLabel: `${text} ${title}`, ...properties }, text);
-  const [detail, status, progress] = [element('p', { className: 'soft small' }), element('p', { className: 'small' }), element('progress', { ariaLabel: title })];
-  const open = kind === 'sweep' ? control('a', 'Report', { className: 'button', href: `#report/${id}` }) : control('a', 'Open', { className: 'button', href: `#job/${id}` });
+  const [detail, status, progress] = [
+    element('p', { className: 'soft small' }),
+    element('p', { className: 'small' }),
+    element('progress', { ariaLabel: title }),
+  ];
+  const open =
+    kind === 'sweep'
+      ? control('a', 'Report', { className: 'button', href: `#report/${id}` })
+      : control('a', 'Open', { className: 'button', href: `#job/${id}` });
   const save = control('button', 'Download', { onclick: action(() => download(`${kind}s/${id}/result`)) });
   const cancel = control('button', 'Cancel', { onclick: action(() => request(`${path}/cancel`, { method: 'POST' })) });
-  const erase = control('button', 'Delete', { onclick: action(() => confirm(`Delete ${title} and its results?`) && request(path, { method: 'DELETE' })) });
-  const node = element('li', { className: 'card' },
-    element('div', {}, element('strong', {}, title), detail), element('div', {}, status, progress), element('div', { className: 'actions' }, open, save, cancel, erase));
+  const erase = control('button', 'Delete', {
+    onclick: action(() => confirm(`Delete ${title} and its results?`) && request(path, { method: 'DELETE' })),
+  });
+  const node = element(
+    'li',
+    { className: 'card' },
+    element('div', {}, element('strong', {}, title), detail),
+    element('div', {}, status, progress),
+    element('div', { className: 'actions' }, open, save, cancel, erase),
+  );
 
   function update(item) {
     const done = item.completed + item.failed;
     const hasEnded = !['queued', 'running'].includes(item.status);
-    detail.textContent = [moment(item.submitted), duration(item.deviceSeconds), item.psnrMean && `${item.psnrMean.toFixed(2)} dB`, item.waitingFor].filter(Boolean).join(' · ');
-    showStatus(status, item.status, kind === 'sweep' && `${count(done)} of ${count(item.count)}${item.failed ? `, ${count(item.failed)} failed` : ''}`);
-    progress.value = item.running.reduce((sum, cell) => sum + cell.iteration / Math.max(1, cell.maxIterations), done) / item.count;
+    detail.textContent = [
+      moment(item.submitted),
+      duration(item.deviceSeconds),
+      item.psnrMean && `${item.psnrMean.toFixed(2)} dB`,
+      item.waitingFor,
+    ]
+      .filter(Boolean)
+      .join(' · ');
+    showStatus(
+      status,
+      item.status,
+      kind === 'sweep' &&
+        `${count(done)} of ${count(item.count)}${item.failed ? `, ${count(item.failed)} failed` : ''}`,
+    );
+    progress.value =
+      item.running.reduce((sum, cell) => sum + cell.iteration / Math.max(1, cell.maxIterations), done) / item.count;
     [save.hidden, cancel.hidden, erase.hidden] = [item.completed === 0, hasEnded, !hasEnded];
   }
 

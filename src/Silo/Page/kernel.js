@@ -11,13 +11,17 @@ const [shape, size, angle, file, picture] = ['#shape', '#size', '#angle', '#kern
 let previewing = new AbortController();
 
 /** A formula, a file, or undefined while no file is chosen. */
-export const chosenKernel = () => shape.value === 'file' ? file.files[0] : `${shape.value}:${size.value}${shape.value === 'line' ? `,${angle.value}` : ''}`;
+export const chosenKernel = () =>
+  shape.value === 'file'
+    ? file.files[0]
+    : `${shape.value}:${size.value}${shape.value === 'line' ? `,${angle.value}` : ''}`;
 
 /** The server draws it, so that the picture is the kernel as the solver reads it. */
 export async function previewKernel() {
   previewing.abort();
-  const { signal } = previewing = new AbortController();
-  for (const label of document.querySelectorAll('[data-shape]')) label.hidden = !label.dataset.shape.includes(shape.value);
+  const { signal } = (previewing = new AbortController());
+  for (const label of document.querySelectorAll('[data-shape]'))
+    label.hidden = !label.dataset.shape.includes(shape.value);
   $('#size-shown').value = `${size.value} px`;
   $('#angle-shown').value = `${angle.value}°`;
   if (shape.value === 'file') {
@@ -35,5 +39,8 @@ export async function previewKernel() {
 const resetSize = () => Object.assign(size, SIZES[shape.value]);
 resetSize();
 shape.addEventListener('input', resetSize);
-picture.addEventListener('load', () => $('#kernel-size').textContent = `${picture.naturalWidth} × ${picture.naturalHeight}`);
+picture.addEventListener(
+  'load',
+  () => ($('#kernel-size').textContent = `${picture.naturalWidth} × ${picture.naturalHeight}`),
+);
 $('.kernel').addEventListener('input', action(previewKernel));

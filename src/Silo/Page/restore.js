@@ -11,7 +11,8 @@ export function showRestore() {
 
 /** A disabled fieldset sends nothing. */
 function showTask() {
-  for (const fields of form.querySelectorAll('[data-task]')) fields.hidden = fields.disabled = fields.dataset.task !== form.elements.task.value;
+  for (const fields of form.querySelectorAll('[data-task]'))
+    fields.hidden = fields.disabled = fields.dataset.task !== form.elements.task.value;
 }
 
 function showChosen() {
@@ -32,9 +33,11 @@ async function submit() {
   const task = form.elements.task.value;
   if (image.files.length === 0) throw new Error('Choose an image first.');
   if (task === 'deblur' && !chosenKernel()) throw new Error('Choose a kernel file, or another kind of blur.');
-  if (task === 'inpaint' && $('#mask').files.length === 0) throw new Error('Choose a mask: an image of the same size, black where pixels are missing.');
+  if (task === 'inpaint' && $('#mask').files.length === 0)
+    throw new Error('Choose a mask: an image of the same size, black where pixels are missing.');
   const body = new FormData();
-  for (const [name, value] of new FormData(form)) if (name !== 'task' && (value.name ?? value) !== '') body.set(name, value);
+  for (const [name, value] of new FormData(form))
+    if (name !== 'task' && (value.name ?? value) !== '') body.set(name, value);
   if (task === 'deblur') body.set('kernel', chosenKernel());
   start.disabled = true;
   try {
@@ -49,8 +52,9 @@ form.addEventListener('submit', action(submit));
 $('.choices').addEventListener('change', showTask);
 image.addEventListener('change', action(showChosen));
 // Browsers cannot draw TIFF or .npy.
-$('#preview').addEventListener('error', event => event.target.hidden = true);
+$('#preview').addEventListener('error', event => (event.target.hidden = true));
 addEventListener('paste', event => take(event, event.clipboardData.files));
 addEventListener('drop', event => take(event, event.dataTransfer.files));
 addEventListener('dragover', event => $('#restore').hidden || event.preventDefault());
-for (const type of ['dragover', 'dragleave', 'drop']) addEventListener(type, () => document.body.classList.toggle('dragging', type === 'dragover'));
+for (const type of ['dragover', 'dragleave', 'drop'])
+  addEventListener(type, () => document.body.classList.toggle('dragging', type === 'dragover'));
