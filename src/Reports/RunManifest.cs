@@ -5,7 +5,9 @@ using Pnp.Grains;
 
 namespace Pnp.Reports;
 
-/// <param name="ComputedBy">The builds that computed the rows, which may be older than the one that collected them.</param>
+/// <param name="ComputedBy">
+/// The builds that computed the rows, which may be older than the one that collected them.
+/// </param>
 internal sealed record Versions(string Pnp, string Torch, string Dotnet, IReadOnlyList<string> ComputedBy);
 
 /// <summary><c>run.json</c>: what was run, on which inputs, by which build.</summary>

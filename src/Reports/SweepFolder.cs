@@ -8,6 +8,11 @@ namespace Pnp.Reports;
 /// <summary>Writes a sweep's output folder.</summary>
 internal static partial class SweepFolder
 {
+    // Shares of the 255 bytes that a file's name may have.
+    private const int ImageNameBytes = 90;
+    private const int KernelNameBytes = 30;
+    private const int VariantNameBytes = 75;
+
     public static async Task Write(
         string folder,
         RunManifest run,
@@ -31,7 +36,8 @@ internal static partial class SweepFolder
             Path.Combine(folder, "figures"),
             [.. Convergence.Overview(convergences), .. convergences.SelectMany(method => method.Curves())]
         );
-        var page = new ReportPage(run, rows, summaries, lineup, convergences, await Gallery.Strips(rows, readOutput));
+        var strips = await Gallery.Strips(rows, readOutput);
+        var page = new ReportPage(run, rows, summaries, lineup, convergences, strips);
         WriteText(Path.Combine(folder, "report.html"), page.Render().ToString());
 
         foreach (var row in rows.Where(row => withImages && run.Sweep.SaveImages && row.Solve is not null))
@@ -71,11 +77,11 @@ internal static partial class SweepFolder
     private static string ImageName(SweepDefinition sweep, Cell cell) =>
         string.Join(
             '_',
-            FileNames.Slug(Path.ChangeExtension(cell.Image.Name, null), 90),
-            FileNames.Slug(Path.GetFileName(cell.Kernel.Name), 30),
+            FileNames.Slug(Path.ChangeExtension(cell.Image.Name, null), ImageNameBytes),
+            FileNames.Slug(Path.GetFileName(cell.Kernel.Name), KernelNameBytes),
             $"x{cell.Scale}",
             $"noise{cell.Noise}",
-            FileNames.Slug(Lineup.FullName(cell.Variant), 75),
+            FileNames.Slug(Lineup.FullName(cell.Variant), VariantNameBytes),
             $"{sweep.SpecOf(cell)!.Key[..8]}.png"
         );
 }

@@ -32,12 +32,14 @@ public sealed class SweepFolderTests : IDisposable
         );
 
         Assert.StartsWith(
-            "image,kernel,scale,noise,method,name,parameters,status,input_psnr,psnr,psnr_y,ssim,iterations,evaluations,seconds,stop_reason,attempts,silo,error,",
+            "image,kernel,scale,noise,method,name,parameters,status,input_psnr,psnr,psnr_y,ssim,"
+                + "iterations,evaluations,seconds,stop_reason,attempts,silo,error,",
             File.ReadAllText(folder["results.csv"])
         );
         Assert.Equal(
             [
-                "name,parameters,scale,noise,count,failed,psnr_mean,psnr_std,ssim_mean,iterations_mean,seconds_mean,seconds_median,seconds_p95",
+                "name,parameters,scale,noise,count,failed,psnr_mean,psnr_std,ssim_mean,"
+                    + "iterations_mean,seconds_mean,seconds_median,seconds_p95",
                 "a,,1,7.65,5,1,21.5,1.290994,0.5,10,3.75,3,7.4",
             ],
             File.ReadAllLines(folder["summary.csv"])
@@ -80,10 +82,10 @@ public sealed class SweepFolderTests : IDisposable
             Variants = [.. sweep.Variants.Select((variant, index) => variant with { Parameters = $"alpha={index}" })],
         };
 
+        static double Psnr(Cell cell) => cell.Variant.Parameters == "alpha=640" ? 31 : 25;
+
         await Write(sweep, cell =>
-            cell.Index / 1000 == 49
-                ? new(Phase.Failed) { Error = $"{cell.Index}" }
-                : Completed(cell.Variant.Parameters == "alpha=640" ? 31 : 25, 1)
+            cell.Index / 1000 == 49 ? new(Phase.Failed) { Error = $"{cell.Index}" } : Completed(Psnr(cell), 1)
         );
 
         Assert.InRange(new FileInfo(folder["report.html"]).Length, 0, 4_000_000);

@@ -9,7 +9,9 @@ internal sealed record ChartAxis(string Title, bool IsLogarithmic = false);
 
 internal sealed record ChartLine(string Label, IReadOnlyList<(double X, double Y)> Points);
 
-/// <summary>A line chart as SVG. OxyPlot draws it in managed code, so a report needs no native library and no installed font.</summary>
+/// <summary>
+/// A line chart as SVG. OxyPlot draws it in managed code, so a report needs no native library and no installed font.
+/// </summary>
 internal sealed record Chart(
     string FileName,
     string Title,
@@ -24,6 +26,9 @@ internal sealed record Chart(
 
     private const int MostPoints = 60;
     private const int LongestLabel = 44;
+    private const int LegendLineHeight = 16;
+    private const double LargestDrawn = 1e30;
+    private const double SmallestLogarithmic = 1e-30;
 
     /// <summary>Paul Tol's "muted" scheme, which stays distinct under colour blindness.</summary>
     private static readonly string[] Palette =
@@ -82,15 +87,17 @@ internal sealed record Chart(
             );
         }
 
-        var (width, height) = HasLegend ? (520, 350 + (16 * Lines.Count)) : (360, 260);
+        var width = HasLegend ? 520 : 360;
+        var height = HasLegend ? 350 + (LegendLineHeight * Lines.Count) : 260;
         var svg = SvgExporter.ExportToString(plot, width, height, isDocument: false);
         // The view box lets the figure scale with its page.
-        return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..]
-                .Insert("<svg".Length, $" viewBox=\"0 0 {width} {height}\"") + $"\n{Mark}\n";
+        var element = svg[svg.IndexOf("<svg", StringComparison.Ordinal)..];
+        var scalable = element.Insert("<svg".Length, $" viewBox=\"0 0 {width} {height}\"");
+        return $"{scalable}\n{Mark}\n";
     }
 
     private static bool Fits(ChartAxis axis, double value) =>
-        Math.Abs(value) < 1e30 && (!axis.IsLogarithmic || value > 1e-30);
+        Math.Abs(value) < LargestDrawn && (!axis.IsLogarithmic || value > SmallestLogarithmic);
 
     /// <summary>Keeps more of the early points, where curves move fastest.</summary>
     private static IEnumerable<(double X, double Y)> Thin(List<(double X, double Y)> points) =>
@@ -111,25 +118,21 @@ internal sealed record Chart(
                 .Select(rune => System.Text.Rune.IsControl(rune) ? " " : rune.ToString())
         );
 
+    private static string LogarithmicLabel(double value) =>
+        value is >= 0.001 and < 1e5 ? $"{value:G6}" : $"{value:0.#e0}";
+
     private static Axis Axis(ChartAxis axis, AxisPosition position)
     {
         Axis drawn = axis.IsLogarithmic
-            ? new LogarithmicAxis
-            {
-                LabelFormatter = value => value is >= 0.001 and < 1e5 ? $"{value:G6}" : $"{value:0.#e0}",
-            }
+            ? new LogarithmicAxis { LabelFormatter = LogarithmicLabel }
             : new LinearAxis { IntervalLength = 45 };
-        (drawn.Title, drawn.Position, drawn.MajorGridlineStyle, drawn.MajorGridlineColor) = (
-            axis.Title,
-            position,
-            LineStyle.Solid,
-            OxyColor.FromRgb(235, 235, 235)
-        );
-        (drawn.MinorTickSize, drawn.TicklineColor, drawn.AxisTitleDistance) = (
-            0,
-            OxyColors.Silver,
-            position == AxisPosition.Left ? 16 : 8
-        );
+        drawn.Title = axis.Title;
+        drawn.Position = position;
+        drawn.MajorGridlineStyle = LineStyle.Solid;
+        drawn.MajorGridlineColor = OxyColor.FromRgb(235, 235, 235);
+        drawn.MinorTickSize = 0;
+        drawn.TicklineColor = OxyColors.Silver;
+        drawn.AxisTitleDistance = position == AxisPosition.Left ? 16 : 8;
         return drawn;
     }
 }

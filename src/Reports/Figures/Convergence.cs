@@ -27,11 +27,9 @@ internal sealed record Convergence(
         foreach (var contender in lineup.Contenders.Take(MostContenders))
         {
             List<(string, IReadOnlyList<TracePoint>)> runs = [];
-            foreach (
-                var row in contender.At(sweep.Scales[0], sweep.FeaturedNoise) is { } group
-                    ? featured[group.Variant].Take(MostImages)
-                    : []
-            )
+            var group = contender.At(sweep.Scales[0], sweep.FeaturedNoise);
+            var shown = group is null ? [] : featured[group.Variant].Take(MostImages);
+            foreach (var row in shown)
             {
                 if (await readOutput(row) is { Trace: [{ Psnr: not null }, ..] trace })
                 {
@@ -51,7 +49,8 @@ internal sealed record Convergence(
 
     public static TextGrid SettlingTable(IReadOnlyList<Convergence> all) =>
         new(
-            $"Means over the images of the curves. A run has settled once its PSNR stays within {Tolerance} dB of its final value.",
+            "Means over the images of the curves. "
+                + $"A run has settled once its PSNR stays within {Tolerance} dB of its final value.",
             ["Method", "Final PSNR", "Passes to settle", "Seconds to settle", "Seconds to stop"],
             [
                 .. all.Select(method =>
@@ -67,30 +66,33 @@ internal sealed record Convergence(
             ]
         );
 
-    public static IReadOnlyList<Chart> Overview(IReadOnlyList<Convergence> all) =>
-        all.Count == 0
-            ? []
-            :
-            [
-                new(
-                    "psnr-time.svg",
-                    "PSNR against time",
-                    new("Solver time (s)", true),
-                    new("Mean PSNR (dB)"),
-                    [.. all.Select(method => method.MeanPsnr(point => point.Seconds))],
-                    true
-                ),
-                new(
-                    "psnr-passes.svg",
-                    "PSNR against network passes",
-                    new("Network passes", true),
-                    new("Mean PSNR (dB)"),
-                    [.. all.Select(method => method.MeanPsnr(point => point.Evaluations))],
-                    true
-                ),
-            ];
+    public static IReadOnlyList<Chart> Overview(IReadOnlyList<Convergence> all)
+    {
+        Chart PsnrAgainst(string fileName, string title, string axis, Func<TracePoint, double> cost) =>
+            new(
+                fileName,
+                title,
+                new(axis, IsLogarithmic: true),
+                new("Mean PSNR (dB)"),
+                [.. all.Select(method => method.MeanPsnr(cost))],
+                HasLegend: true
+            );
 
-    /// <summary>The paper's curves, a line for each image. Those that this method has no values for are left out.</summary>
+        if (all.Count == 0)
+        {
+            return [];
+        }
+
+        return
+        [
+            PsnrAgainst("psnr-time.svg", "PSNR against time", "Solver time (s)", point => point.Seconds),
+            PsnrAgainst("psnr-passes.svg", "PSNR against network passes", "Network passes", point => point.Evaluations),
+        ];
+    }
+
+    /// <summary>
+    /// The paper's curves, a line for each image. Those that this method has no values for are left out.
+    /// </summary>
     public IReadOnlyList<Chart> Curves()
     {
         Chart Curve(
@@ -104,38 +106,41 @@ internal sealed record Convergence(
                 title,
                 new("Iteration"),
                 axis,
-                [
-                    .. Runs.Select(run => new ChartLine(
-                        run.Image,
-                        [
-                            .. values(run.Trace)
-                                .Index()
-                                .Where(pair => pair.Item is not null)
-                                .Select(pair => (pair.Index + 1.0, pair.Item!.Value)),
-                        ]
-                    )),
-                ]
+                [.. Runs.Select(run => new ChartLine(run.Image, ByIteration(values(run.Trace))))]
             );
 
         Chart[] charts =
         [
             Curve("psnr", "PSNR", new("PSNR (dB)"), trace => trace.Select(point => point.Psnr)),
-            Curve("residual", "Least residual so far", new("Least relative residual", true), LeastResidual),
-            Curve("objective", "Objective φ", new("Objective", true), trace => trace.Select(point => point.Objective)),
-            Curve("envelope", "Envelope φ_γ", new("Envelope", true), trace => trace.Select(point => point.Envelope)),
-            Curve("gap", "Gap φ − φ_γ", new("Objective - envelope", true), trace =>
+            Curve(
+                "residual",
+                "Least residual so far",
+                new("Least relative residual", IsLogarithmic: true),
+                LeastResidual
+            ),
+            Curve("objective", "Objective φ", new("Objective", IsLogarithmic: true), trace =>
+                trace.Select(point => point.Objective)
+            ),
+            Curve("envelope", "Envelope φ_γ", new("Envelope", IsLogarithmic: true), trace =>
+                trace.Select(point => point.Envelope)
+            ),
+            Curve("gap", "Gap φ − φ_γ", new("Objective - envelope", IsLogarithmic: true), trace =>
                 trace.Zip(trace.Skip(1), (before, after) => before.Objective - after.Envelope)
             ),
         ];
         return Array.FindAll(charts, chart => chart.Lines.Any(line => line.Points.Count > 0));
     }
 
+    private static List<(double X, double Y)> ByIteration(IEnumerable<double?> values) =>
+        [.. values.Index().Where(pair => pair.Item is not null).Select(pair => (pair.Index + 1.0, pair.Item!.Value))];
+
     private static IEnumerable<double?> LeastResidual(IReadOnlyList<TracePoint> trace)
     {
         var least = double.PositiveInfinity;
         foreach (var point in trace)
         {
-            yield return least = Math.Min(least, point.Residual);
+            least = Math.Min(least, point.Residual);
+            yield return least;
         }
     }
 
@@ -145,7 +150,8 @@ internal sealed record Convergence(
     private ChartLine MeanPsnr(Func<TracePoint, double> cost)
     {
         const int Steps = 59;
-        var (first, last) = (Runs.Max(run => cost(run.Trace[0])), Runs.Max(run => cost(run.Trace[^1])));
+        var first = Runs.Max(run => cost(run.Trace[0]));
+        var last = Runs.Max(run => cost(run.Trace[^1]));
         var budgets = Enumerable
             .Range(0, Steps)
             .Select(step => first * Math.Pow(last / first, (double)step / Steps))
@@ -160,7 +166,8 @@ internal sealed record Convergence(
     private static double? Interpolate(IReadOnlyList<TracePoint> trace, Func<TracePoint, double> cost, double budget)
     {
         var reached = trace.TakeWhile(point => cost(point) <= budget).Count();
-        var (before, after) = (trace[Math.Max(0, reached - 1)], trace[Math.Min(reached, trace.Count - 1)]);
+        var before = trace[Math.Max(0, reached - 1)];
+        var after = trace[Math.Min(reached, trace.Count - 1)];
         return before == after
             ? before.Psnr
             : before.Psnr + ((after.Psnr - before.Psnr) * (budget - cost(before)) / (cost(after) - cost(before)));

@@ -18,28 +18,26 @@ internal static class Gallery
         var problem = rows.Where(row => row.Outcome.Kept == Keep.Comparison && row.Solve is not null)
             .GroupBy(row => (row.Cell.Scale, row.Cell.Noise))
             .MaxBy(group => (group.Count(), group.Any(row => row.Cell.IsFeatured)));
-        foreach (
-            var image in (problem?.AsEnumerable() ?? [])
-                .GroupBy(row => (row.Cell.Image, row.Cell.Kernel))
-                .Take(SweepDefinition.GalleryImages)
-        )
+        var images = problem?.GroupBy(row => (row.Cell.Image, row.Cell.Kernel)) ?? [];
+        foreach (var image in images.Take(SweepDefinition.GalleryImages))
         {
             List<Html> tiles = [];
             foreach (var row in image.Take(SweepDefinition.GalleryVariants))
             {
                 if (await readOutput(row) is { Truth: { } truth, Input: { } input, Result: { } result })
                 {
-                    tiles.AddRange(
-                        tiles.Count > 0
-                            ? []
-                            : [Tile(truth, "Truth", null), Tile(input, "Input", row.Solve?.Scores?.InputPsnr)]
-                    );
+                    if (tiles.Count == 0)
+                    {
+                        tiles.Add(Tile(truth, "Truth", psnr: null));
+                        tiles.Add(Tile(input, "Input", row.Solve?.Scores?.InputPsnr));
+                    }
+
                     tiles.Add(Tile(result, Lineup.FullName(row.Cell.Variant), row.Solve?.Scores?.Psnr));
                 }
             }
 
             var cell = image.First().Cell;
-            var setting = $"Kernel {cell.Kernel.Name}, σ = {cell.Noise}{(cell.Scale > 1 ? $", ×{cell.Scale}" : "")}";
+            var setting = $"Kernel {cell.Kernel.Name}, σ = {cell.Noise}{Captions.Scale(cell.Scale)}";
             strips.Add(
                 Html.Of(
                     $"""<h3>{cell.Image.Name}</h3><p class="note">{setting}</p><div class="gallery">{tiles}</div>"""
@@ -53,10 +51,11 @@ internal static class Gallery
     private static Html Tile(Raster image, string label, double? psnr)
     {
         var jpeg = Convert.ToBase64String(ImageFile.Write(new(image.CentreCrop(Side)), ImageFormat.Jpeg));
+        var score = psnr is null ? "" : $"{psnr:F2} dB";
         return Html.Of(
             $"""
             <figure><img alt="{label}" src="data:image/jpeg;base64,{jpeg}">
-            <figcaption><strong>{(psnr is null ? "" : $"{psnr:F2} dB")}</strong> {label}</figcaption></figure>
+            <figcaption><strong>{score}</strong> {label}</figcaption></figure>
             """
         );
     }

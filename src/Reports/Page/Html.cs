@@ -4,7 +4,9 @@ using System.Text;
 
 namespace Pnp.Reports;
 
-/// <summary>Markup. It is made only from interpolated strings, whose holes are encoded unless they are markup already.</summary>
+/// <summary>
+/// Markup. It is made only from interpolated strings, whose holes are encoded unless they are markup already.
+/// </summary>
 internal sealed class Html
 {
     private readonly string markup;

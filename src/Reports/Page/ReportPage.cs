@@ -14,12 +14,19 @@ internal sealed record ReportPage(
 )
 {
     private const int MostNames = 12;
+    private const int MostSecondsShown = 6000;
+    private const string GalleryNote = "Centre crops; the scores are of the whole, unclipped results.";
 
     private SweepDefinition Sweep => Run.Sweep;
 
-    private string FeaturedProblem =>
-        $"{(Sweep.Pairing == Pairing.Cycle && Sweep.Kernels.Count > 1 ? "Each image with its own kernel" : $"Kernel {Sweep.Kernels[0].Name}")}, "
-        + $"σ = {Sweep.FeaturedNoise}{(Sweep.Scales[0] > 1 ? $", ×{Sweep.Scales[0]}" : "")}.";
+    private string FeaturedKernel =>
+        Sweep.Pairing == Pairing.Cycle && Sweep.Kernels.Count > 1
+            ? "Each image with its own kernel"
+            : $"Kernel {Sweep.Kernels[0].Name}";
+
+    private string FeaturedProblem => $"{FeaturedKernel}, σ = {Sweep.FeaturedNoise}{Captions.Scale(Sweep.Scales[0])}.";
+
+    private string ConvergenceNote => $"{FeaturedProblem} The residual is ‖xᵏ⁺¹ − xᵏ‖²/‖x⁰‖².";
 
     public Html Render() =>
         Html.Of(
@@ -29,40 +36,19 @@ internal sealed record ReportPage(
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+            {SecurityPolicy()}
             <title>{Sweep.Title} · pnp report</title>
             <style>{Html.Resource("report.css")}</style>
             </head>
             <body>
-            <header><p class="kicker">pnp sweep report · {Run.Submitted:d MMMM yyyy}</p><h1>{Sweep.Title}</h1><ul class="facts">{Facts()}</ul></header>
+            {Header()}
             <main>
             {Section("results", "Results", [.. ReportTables.Psnr(Sweep, Lineup).Select(Table)])}
             {Section("failures", "Failures", OptionalTable(ReportTables.Failures(Rows)))}
             {Section("best", "Best parameters", OptionalTable(ReportTables.BestParameters(Summaries)))}
-            {Section(
-                "speed",
-                "Speed",
-                Convergences.Count == 0
-                    ? []
-                    :
-                    [
-                        Figures("wide", Convergence.Overview(Convergences)),
-                        Table(Convergence.SettlingTable(Convergences)),
-                    ],
-                FeaturedProblem
-            )}
-            {Section(
-                "gallery",
-                "Gallery",
-                GalleryStrips,
-                "Centre crops; the scores are of the whole, unclipped results."
-            )}
-            {Section(
-                "convergence",
-                "Convergence",
-                [.. Convergences.Select(Curves)],
-                $"{FeaturedProblem} The residual is ‖xᵏ⁺¹ − xᵏ‖²/‖x⁰‖²."
-            )}
+            {Section("speed", "Speed", Speed(), FeaturedProblem)}
+            {Section("gallery", "Gallery", GalleryStrips, GalleryNote)}
+            {Section("convergence", "Convergence", [.. Convergences.Select(Curves)], ConvergenceNote)}
             {Section("guarantees", "Guarantees", [Table(ReportTables.Guarantees(Lineup, Rows))])}
             {Section("setup", "Setup", [Setup()])}
             </main>
@@ -71,12 +57,24 @@ internal sealed record ReportPage(
             """
         );
 
-    private static Html? Section(string id, string title, IReadOnlyList<Html> content, string? note = null) =>
-        content.Count == 0
-            ? null
-            : Html.Of(
-                $"""<section id="{id}"><h2>{title}</h2>{(note is null ? null : Html.Of($"<p class=\"note\">{note}</p>"))}{content}</section>"""
-            );
+    private static Html? Section(string id, string title, IReadOnlyList<Html> content, string? note = null)
+    {
+        if (content.Count == 0)
+        {
+            return null;
+        }
+
+        var introduction = note is null ? null : Note(note);
+        return Html.Of($"""<section id="{id}"><h2>{title}</h2>{introduction}{content}</section>""");
+    }
+
+    private static Html Note(string text) => Html.Of($"""<p class="note">{text}</p>""");
+
+    private static Html SecurityPolicy()
+    {
+        var policy = Html.Of($"default-src 'none'; img-src data:; style-src 'unsafe-inline'");
+        return Html.Of($"""<meta http-equiv="Content-Security-Policy" content="{policy}">""");
+    }
 
     private static Html[] OptionalTable(TextGrid? grid) => grid is null ? [] : [Table(grid)];
 
@@ -86,29 +84,29 @@ internal sealed record ReportPage(
         var headers = grid.Headers.Select(
             (header, column) => Html.Of($"""<th class="{Kind(column)}" scope="col">{header}</th>""")
         );
-        var rows = grid.Rows.Select(row =>
-            Html.Of(
-                $"<tr>{row.Select((cell, column) => Html.Of($"""<td class="{Kind(column)}{(cell.IsBest ? " best" : "")}">{cell.Text}</td>"""))}</tr>"
-            )
-        );
-        return Html.Of(
-            $"""<div class="table" tabindex="0"><table><thead><tr>{headers}</tr></thead><tbody>{rows}</tbody></table></div><p class="note">{grid.Caption}</p>"""
-        );
+        Html Cell(GridCell cell, int column)
+        {
+            var classes = cell.IsBest ? $"{Kind(column)} best" : Kind(column);
+            return Html.Of($"""<td class="{classes}">{cell.Text}</td>""");
+        }
+
+        var rows = grid.Rows.Select(row => Html.Of($"<tr>{row.Select(Cell)}</tr>"));
+        var table = Html.Of($"<table><thead><tr>{headers}</tr></thead><tbody>{rows}</tbody></table>");
+        return Html.Of($"""<div class="table" tabindex="0">{table}</div>{Note(grid.Caption)}""");
     }
 
-    private static Html Figures(string size, IEnumerable<Chart> charts)
+    private static Html Figures(string size, IEnumerable<Chart> charts) =>
+        Html.Of($"""<div class="charts {size}">{charts.Select(Figure)}</div>""");
+
+    private static Html Figure(Chart chart)
     {
-        var figures = charts.Select(chart =>
-            Html.Of(
-                $"""
-                <figure><figcaption>{chart.Title}</figcaption>
-                <img alt="{chart.Title}" src="data:image/svg+xml;base64,{Convert.ToBase64String(
-                    Encoding.UTF8.GetBytes(chart.ToSvg())
-                )}"></figure>
-                """
-            )
+        var svg = Convert.ToBase64String(Encoding.UTF8.GetBytes(chart.ToSvg()));
+        return Html.Of(
+            $"""
+            <figure><figcaption>{chart.Title}</figcaption>
+            <img alt="{chart.Title}" src="data:image/svg+xml;base64,{svg}"></figure>
+            """
         );
-        return Html.Of($"""<div class="charts {size}">{figures}</div>""");
     }
 
     private static Html Curves(Convergence method, int index)
@@ -116,15 +114,36 @@ internal sealed record ReportPage(
         var key = method.Runs.Select(
             (run, line) => Html.Of($"""<li><i style="background:{Chart.Colour(line)}"></i>{run.Image}</li>""")
         );
-        return Html.Of(
-            $"""<details {(index == 0 ? "open" : "")}><summary>{method.Label}</summary>{Figures("small", method.Curves())}<ul class="key">{key}</ul></details>"""
-        );
+        var state = index == 0 ? "open" : "";
+        var content = Html.Of($"""{Figures("small", method.Curves())}<ul class="key">{key}</ul>""");
+        return Html.Of($"<details {state}><summary>{method.Label}</summary>{content}</details>");
     }
 
-    private static string Names(IEnumerable<string> names) =>
-        names.Distinct().ToList() is var all && all.Count > MostNames
-            ? $"{string.Join(", ", all.Take(MostNames))} and {all.Count - MostNames} more"
-            : string.Join(", ", all);
+    private static string Names(IEnumerable<string> names)
+    {
+        var all = names.Distinct().ToList();
+        var shown = string.Join(", ", all.Take(MostNames));
+        return all.Count > MostNames ? $"{shown} and {all.Count - MostNames} more" : shown;
+    }
+
+    private static string ModelName(Variant variant) =>
+        variant.Model.FileHash is { } hash ? $"{variant.Model.Name} (SHA-256 {hash[..12]}…)" : variant.Model.Name;
+
+    private Html Header()
+    {
+        var kicker = Html.Of($"""<p class="kicker">pnp sweep report · {Run.Submitted:d MMMM yyyy}</p>""");
+        return Html.Of($"""<header>{kicker}<h1>{Sweep.Title}</h1><ul class="facts">{Facts()}</ul></header>""");
+    }
+
+    private Html[] Speed()
+    {
+        if (Convergences.Count == 0)
+        {
+            return [];
+        }
+
+        return [Figures("wide", Convergence.Overview(Convergences)), Table(Convergence.SettlingTable(Convergences))];
+    }
 
     private IEnumerable<Html> Facts()
     {
@@ -137,33 +156,31 @@ internal sealed record ReportPage(
             ($"{Sweep.Images.Count:N0}", Sweep.Images.Count == 1 ? "image" : "images"),
             ($"{Sweep.Kernels.Count:N0}", Sweep.Kernels.Count == 1 ? "kernel" : "kernels"),
             (
-                Run.Totals.Seconds < 6000 ? $"{Run.Totals.Seconds:N0} s" : $"{Run.Totals.Seconds / 3600:N1} h",
+                Run.Totals.Seconds < MostSecondsShown
+                    ? $"{Run.Totals.Seconds:N0} s"
+                    : $"{Run.Totals.Seconds / 3600:N1} h",
                 "of solver time"
             ),
         ];
         return facts.Select(fact => Html.Of($"<li><strong>{fact.Value}</strong> {fact.Label}</li>"));
     }
 
-    private Html Setup() =>
-        Html.Of(
+    private Html Setup()
+    {
+        var extent = Sweep.Protocol?.Crop is { } crop ? $"Centre crops of {crop} pixels" : "Whole images";
+        var boundary = Json.Name(Sweep.Protocol?.Boundary ?? Boundary.Circular);
+        return Html.Of(
             $"""
             <dl>
             <dt>Images</dt><dd>{Names(Sweep.Images.Select(image => image.Name))}</dd>
             <dt>Kernels</dt><dd>{Names(Sweep.Kernels.Select(kernel => kernel.Name))}</dd>
-            <dt>Protocol</dt><dd>{(
-                Sweep.Protocol?.Crop is { } crop ? $"Centre crops of {crop} pixels" : "Whole images"
-            )},
-              {Json.Name(
-                Sweep.Protocol?.Boundary ?? Boundary.Circular
-            )} boundary, noise seed {Sweep.Protocol?.Seed}. RGB PSNR with peak 1, on unclipped results.</dd>
+            <dt>Protocol</dt><dd>{extent},
+              {boundary} boundary, noise seed {Sweep.Protocol?.Seed}. RGB PSNR with peak 1, on unclipped results.</dd>
             <dt>Methods</dt><dd>{Names(Sweep.Variants.Select(Lineup.FullName))}</dd>
-            <dt>Models</dt><dd>{Names(
-                Sweep.Variants.Select(variant => variant.Model).Select(model =>
-                    model.FileHash is { } hash ? $"{model.Name} (SHA-256 {hash[..12]}…)" : model.Name
-                )
-            )}</dd>
+            <dt>Models</dt><dd>{Names(Sweep.Variants.Select(ModelName))}</dd>
             <dt>Software</dt><dd>pnp {Run.Versions.Pnp}, {Run.Versions.Torch}, {Run.Versions.Dotnet}</dd>
             </dl>
             """
         );
+    }
 }

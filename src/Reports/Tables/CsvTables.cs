@@ -68,10 +68,9 @@ internal static class CsvTables
             ShouldQuote = cell => cell.Field.AsSpan().ContainsAny(NeedQuotes),
         };
         using var csv = new CsvWriter(new StreamWriter(stream, new UTF8Encoding(false), leaveOpen: true), format);
-        foreach (
-            var cells in rows.Select(row => columns.Select(column => column.Value(row)))
-                .Prepend(columns.Select(column => column.Name))
-        )
+        var header = columns.Select(column => column.Name);
+        var body = rows.Select(row => columns.Select(column => column.Value(row)));
+        foreach (var cells in body.Prepend(header))
         {
             foreach (var cell in cells)
             {
@@ -89,9 +88,12 @@ internal static class CsvTables
     private static string? Rounded(double? value) => value?.ToString("0.######", CultureInfo.InvariantCulture);
 
     private static string? Truth(bool? value) =>
-        value is null ? null
-        : value.Value ? "true"
-        : "false";
+        value switch
+        {
+            true => "true",
+            false => "false",
+            null => null,
+        };
 
     private sealed record Column<T>(string Name, Func<T, object?> Value);
 }

@@ -2,7 +2,9 @@ using Pnp.Grains;
 
 namespace Pnp.Reports;
 
-/// <summary>One line of the paper's table: a variant or, in a large grid, a name with its best parameters in each column.</summary>
+/// <summary>
+/// One line of the paper's table: a variant or, in a large grid, a name with its best parameters in each column.
+/// </summary>
 internal sealed record Contender(string Label, IReadOnlyList<Summary> Groups)
 {
     public Summary? At(int scale, double? noise) =>
@@ -20,27 +22,27 @@ internal sealed record Lineup(IReadOnlyList<Contender> Contenders, bool ShowsBes
         var variants = groups.GroupBy(group => group.Variant).ToList();
         var names = variants.CountBy(variant => variant.Key.Name).ToDictionary();
         var isGrid = variants.Count > MostVariants && names.Count < variants.Count;
-        List<Contender> all = isGrid
-            ?
-            [
-                .. groups
-                    .GroupBy(group => group.Variant.Name)
-                    .Select(name => new Contender(
-                        name.Key,
-                        [.. name.GroupBy(group => (group.Scale, group.Noise)).Select(Summary.Best)]
-                    )),
-            ]
-            :
-            [
-                .. variants.Select(variant => new Contender(
-                    names[variant.Key.Name] > 1 || variant.Key.Name == Json.Name(variant.Key.Options.Method)
-                        ? FullName(variant.Key)
-                        : variant.Key.Name,
-                    [.. variant]
-                )),
-            ];
+        bool NeedsParameters(Variant variant) =>
+            names[variant.Name] > 1 || variant.Name == Json.Name(variant.Options.Method);
+        string Label(Variant variant) => NeedsParameters(variant) ? FullName(variant) : variant.Name;
+
+        var all = isGrid
+            ? BestOfEachName(groups)
+            : variants.ConvertAll(variant => new Contender(Label(variant.Key), [.. variant]));
         return new([.. all.Take(MostContenders)], isGrid, Math.Max(0, all.Count - MostContenders));
     }
 
     public static string FullName(Variant variant) => $"{variant.Name} {variant.Parameters}".Trim();
+
+    private static List<Contender> BestOfEachName(IReadOnlyList<Summary> groups)
+    {
+        List<Contender> contenders = [];
+        foreach (var name in groups.GroupBy(group => group.Variant.Name))
+        {
+            var problems = name.GroupBy(group => (group.Scale, group.Noise));
+            contenders.Add(new(name.Key, [.. problems.Select(Summary.Best)]));
+        }
+
+        return contenders;
+    }
 }

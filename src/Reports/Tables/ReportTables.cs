@@ -12,92 +12,39 @@ internal static class ReportTables
 
     /// <summary>The paper's shape: methods by noise level, then time. One table for each scale.</summary>
     public static IReadOnlyList<TextGrid> Psnr(SweepDefinition sweep, Lineup lineup) =>
-        [
-            .. sweep.Scales.Select(scale =>
-            {
-                var noises = sweep.Noises.Take(MostNoiseLevels).ToList();
-                var best = noises.ConvertAll(noise =>
-                    Summary
-                        .Rank(lineup.Contenders.Select(contender => contender.At(scale, noise)).OfType<Summary>())
-                        .FirstOrDefault()
-                );
-                GridCell Score(Summary? group, int column) =>
-                    group?.Psnr.Mean is { } mean
-                        ? new GridCell(
-                            $"{mean:F2}{(IsPartial(group) ? "†" : "")}",
-                            lineup.Contenders.Count > 1 && ReferenceEquals(group, best[column])
-                        )
-                        : Nothing;
-                GridCell[] Line(Contender contender) =>
-                    [
-                        contender.Label,
-                        .. noises.Select((noise, column) => Score(contender.At(scale, noise), column)),
-                        new Sample(
-                            contender
-                                .Groups.Where(group => group.Scale == scale)
-                                .SelectMany(group => group.Seconds.Values)
-                        ).Mean
-                            is { } time
-                            ? $"{time:F2}"
-                            : Nothing,
-                    ];
-
-                var caption =
-                    $"{sweep.Title}{(scale > 1 ? $", ×{scale}" : "")}: mean PSNR (dB) by noise level, and mean solver time per image."
-                    + (lineup.ShowsBestOfGrid ? " Each cell has the best parameters of its grid." : "")
-                    + (
-                        lineup.Contenders.Any(contender =>
-                            noises.Exists(noise => IsPartial(contender.At(scale, noise)))
-                        )
-                            ? " † Some runs did not complete, and are left out."
-                            : ""
-                    )
-                    + (lineup.Omitted > 0 || noises.Count < sweep.Noises.Count ? " The rest is in summary.csv." : "");
-                return new TextGrid(
-                    caption,
-                    ["Method", .. noises.Select(noise => $"σ = {noise}"), "Time (s)"],
-                    [.. lineup.Contenders.Select(Line)]
-                );
-            }),
-        ];
+        [.. sweep.Scales.Select(scale => PsnrAtScale(sweep, lineup, scale))];
 
     /// <summary>Null unless some name has several sets of parameters.</summary>
     public static TextGrid? BestParameters(IReadOnlyList<Summary> groups)
     {
+        static GridCell[] Line(Summary group, int rank) =>
+            [
+                group.Variant.Name,
+                new(group.Variant.Parameters is "" ? "defaults" : group.Variant.Parameters, IsBest: rank == 0),
+                $"{group.Scale}",
+                $"{group.Noise}",
+                new(TwoDecimals(group.Psnr.Mean), IsBest: rank == 0),
+                $"{group.Seconds.Mean:F2}",
+                $"{group.Failed}",
+            ];
+
         var rows = groups
             .GroupBy(group => (group.Variant.Name, group.Scale, group.Noise))
             .Where(rivals => rivals.Count() > 1)
-            .SelectMany(rivals =>
-                Summary
-                    .Rank(rivals)
-                    .Take(RunnersUp)
-                    .Select(
-                        (group, rank) =>
-                            (IReadOnlyList<GridCell>)
-                                [
-                                    group.Variant.Name,
-                                    new(
-                                        group.Variant.Parameters is "" ? "defaults" : group.Variant.Parameters,
-                                        rank == 0
-                                    ),
-                                    $"{group.Scale}",
-                                    $"{group.Noise}",
-                                    new(group.Psnr.Mean is { } mean ? $"{mean:F2}" : Nothing, rank == 0),
-                                    $"{group.Seconds.Mean:F2}",
-                                    $"{group.Failed}",
-                                ]
-                    )
-            )
+            .SelectMany(rivals => Summary.Rank(rivals).Take(RunnersUp).Select(Line))
             .Take(MostRows)
             .ToList();
-        return rows.Count == 0
-            ? null
-            : new(
-                $"The best {RunnersUp} of each grid. All are in summary.csv.",
-                ["Method", "Parameters", "Scale", "σ", "PSNR", "Time (s)", "Failed"],
-                rows,
-                2
-            );
+        if (rows.Count == 0)
+        {
+            return null;
+        }
+
+        return new(
+            $"The best {RunnersUp} of each grid. All are in summary.csv.",
+            ["Method", "Parameters", "Scale", "σ", "PSNR", "Time (s)", "Failed"],
+            rows,
+            TextColumns: 2
+        );
     }
 
     public static TextGrid Guarantees(Lineup lineup, IReadOnlyList<Row> rows)
@@ -124,7 +71,8 @@ internal static class ReportTables
         }
 
         return new(
-            "Runs that met the step condition of their convergence proof, and runs whose objective never rose. A dash: the method has no proof, or no objective.",
+            "Runs that met the step condition of their convergence proof, and runs whose objective never rose. "
+                + "A dash: the method has no proof, or no objective.",
             ["Method", "Step condition held", "φ fell monotonically", "Iterations", "Network passes"],
             [.. lineup.Contenders.Select(Line)]
         );
@@ -133,33 +81,82 @@ internal static class ReportTables
     /// <summary>A line for each image and reason, or null if nothing failed.</summary>
     public static TextGrid? Failures(IReadOnlyList<Row> rows)
     {
-        static string OneOrCount(IEnumerable<string> names, string noun) =>
-            names.Distinct().ToList() is var all && all is [var only] ? only : $"{all.Count} {noun}";
-
         var kinds = rows.Where(row => row.Outcome.Status == Phase.Failed)
             .GroupBy(row => (row.Cell.Image.Name, row.Outcome.Error))
             .ToList();
-        return kinds.Count == 0
-            ? null
-            : new(
-                $"{(kinds.Count > MostRows ? $"The first {MostRows} of {kinds.Count}. " : "")}Every failed run is a row of results.csv.",
-                ["Image", "Method", "Reason", "Runs"],
-                [
-                    .. kinds
-                        .Take(MostRows)
-                        .Select(kind =>
-                            (IReadOnlyList<GridCell>)
-                                [
-                                    kind.Key.Name,
-                                    OneOrCount(kind.Select(row => Lineup.FullName(row.Cell.Variant)), "methods"),
-                                    kind.Key.Error ?? "",
-                                    $"{kind.Count()}",
-                                ]
-                        ),
-                ],
-                TextColumns: 3
-            );
+        if (kinds.Count == 0)
+        {
+            return null;
+        }
+
+        static GridCell[] Line(IGrouping<(string Name, string? Error), Row> kind)
+        {
+            var methods = kind.Select(row => Lineup.FullName(row.Cell.Variant)).Distinct().ToList();
+            var method = methods is [var only] ? only : $"{methods.Count} methods";
+            return [kind.Key.Name, method, kind.Key.Error ?? "", $"{kind.Count()}"];
+        }
+
+        var shown = kinds.Count > MostRows ? $"The first {MostRows} of {kinds.Count}. " : "";
+        return new(
+            $"{shown}Every failed run is a row of results.csv.",
+            ["Image", "Method", "Reason", "Runs"],
+            [.. kinds.Take(MostRows).Select(Line)],
+            TextColumns: 3
+        );
     }
 
-    private static bool IsPartial(Summary? group) => group?.Psnr.Values.Count < group?.Count;
+    private static TextGrid PsnrAtScale(SweepDefinition sweep, Lineup lineup, int scale)
+    {
+        var noises = sweep.Noises.Take(MostNoiseLevels).ToList();
+        IEnumerable<Summary> Rivals(double? noise) =>
+            lineup.Contenders.Select(contender => contender.At(scale, noise)).OfType<Summary>();
+        var best = noises.ConvertAll(noise => Summary.Rank(Rivals(noise)).FirstOrDefault());
+
+        GridCell Score(Summary? group, int column)
+        {
+            if (group?.Psnr.Mean is not { } mean)
+            {
+                return Nothing;
+            }
+
+            var mark = IsPartial(group) ? "†" : "";
+            var isBest = lineup.Contenders.Count > 1 && ReferenceEquals(group, best[column]);
+            return new($"{mean:F2}{mark}", isBest);
+        }
+
+        GridCell[] Line(Contender contender)
+        {
+            var scores = noises.Select((noise, column) => Score(contender.At(scale, noise), column));
+            var groups = contender.Groups.Where(group => group.Scale == scale);
+            var seconds = new Sample(groups.SelectMany(group => group.Seconds.Values));
+            return [contender.Label, .. scores, TwoDecimals(seconds.Mean)];
+        }
+
+        var caption =
+            $"{sweep.Title}{Captions.Scale(scale)}: mean PSNR (dB) by noise level, and mean solver time per image.";
+        if (lineup.ShowsBestOfGrid)
+        {
+            caption += " Each cell has the best parameters of its grid.";
+        }
+
+        if (noises.Exists(noise => Rivals(noise).Any(IsPartial)))
+        {
+            caption += " † Some runs did not complete, and are left out.";
+        }
+
+        if (lineup.Omitted > 0 || noises.Count < sweep.Noises.Count)
+        {
+            caption += " The rest is in summary.csv.";
+        }
+
+        return new(
+            caption,
+            ["Method", .. noises.Select(noise => $"σ = {noise}"), "Time (s)"],
+            [.. lineup.Contenders.Select(Line)]
+        );
+    }
+
+    private static string TwoDecimals(double? value) => value is null ? Nothing : $"{value:F2}";
+
+    private static bool IsPartial(Summary group) => group.Psnr.Values.Count < group.Count;
 }

@@ -8,7 +8,10 @@ internal sealed record Row(Cell Cell, Outcome Outcome)
     /// <summary>Null unless the reconstruction completed.</summary>
     public SolveReport? Solve => Outcome.Status == Phase.Completed ? Outcome.Report : null;
 
-    /// <summary>In grid order. Cells without a result are cancelled rows in a sweep that has ended, and left out of one that still runs.</summary>
+    /// <summary>
+    /// In grid order. Cells without a result are cancelled rows in a sweep that has ended, and left out of one that
+    /// still runs.
+    /// </summary>
     public static IReadOnlyList<Row> From(SweepResults results) =>
         [
             .. results

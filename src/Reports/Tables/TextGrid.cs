@@ -18,24 +18,14 @@ internal sealed record TextGrid(
 {
     public string ToMarkdown()
     {
-        static string Escape(string text) =>
-            string.Concat(
-                text.Select(letter =>
-                    char.IsControl(letter) ? " "
-                    : @"\`*_[]<>|&~$#!".Contains(letter, StringComparison.Ordinal) ? $"\\{letter}"
-                    : $"{letter}"
-                )
-            );
+        static string Cell(GridCell cell) =>
+            cell.IsBest ? $"**{EscapeMarkdown(cell.Text)}**" : EscapeMarkdown(cell.Text);
         static string Line(IEnumerable<string> cells) => $"| {string.Join(" | ", cells)} |\n";
 
-        return $"{Escape(Caption)}\n\n"
-            + Line(Headers.Select(Escape))
+        return $"{EscapeMarkdown(Caption)}\n\n"
+            + Line(Headers.Select(EscapeMarkdown))
             + Line(Headers.Select((_, column) => column < TextColumns ? "---" : "---:"))
-            + string.Concat(
-                Rows.Select(row =>
-                    Line(row.Select(cell => cell.IsBest ? $"**{Escape(cell.Text)}**" : Escape(cell.Text)))
-                )
-            );
+            + string.Concat(Rows.Select(row => Line(row.Select(Cell))));
     }
 
     /// <summary>Plain LaTeX that needs no package.</summary>
@@ -43,26 +33,31 @@ internal sealed record TextGrid(
     {
         static string Line(IEnumerable<string> cells) => $"    {string.Join(" & ", cells)} \\\\\n";
 
+        static string Cell(GridCell cell) =>
+            cell.IsBest ? $"\\textbf{{{EscapeLatex(cell.Text)}}}" : EscapeLatex(cell.Text);
+
+        var alignments = $"{new string('l', TextColumns)}|{new string('r', Headers.Count - TextColumns)}";
         return new StringBuilder("\\begin{table}\n  \\centering\n")
             .Append($"  \\caption{{{EscapeLatex(Caption)}}}\n")
-            .Append(
-                $"  \\begin{{tabular}}{{{new string('l', TextColumns)}|{new string('r', Headers.Count - TextColumns)}}}\n    \\hline\n"
-            )
+            .Append($"  \\begin{{tabular}}{{{alignments}}}\n    \\hline\n")
             .Append(Line(Headers.Select(EscapeLatex)))
             .Append("    \\hline\n")
-            .AppendJoin(
-                "",
-                Rows.Select(row =>
-                    Line(
-                        row.Select(cell =>
-                            cell.IsBest ? $"\\textbf{{{EscapeLatex(cell.Text)}}}" : EscapeLatex(cell.Text)
-                        )
-                    )
-                )
-            )
+            .AppendJoin("", Rows.Select(row => Line(row.Select(Cell))))
             .Append("    \\hline\n  \\end{tabular}\n\\end{table}\n")
             .ToString();
     }
+
+    private static string EscapeMarkdown(string text) =>
+        string.Concat(
+            text.Select(letter =>
+                letter switch
+                {
+                    _ when char.IsControl(letter) => " ",
+                    _ when @"\`*_[]<>|&~$#!".Contains(letter, StringComparison.Ordinal) => $"\\{letter}",
+                    _ => $"{letter}",
+                }
+            )
+        );
 
     private static string EscapeLatex(string text) =>
         string.Concat(
