@@ -26,7 +26,9 @@ internal static class Capacity
         // Submitted before the worker joins, so that the sweep lives on the coordinator too.
         var id = await cluster.Submit("sweep", Growth.WriteTinySweep(files, Jobs));
         await cluster.Add("--slots", "1").Ready();
-        var (before, busy, since) = (Requests(cluster), process.TotalProcessorTime, DateTimeOffset.UtcNow);
+        var before = Requests(cluster);
+        var busy = process.TotalProcessorTime;
+        var since = DateTimeOffset.UtcNow;
         await cluster.Until("the sweep ends", entry => entry.Says($"Sweep {id} is Completed"));
         var done = cluster.Log.Count(entry => entry.Timestamp > since && entry.Says(" ended: "));
         Console.WriteLine(

@@ -7,7 +7,8 @@ internal static class Growth
 {
     public static async Task<bool> Run()
     {
-        var (small, large) = (await Measure(2000), await Measure(20_000));
+        var small = await Measure(2000);
+        var large = await Measure(20_000);
         return Target.AtMost("Growth of time per job", large.Milliseconds / small.Milliseconds, 1.3)
             & Target.AtMost("Growth of peak memory", large.Megabytes / small.Megabytes, 1.3);
     }
@@ -30,7 +31,8 @@ internal static class Growth
     private static async Task<(double Milliseconds, double Megabytes)> Measure(int jobs)
     {
         using var files = new Scratch();
-        var (sweep, clock) = (WriteTinySweep(files, jobs), Stopwatch.StartNew());
+        var sweep = WriteTinySweep(files, jobs);
+        var clock = Stopwatch.StartNew();
         using var command = Cli.Start("sweep", sweep, "-o", files["out"]);
         var (_, megabytes) = await command.Measure();
         var result = (Milliseconds: clock.Elapsed.TotalMilliseconds / jobs, Megabytes: megabytes);

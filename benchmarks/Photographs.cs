@@ -14,7 +14,8 @@ internal static class Photographs
     public static async Task<bool> Quality(string data, string? output)
     {
         using var files = new Scratch();
-        var (folder, isMet) = (output ?? files.Root, true);
+        var folder = output ?? files.Root;
+        var isMet = true;
         foreach (var noise in new[] { 1, 2.55, 7.65 })
         {
             var rows = await Task.WhenAll(
@@ -63,7 +64,8 @@ internal static class Photographs
     /// <summary>Enough iterations to fill the L-BFGS history and write checkpoints.</summary>
     public static async Task<bool> Large(int iterations)
     {
-        var (small, large) = (await Measure(866, 1155, 3 * iterations), await Measure(3000, 4000, iterations));
+        var small = await Measure(866, 1155, 3 * iterations);
+        var large = await Measure(3000, 4000, iterations);
         return Target.AtMost("Peak memory at 12 megapixels, GB", large.Megabytes / 1000, 4)
             & Target.AtMost(
                 "Time per pixel and pass, over that at 1 megapixel",
@@ -73,21 +75,21 @@ internal static class Photographs
     }
 
     /// <summary>The example photograph, mirrored over and over to this size, and blurred.</summary>
-    public static Raster Mosaic(int height, int width, Degradation degradation, double noise)
+    public static Raster Mosaic(int height, int width, Blur degradation, double noise)
     {
         using var scope = torch.NewDisposeScope();
         var tile = Samples.Photo(256, 256).ToTensor(torch.CPU);
         tile = torch.cat([tile, tile.flip(2)], 2);
         var scene = torch.cat([tile, tile.flip(3)], 3).repeat(1, 1, (height / 512) + 2, (width / 512) + 2);
         var margin = degradation.Boundary == Boundary.Open ? 64 : 0;
-        return Problem
+        return Simulator
             .Simulate(
                 scene.narrow(2, 0, height + margin).narrow(3, 0, width + margin).ToRaster(),
                 degradation,
                 noise,
                 new(1)
             )
-            .Observed.Crop(0, 0, height, width);
+            .Measurement.Values.Crop(0, 0, height, width);
     }
 
     private static async Task<(double Nanoseconds, double Megabytes)> Measure(int height, int width, int iterations)
@@ -124,13 +126,13 @@ internal static class Photographs
     private static async Task<Scored> Score(string path, string kernel, double noise, string stem)
     {
         var blur = KernelSpec.Resolve(kernel, name => (name, InputFile.Read(name)))[0].Kernel;
-        var problem = Problem.Simulate(
+        var problem = Simulator.Simulate(
             InputFile.ReadImage(path),
-            new(blur, 1, Boundary.Open),
+            new Blur(blur),
             noise,
             SeededRandom.From($"{Path.GetFileName(path)}")
         );
-        AtomicFile.Write($"{stem}.png", ImageFile.Write(new(problem.Observed), ImageFormat.Png));
+        AtomicFile.Write($"{stem}.png", ImageFile.Write(new(problem.Measurement.Values), ImageFormat.Png));
         (
             await Cli.Run("restore", $"{stem}.png", "--kernel", kernel, "--threads", "1", "-o", $"{stem}-auto.png")
         ).Expect(0);

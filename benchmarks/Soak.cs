@@ -4,7 +4,8 @@ internal static class Soak
 {
     public static async Task<bool> Run(int count, int seed)
     {
-        var (random, kinds) = (SeededRandom.From($"soak {seed}"), Enum.GetValues<Fault>());
+        var random = SeededRandom.From($"soak {seed}");
+        var kinds = Enum.GetValues<Fault>();
         // Shuffled decks, so that every kind occurs.
         var faults = Enumerable
             .Range(0, count)

@@ -14,7 +14,7 @@ internal static class Speed
     private const int DrunetIterations = 3;
     private const int BuiltInIterations = 50;
 
-    private static readonly Degradation Blur = new(SyntheticKernels.Line(15, 30));
+    private static readonly Blur Blur = new(SyntheticKernels.Line(15, 30), 1, Boundary.Circular);
 
     public static async Task<bool> AgainstPyTorch(string python)
     {
@@ -175,7 +175,7 @@ internal static class Speed
     /// <returns>The share of the built-in model's solver time that its network takes.</returns>
     private static double Profile(ModelWeights drunet)
     {
-        var problem = new Problem(Photographs.Mosaic(Side, Side, Blur, 7.65), Blur, 7.65);
+        var problem = new Problem(new(Photographs.Mosaic(Side, Side, Blur, 7.65)), Blur, 7.65);
         var share = 0.0;
         foreach (
             var (weights, iterations) in new[]
@@ -199,7 +199,8 @@ internal static class Speed
                         torch.CPU
                     );
                     solver.Run();
-                    var (inside, last) = (denoiser.Clock.Elapsed.TotalSeconds, solver.Trace[^1]);
+                    var inside = denoiser.Clock.Elapsed.TotalSeconds;
+                    var last = solver.Trace[^1];
                     return (Pass: inside / last.Evaluations, Share: inside / last.Seconds, Rate: MatrixRate());
                 })
                 .ToList();

@@ -15,12 +15,10 @@ internal static class Tenancy
         using var server = new ApiServer();
         await server.Start();
         var keys = await Task.WhenAll(Enumerable.Range(0, 5).Select(tenant => server.Tenant("add", $"team{tenant}")));
-        var (waits, statuses, completed, clock) = (
-            new ConcurrentBag<double>(),
-            new ConcurrentBag<int>(),
-            0,
-            Stopwatch.StartNew()
-        );
+        var waits = new ConcurrentBag<double>();
+        var statuses = new ConcurrentBag<int>();
+        var completed = 0;
+        var clock = Stopwatch.StartNew();
         await Task.WhenAll(
             Enumerable
                 .Range(0, Clients)
@@ -69,11 +67,9 @@ internal static class Tenancy
     {
         using var server = new ApiServer();
         await server.Start();
-        var (heavy, light, guest) = (
-            await server.AddTenant("heavy", "--weight", "3"),
-            await server.AddTenant("light"),
-            await server.AddTenant("guest")
-        );
+        var heavy = await server.AddTenant("heavy", "--weight", "3");
+        var light = await server.AddTenant("light");
+        var guest = await server.AddTenant("guest");
         var sweep = await Saturate(heavy, iterations: 40);
         List<double> waits = [];
         for (var turn = 0; turn < 15; turn++)
@@ -95,7 +91,8 @@ internal static class Tenancy
         );
 
         await Saturate(light, iterations: 15);
-        var (heavyBefore, lightBefore) = (await heavy.Used("deviceSeconds"), await light.Used("deviceSeconds"));
+        var heavyBefore = await heavy.Used("deviceSeconds");
+        var lightBefore = await light.Used("deviceSeconds");
         await Task.Delay(TimeSpan.FromSeconds(60));
         var split =
             (await heavy.Used("deviceSeconds") - heavyBefore) / (await light.Used("deviceSeconds") - lightBefore);

@@ -107,7 +107,9 @@ internal static class Throughput
         TorchRuntime.UseThreads(1);
         var model = Model.BuiltIn;
         using var denoiser = model.Load(torch.CPU);
-        var problems = Array.ConvertAll(jobs, job => (Problem: job.Decode() with { Truth = null }, job.Spec.Options));
+        var problems = Array.ConvertAll(jobs, job =>
+            (Problem: job.Decode().Problem with { Truth = null }, job.Spec.Options)
+        );
         var clock = Stopwatch.StartNew();
         foreach (var (problem, options) in problems)
         {

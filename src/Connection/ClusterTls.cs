@@ -42,10 +42,8 @@ internal sealed record ClusterTls(X509Certificate2 Certificate, X509Certificate2
     public void Configure(TlsOptions options)
     {
         options.LocalCertificate = Certificate;
-        (options.ClientCertificateMode, options.RemoteCertificateMode) = (
-            RemoteCertificateMode.RequireCertificate,
-            RemoteCertificateMode.RequireCertificate
-        );
+        options.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
+        options.RemoteCertificateMode = RemoteCertificateMode.RequireCertificate;
         options.RemoteCertificateValidation = (peer, _, _) => Trusts(peer);
         options.OnAuthenticateAsClient = (_, handshake) => handshake.TargetHost = "pnp";
     }

@@ -51,39 +51,21 @@ public sealed class RestorationCluster : IAsyncDisposable
             return hash;
         }
 
-        var (kernel, name) = (
-            settings.Check(),
-            $"image{ImageFile.ExtensionOf(ImageFile.Identify(imageFile) ?? ImageFormat.Png)}"
-        );
+        settings = settings.Completed();
         _ = ImageFile.Size(imageFile);
-        var weights = model is null
-            ? new SweepModel(BuiltInModel.Name, await Upload(BuiltInModel.File))
-            : new SweepModel("model", await Upload(ModelWeights.Read(model).ToSafetensors()));
-        var variant = new Variant(
-            Json.Name(settings.Solver.Method),
-            string.Join(' ', SolverOption.Describe(settings.Solver)),
-            weights,
-            settings.Boundary,
-            settings.Solver
+        var name = $"image{ImageFile.ExtensionOf(ImageFile.Identify(imageFile) ?? ImageFormat.Png)}";
+        var weights = model is null ? null : ModelWeights.Read(model);
+        var stored = new SweepModel(
+            weights is null ? BuiltInModel.Name : "model",
+            await Upload(weights?.ToSafetensors() ?? BuiltInModel.File)
         );
-        SweepImage image = new(name, await Upload(imageFile));
-        SweepKernel blur = new("kernel", await Upload(Json.Bytes(kernel)));
-        var mask = settings.Mask is null
-            ? null
-            : new SweepMask("mask", await Upload(Npy.Write(settings.Mask.AsMask())));
-        var definition = new SweepDefinition(
-            name,
-            [image],
-            [blur],
-            Pairing.All,
-            [settings.Scale],
-            [settings.Noise],
-            [variant],
-            null,
-            SaveImages: true
-        )
+        var solver = settings.Solver.WithMethodChosen(isOwnModel: weights is null or { Defaults: not null });
+        var variant = Variant.Of(settings with { Solver = solver }, stored, null, []);
+        var kernel = new SweepKernel("kernel", await Upload(settings.Operator!.ToBlob()));
+        var definition = SweepDefinition.OfRestoration(name, kernel, settings, variant) with
         {
-            Mask = mask,
+            Images = [new(name, await Upload(imageFile))],
+            Mask = settings.Mask is null ? null : new("mask", await Upload(Npy.Write(settings.Mask.AsMask()))),
         };
         return await link.Service.Start(definition, DeviceKind.Auto, cancellation);
     }
@@ -104,16 +86,16 @@ public sealed class RestorationCluster : IAsyncDisposable
 
         var (definition, outcomes, _) = await link.Service.Results(id, cancellation);
         Task<byte[]> Fetch(string hash) => link.Service.Input(hash, cancellation);
-        return
-            outcomes[0] is { Report: { } report } outcome
-            && await link.Service.Output(id, outcome, cancellation) is { Result: { } pixels }
-            ? new(
-                (await ImageFile.ReadInput(await Fetch(definition.Images[0].Hash!), definition.Mask?.Hash, Fetch)).With(
-                    pixels
-                ),
-                report
-            )
-            : throw new InputException(outcomes[0]?.Error ?? $"Job {id} was cancelled. Submit it again.");
+        if (outcomes[0] is not { Status: Phase.Completed, Report: { } report } outcome)
+        {
+            throw new InputException(outcomes[0]?.Error ?? $"Job {id} was cancelled. Submit it again.");
+        }
+
+        var output = await link.Service.Output(id, outcome, cancellation);
+        var picture = await output!.ToPicture(async () =>
+            await ImageFile.ReadInput(await Fetch(definition.Images[0].Hash!), definition.Mask?.Hash, Fetch)
+        );
+        return new(picture, report);
     }
 
     /// <summary>Stops a job.</summary>

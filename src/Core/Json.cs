@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 
 namespace Pnp;
 
@@ -13,6 +14,7 @@ internal static class Json
             DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
             IgnoreReadOnlyProperties = true,
             NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+            TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { DefaultToLbfgs } },
             Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower) },
         };
 
@@ -29,4 +31,13 @@ internal static class Json
     /// <summary>An enum value as users and files spell it, such as <c>drs-diff</c>.</summary>
     public static string Name<T>(T value)
         where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
+
+    /// <summary>Options in JSON belong to a resolved sweep, whose method is lbfgs where it names none.</summary>
+    private static void DefaultToLbfgs(JsonTypeInfo type)
+    {
+        if (type.Type == typeof(SolverOptions))
+        {
+            type.CreateObject = () => new SolverOptions { Method = Method.Lbfgs };
+        }
+    }
 }

@@ -9,20 +9,24 @@ internal enum StopReason
 }
 
 /// <summary>
-/// Iteration k: φ_γ(xᵏ), φ(xᵏ⁺¹), ‖xᵏ⁺¹ − xᵏ‖²/‖x⁰‖² and the PSNR of xᵏ⁺¹, with the passes and solver time spent so far.
+/// Iteration k: φ_γ(xᵏ), φ(xᵏ⁺¹), ‖xᵏ⁺¹ − xᵏ‖²/‖x⁰‖² and the PSNR of xᵏ⁺¹, with the passes and solver time so far.
 /// </summary>
+/// <param name="Stage">For gs-lbfgs, the stage whose F is both the envelope and the objective, counted from 0.</param>
 internal sealed record TracePoint(
     double? Envelope,
     double? Objective,
     double Residual,
     double? Psnr,
     int Evaluations,
-    double Seconds
+    double Seconds,
+    int? Stage = null
 );
 
 internal sealed record Scores(double InputPsnr, double Psnr, double PsnrY, double Ssim);
 
-/// <summary>What a finished solve did, apart from its image and trace. A guarantee is null for a method that has none.</summary>
+/// <summary>
+/// What a finished solve did, apart from its image and trace. A guarantee is null for a method that has none.
+/// </summary>
 internal sealed record SolveReport(
     SolverParameters Parameters,
     double Noise,
@@ -37,9 +41,16 @@ internal sealed record SolveReport(
     IReadOnlyList<string> Warnings
 )
 {
+    /// <summary>The data term that it was solved with, or null for least squares.</summary>
+    public DataTerm? DataTerm { get; init; }
+
+    /// <summary>What was made of the input without being asked, a sentence for each step.</summary>
+    public IReadOnlyList<string>? Notes { get; init; }
+
     /// <summary>Why there is no result, if there is none.</summary>
     public string? Failure =>
         StopReason == StopReason.Diverged
-            ? $"The run diverged at iteration {Iterations}: its values grew without bound. Check that the kernel is the right one, raise the noise level, or lower lambda."
+            ? $"The run diverged at iteration {Iterations}: its values grew without bound. "
+                + "Check that the kernel is the right one, raise the noise level, or lower lambda."
             : null;
 }

@@ -85,7 +85,7 @@ internal sealed class Telemetry
     /// <summary>Prometheus sees no increase in a series that first appears above zero.</summary>
     public void StartCountersAtZero()
     {
-        foreach (var method in Enum.GetValues<Method>().Select(value => Label("method", value)))
+        foreach (var method in Enum.GetValues<Method>().Except([Method.Auto]).Select(value => Label("method", value)))
         {
             finished.Add(0, method, Label("status", Phase.Completed));
             finished.Add(0, method, Label("status", Phase.Failed));

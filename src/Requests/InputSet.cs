@@ -4,11 +4,16 @@ using Pnp.Restoration;
 
 namespace Pnp.Requests;
 
+internal sealed record DecodedInput(string Hash, Picture Picture);
+
 /// <summary>The inputs of one request, hashed while it is checked and stored only once all of it has passed.</summary>
 internal sealed class InputSet(IInputFiles files)
 {
+    private const int UploadsAtOnce = 4;
+
     private readonly Dictionary<string, Func<byte[]>> contents = [];
     private readonly Dictionary<ModelChoice, (SweepModel Stored, Model Model)> models = [];
+    private readonly List<object> openOffers = [];
     private long kernelWeights;
 
     public IInputFiles Files => files;
@@ -24,16 +29,16 @@ internal sealed class InputSet(IInputFiles files)
     }
 
     /// <summary>The file is read again for the upload, so a large data set is never in memory at once.</summary>
-    public string AddFile(string reference)
+    public string AddFile(string reference) => AddFile(reference, files.Read(reference));
+
+    /// <param name="checkSize">Sees the height and width before the pixels are decoded.</param>
+    public DecodedInput AddDecoded(string reference, Action<long, long>? checkSize)
     {
-        var hash = ContentHash.Of(files.Read(reference));
-        contents[hash] = () =>
-            files.Read(reference) is var content && ContentHash.Of(content) == hash
-                ? content
-                : throw new InputException(
-                    $"{files.NameOf(reference)} changed while it was being read. Run the command again."
-                );
-        return hash;
+        var file = files.Read(reference);
+        var picture = InputException.At(files.NameOf(reference), () => ImageFile.Read(file, checkSize));
+        var hash = AddFile(reference, file);
+        openOffers.Add(DecodedPictures.Offer(hash, picture));
+        return new(hash, picture);
     }
 
     /// <summary>A file that cannot be read fails its own rows.</summary>
@@ -53,46 +58,70 @@ internal sealed class InputSet(IInputFiles files)
     {
         var kernels = KernelSpec.Resolve(spec, reference => (files.NameOf(reference), files.Read(reference)));
         kernelWeights += kernels.Sum(named => (long)named.Kernel.Weights.Length);
-        return kernelWeights <= Limits.SweepKernelWeights
-            ? kernels
-            : throw new InputException(
+        if (kernelWeights > Limits.SweepKernelWeights)
+        {
+            throw new InputException(
                 $"The kernels hold over {Limits.SweepKernelWeights:N0} weights together, which is the limit. Split the sweep."
             );
+        }
+
+        return kernels;
     }
 
     public NamedKernel ReadKernel(string spec) => KernelSpec.Only(ReadKernels(spec));
 
-    public SweepKernel AddKernel(NamedKernel kernel) => new(kernel.Name, Add(Json.Bytes(kernel.Kernel)));
+    public SweepKernel AddOperator(NamedOperator named) => new(named.Name, Add(named.Operator.ToBlob()));
 
-    public (SweepModel Stored, Model Model) AddModel(ModelChoice choice) =>
-        models.TryGetValue(choice, out var known) ? known : models[choice] = LoadModel(choice);
+    public (SweepModel Stored, Model Model) AddModel(ModelChoice choice)
+    {
+        if (!models.TryGetValue(choice, out var loaded))
+        {
+            loaded = LoadModel(choice);
+            models[choice] = loaded;
+        }
 
-    /// <summary>Checks that the method can run with the model, and names the parameters that set this variant apart.</summary>
+        return loaded;
+    }
+
+    /// <summary>Settles the method, and checks that it can run with the model and the data terms.</summary>
     public Variant AddVariant(
         string? name,
-        SolverOptions options,
+        RestoreSettings settings,
         ModelChoice choice,
-        Boundary boundary,
         IEnumerable<string> otherParameters
     )
     {
-        var loaded = AddModel(choice);
-        MethodCatalog.Check(options, loaded.Model);
-        return new(
-            name ?? Json.Name(options.Method),
-            string.Join(' ', SolverOption.Describe(options).Concat(otherParameters)),
-            loaded.Stored,
-            boundary,
-            options
-        );
+        var (stored, model) = AddModel(choice);
+        var chosen = settings with { Solver = MethodCatalog.Choose(settings.Solver, model, settings.DataTerms) };
+        return Variant.Of(chosen, stored, name, otherParameters);
     }
 
     public Task Upload(ISweepService service, CancellationToken cancellation) =>
         Parallel.ForEachAsync(
             contents,
-            new ParallelOptions { MaxDegreeOfParallelism = 4, CancellationToken = cancellation },
+            new ParallelOptions { MaxDegreeOfParallelism = UploadsAtOnce, CancellationToken = cancellation },
             async (input, token) => await service.Upload(input.Key, input.Value, token)
         );
+
+    private string AddFile(string reference, byte[] content)
+    {
+        var hash = ContentHash.Of(content);
+        contents[hash] = () => ReadAgain(reference, hash);
+        return hash;
+    }
+
+    private byte[] ReadAgain(string reference, string hash)
+    {
+        var content = files.Read(reference);
+        if (ContentHash.Of(content) != hash)
+        {
+            throw new InputException(
+                $"{files.NameOf(reference)} changed while it was being read. Run the command again."
+            );
+        }
+
+        return content;
+    }
 
     private (SweepModel, Model) LoadModel(ModelChoice choice)
     {
@@ -103,9 +132,7 @@ internal sealed class InputSet(IInputFiles files)
 
         var model = choice.Load(files.Read, files.NameOf);
         contents[model.Hash] = () => model.Safetensors;
-        return (
-            new(choice.IsBuiltIn ? ModelChoice.BuiltIn : files.NameOf(choice.Name), model.Hash, model.FileHash),
-            Model.From(model.Weights)
-        );
+        var name = choice.IsBuiltIn ? ModelChoice.BuiltIn : files.NameOf(choice.Name);
+        return (new(name, model.Hash, model.FileHash), Model.From(model.Weights));
     }
 }

@@ -1,4 +1,3 @@
-using Pnp.Formats;
 using Pnp.Grains;
 using Pnp.Restoration;
 
@@ -9,80 +8,88 @@ namespace Pnp.Requests;
 /// <param name="prefix">What stands before a key when a message names it.</param>
 internal sealed class RestoreRequest(Func<string, string?> textOf, string prefix, InputSet inputs)
 {
+    /// <summary>Whether the choice of the method is left to us.</summary>
+    public bool IsMethodOpen => ReadSettings().Solver.Method == Method.Auto;
+
     /// <summary>One image is decoded here, so that a bad one is refused before any work starts.</summary>
     /// <param name="checkSize">Sees each image's height and width before its pixels are decoded.</param>
     public SweepDefinition ForImage(FoundImage image, Action<long, long>? checkSize = null)
     {
-        Picture? Decode(string? reference) =>
-            reference is not null && inputs.Files.Read(reference) is var file
-                ? InputException.At(inputs.Files.NameOf(reference), () => ImageFile.Read(file, checkSize))
-                : null;
+        DecodedInput? Decode(OptionName option) =>
+            textOf(option.Key) is { } reference ? inputs.AddDecoded(reference, checkSize) : null;
 
-        var (initial, truth) = (textOf(RestoreOption.Initial.Key), textOf(RestoreOption.Truth.Key));
-        return Define(image.Name, degradation =>
-        {
-            var mask = Decode(textOf(RestoreOption.Mask.Key))?.AsMask();
-            new Problem(
-                Decode(image.Reference)!.Raster,
-                degradation,
-                null,
-                Decode(initial)?.Raster,
-                Decode(truth)?.Raster
-            )
-            {
-                Mask = mask,
-            }.CheckSizes();
-            return [new(image.Name, Add(image.Reference), Initial: Add(initial), Truth: Add(truth))];
-        });
+        var (definition, imaging) = Define(image.Name);
+        var mask = Decode(RestoreOptions.Mask);
+        var input = inputs.AddDecoded(image.Reference, checkSize);
+        var initial = Decode(RestoreOptions.Initial);
+        var truth = Decode(RestoreOptions.Truth);
+        var measurement = Measurement.Of(input.Picture, mask?.Picture.AsMask());
+        new Problem(measurement, imaging, null, initial?.Picture.Raster, truth?.Picture.Raster).CheckSizes();
+        return definition with { Images = [new(image.Name, input.Hash, Initial: initial?.Hash, Truth: truth?.Hash)] };
     }
 
-    public SweepDefinition ForFolder(string title, IReadOnlyList<FoundImage> images) =>
-        (textOf(RestoreOption.Initial.Key) ?? textOf(RestoreOption.Truth.Key)) is null
-            ? Define(title, _ => [.. images.Select(inputs.AddImage)])
-            : throw new InputException(
+    public SweepDefinition ForFolder(string title, IReadOnlyList<FoundImage> images)
+    {
+        if ((textOf(RestoreOptions.Initial.Key) ?? textOf(RestoreOptions.Truth.Key)) is not null)
+        {
+            throw new InputException(
                 $"{prefix}initial and {prefix}truth belong to one image, and the input is a folder. Restore that image alone."
             );
+        }
 
-    private SweepDefinition Define(string title, Func<Degradation, List<SweepImage>> addImages)
-    {
-        var options = SolverOption.All.Aggregate(new SolverOptions(), (chosen, option) =>
-            Read(option.Key, text => option.Set(chosen, text)) ?? chosen
-        );
-        var scale = Read<int?>(RestoreOption.Scale.Key, text => UserText.Integer(text, 1, Limits.Scale)) ?? 1;
-        var noise = Read(RestoreOption.Noise.Key, UserText.NoiseOrAuto);
-        var boundary = Read<Boundary?>(RestoreOption.Boundary.Key, text => UserText.Choice<Boundary>(text))
-            ?? Boundary.Open;
-        var activation = Read<Activation?>(RestoreOption.Activation.Key, text => UserText.Choice<Activation>(text));
-        var variant = inputs.AddVariant(
-            null,
-            options,
-            new(textOf(RestoreOption.Model.Key) ?? ModelChoice.BuiltIn, activation),
-            boundary,
-            []
-        );
-        var blur = textOf(RestoreOption.Kernel.Key) is { } spec ? inputs.ReadKernel(spec) : KernelSpec.Assumed(scale);
-        var images = addImages(new(blur.Kernel, scale, boundary));
-        var mask = textOf(RestoreOption.Mask.Key) is { } reference
-            ? new SweepMask(inputs.Files.NameOf(reference), Add(reference))
-            : null;
-        return new(
-            title,
-            images,
-            [inputs.AddKernel(blur)],
-            Pairing.All,
-            [scale],
-            [noise],
-            [variant],
-            null,
-            SaveImages: true
-        )
+        return Define(title).Definition with
         {
-            Mask = mask,
+            Images = [.. images.Select(inputs.AddImage)],
         };
     }
 
+    /// <summary>All but the images.</summary>
+    private (SweepDefinition Definition, ImagingOperator Operator) Define(string title)
+    {
+        var settings = ReadSettings();
+        var activation = Read<Activation?>(RestoreOptions.Activation.Key, text => UserText.Choice<Activation>(text));
+        var model = new ModelChoice(textOf(RestoreOptions.Model.Key) ?? ModelChoice.BuiltIn, activation);
+        var variant = inputs.AddVariant(null, settings with { DataTerms = settings.AllDataTerms() }, model, []);
+        var named = ReadOperator(settings.Scale);
+        var definition = SweepDefinition.OfRestoration(title, inputs.AddOperator(named), settings, variant) with
+        {
+            Mask = AddMask(),
+        };
+        return (definition, named.Operator.At(settings.Scale, settings.Boundary));
+    }
+
+    private RestoreSettings ReadSettings()
+    {
+        var settings = new RestoreSettings();
+        foreach (var option in SettingRules.All)
+        {
+            settings = Read(option.Key, text => option.Set(settings, text)) ?? settings;
+        }
+
+        return settings;
+    }
+
+    private NamedOperator ReadOperator(int scale)
+    {
+        var kind = OperatorOptions.KindOf(textOf(RestoreOptions.Operator.Key), option =>
+            textOf(option.Key) is not null
+        );
+        var operators = kind.Read(new OperatorOptions(option => textOf(option.Key), scale, inputs));
+        if (operators is not [var only])
+        {
+            throw new InputException(
+                $"The kernel file holds {operators.Count} kernels. Choose one, as in {operators[0].Name}."
+            );
+        }
+
+        return only;
+    }
+
+    private SweepMask? AddMask() =>
+        textOf(RestoreOptions.Mask.Key) is { } reference
+            ? new(inputs.Files.NameOf(reference), inputs.AddFile(reference))
+            : null;
+
     private T? Read<T>(string key, Func<string, T> parse) =>
         textOf(key) is { } text ? InputException.At(prefix + key, () => parse(text)) : default;
-
-    private string? Add(string? reference) => reference is null ? null : inputs.AddFile(reference);
 }

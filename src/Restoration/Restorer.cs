@@ -37,16 +37,12 @@ public sealed class Restorer : IDisposable
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);
         TorchRuntime.UseThreads(threads);
+        settings = settings.Completed();
         var mask = settings.Mask?.AsMask();
         picture = picture.Under(mask);
-        var problem = new Problem(
-            picture.Raster,
-            new(settings.Check(), settings.Scale, settings.Boundary),
-            settings.Noise
-        )
+        var problem = new Problem(Measurement.Of(picture, mask), settings.Operator!, settings.Noise)
         {
-            Mask = mask,
-            CompressionNoise = picture.CompressionNoise,
+            DataTerms = settings.DataTerms,
         };
         using var solver = new Solver(problem, settings.Solver, prior.Model, prior.Denoiser, device);
         solver.Run(cancellation: cancellation);

@@ -9,13 +9,8 @@ public sealed class RestoreTests : CommandTest
     public async Task A_photograph_is_sharpened_with_only_its_kernel_and_leaves_no_state()
     {
         TorchRuntime.UseThreads(1);
-        var problem = Problem.Simulate(
-            Samples.Photo(101, 93),
-            new(SyntheticKernels.Line(9, 30), 1, Boundary.Open),
-            3,
-            new(1)
-        );
-        Files.Write("blurred.png", ImageFile.Write(new(problem.Observed), ImageFormat.Png));
+        var problem = Simulator.Simulate(Samples.Photo(101, 93), new Blur(SyntheticKernels.Line(9, 30)), 3, new(1));
+        Files.Write("blurred.png", ImageFile.Write(new(problem.Measurement.Values), ImageFormat.Png));
         Files.Write("truth.npy", Npy.Write(problem.Truth!));
 
         var run = (
@@ -36,11 +31,11 @@ public sealed class RestoreTests : CommandTest
         double Psnr(Raster image) =>
             -10 * Math.Log10(image.Pixels.Zip(problem.Truth!.Pixels, (a, b) => Math.Pow(a - b, 2)).Average());
         var written = Psnr(InputFile.ReadImage(Files["out/sharp.png"]));
-        Assert.InRange(written - Psnr(problem.Observed), 3, 20);
+        Assert.InRange(written - Psnr(problem.Measurement.Values), 3, 20);
         Assert.Equal(written, json.GetProperty("psnr").GetDouble(), 0.2);
         Assert.Equal(3, json.GetProperty("noise").GetDouble(), 0.4);
         Assert.Equal(
-            ("completed", "lbfgs"),
+            ("completed", "gs-lbfgs"),
             (json.GetProperty("status").GetString(), json.GetProperty("method").GetString())
         );
         Assert.Equal(json.GetProperty("iterations").GetInt32(), json.GetProperty("trace").GetArrayLength());
@@ -111,6 +106,8 @@ public sealed class RestoreTests : CommandTest
     [InlineData("photos/1.png -o out.png --scale 2 --truth photos/1.png", "the result will be 32×32")]
     [InlineData("photos/1.png -o out.png --model photos/1.png", "photos/1.png: This is neither")]
     [InlineData("photos/1.png -o out.png --device cuda:900", "cuda")]
+    [InlineData("photos/1.png -o out.png --response gamma", "Write it like gamma:2.2")]
+    [InlineData("photos/1.png -o out.png --response srgb --method pgd", "Use the method gs-lbfgs")]
     [InlineData("photos/1.png -o out.png --detach", "--detach needs --server or --cluster")]
     public async Task Bad_usage_exits_with_2_and_changes_nothing(string arguments, string words)
     {

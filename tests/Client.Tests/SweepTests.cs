@@ -58,7 +58,8 @@ public sealed class SweepTests : CommandTest
         var row = Assert.Single(Csv.Read(Files["stopped/results.csv"]));
         Assert.Equal("2", row["attempts"]);
         Assert.InRange(int.Parse(row["resumed_at"]), 1, 149);
-        var (expected, actual) = (StoredOutput("undisturbed"), StoredOutput("stopped"));
+        var expected = StoredOutput("undisturbed");
+        var actual = StoredOutput("stopped");
         Assert.Equal(Npy.Write(expected.Result!), Npy.Write(actual.Result!));
         Assert.Equal(
             expected.Trace.Select(point => point with { Seconds = 0 }),

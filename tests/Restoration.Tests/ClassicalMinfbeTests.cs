@@ -13,10 +13,8 @@ public sealed class ClassicalMinfbeTests : TorchTest
     public void The_wavelet_transform_is_orthonormal_at_any_size(int height, int width, int channels)
     {
         var random = new SeededRandom(1);
-        var (a, b) = (
-            random.Normal([1, channels, height, width], CPU).to(float64),
-            random.Normal([1, channels, height, width], CPU).to(float64)
-        );
+        var a = random.Normal([1, channels, height, width], CPU).to(float64);
+        var b = random.Normal([1, channels, height, width], CPU).to(float64);
 
         Assert.Equal(a.Dot(b).Value(), WaveletShrinkage.Analyse(a).Dot(WaveletShrinkage.Analyse(b)).Value(), 1e-9);
     }
@@ -29,10 +27,8 @@ public sealed class ClassicalMinfbeTests : TorchTest
         var (objective, a, y, iterates) = Run(side: 16, Weight, gamma: 50, memory, iterations: memory == 0 ? 600 : 150);
 
         var x = iterates[^1];
-        var (coefficients, gradient) = (
-            WaveletShrinkage.Analyse(x),
-            WaveletShrinkage.Analyse(a.Adjoint(a.Forward(x) - y))
-        );
+        var coefficients = WaveletShrinkage.Analyse(x);
+        var gradient = WaveletShrinkage.Analyse(a.Adjoint(a.Forward(x) - y));
         var weights = full_like(x, Weight);
         WaveletShrinkage.Approximation(weights).zero_();
         var isActive = coefficients.abs() > 1e-7;
@@ -60,7 +56,8 @@ public sealed class ClassicalMinfbeTests : TorchTest
             return [.. errors.Zip(errors.Skip(1), (before, after) => after / before)];
         }
 
-        var (quasiNewton, steepest) = (Rates(100), Rates(0));
+        var quasiNewton = Rates(100);
+        var steepest = Rates(0);
 
         Assert.InRange(steepest.TakeLast(3).Average(), 0.6, 1);
         Assert.InRange(quasiNewton.TakeLast(3).Average(), 0, quasiNewton.Take(3).Average() / 3);
@@ -76,21 +73,15 @@ public sealed class ClassicalMinfbeTests : TorchTest
     )
     {
         // On a 2×2 image its singular values are 1, 0.3, 0.2 and 0.1, so that problem is strongly convex.
-        var a = new Degradation(new(2, 2, [0.4, 0.25, 0.2, 0.15])).Operator(side, side, CPU);
+        var a = new BlurMath(new(new(2, 2, [0.4, 0.25, 0.2, 0.15]), 1, Boundary.Circular)).Operator(side, side, CPU);
         var y = Samples
             .Grey(Samples.Photo(side, side, 4))
             .ToTensor(CPU)
             .to(float64)
             .add(new SeededRandom(4).Normal([1, 1, side, side], CPU), 0.05);
-        var options = new SolverOptions
-        {
-            Lambda = 1,
-            Gamma = gamma,
-            Memory = memory,
-            DenoiserNoise = weight * 255,
-        };
+        var options = Lbfgs with { Lambda = 1, Gamma = gamma, Memory = memory, DenoiserNoise = weight * 255 };
         var parameters = Model.Wavelet.Defaults.Resolve(options, new(10, 1, 1));
-        using var objective = new Objective(a, y, new WaveletShrinkage(), parameters);
+        using var objective = new Objective(a, y, new WaveletShrinkage(), parameters, a.FitTo(y));
         using var method = new Minfbe(new(objective, parameters, zeros_like(y), HasExactProx: true));
         List<Tensor> iterates = [];
         for (var k = 0; k < iterations; k++)

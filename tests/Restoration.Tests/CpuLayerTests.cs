@@ -21,7 +21,8 @@ public sealed class CpuLayerTests : TorchTest
             Samples.Photo(height, width).ToTensor(CPU)
             + (noise * new SeededRandom(1).Normal([images, 3, height, width], CPU));
 
-        var (actual, expected) = (fast.Gradient(image, noise), exact.Gradient(image.to(float64), noise.to(float64)));
+        var actual = fast.Gradient(image, noise);
+        var expected = exact.Gradient(image.to(float64), noise.to(float64));
 
         Assert.InRange((actual.Residual - expected.Residual).abs().max().Value(), 0, 3e-6);
         Assert.InRange((actual.Gradient - expected.Gradient).abs().max().Value(), 0, 1e-5);
@@ -43,9 +44,11 @@ public sealed class CpuLayerTests : TorchTest
         using Network fast = Create(float32),
             exact = Create(float64);
         // Far outside 0–1, so that the activations see their whole range.
-        var (image, noise) = (new SeededRandom(1).Normal([1, 3, 67, 78], CPU) * 20, full([1, 1, 1, 1], 0.03f));
+        var image = new SeededRandom(1).Normal([1, 3, 67, 78], CPU) * 20;
+        var noise = full([1, 1, 1, 1], 0.03f);
 
-        var (actual, expected) = (fast.Gradient(image, noise), exact.Gradient(image.to(float64), noise.to(float64)));
+        var actual = fast.Gradient(image, noise);
+        var expected = exact.Gradient(image.to(float64), noise.to(float64));
 
         Assert.InRange((actual.Residual - expected.Residual).abs().max().Value(), 0, 1e-4);
         Assert.InRange((actual.Gradient - expected.Gradient).abs().max().Value(), 0, 1e-4);
@@ -56,12 +59,10 @@ public sealed class CpuLayerTests : TorchTest
     {
         var random = new SeededRandom(2);
         Tensor Filters(long inputs, long side) => random.Normal([32, inputs, side, side], CPU) / 17;
-        var (head, first, second, bias) = (
-            Filters(3, 4),
-            Filters(32, 3),
-            Filters(32, 3),
-            new NoiseBias(random.Normal([32], CPU), random.Normal([32], CPU))
-        );
+        var head = Filters(3, 4);
+        var first = Filters(32, 3);
+        var second = Filters(32, 3);
+        var bias = new NoiseBias(random.Normal([32], CPU), random.Normal([32], CPU));
         var image = random.Normal([2, 3, 60, 46], CPU).ChannelsLast();
         float[] ThereAndBack<T>(int threads)
             where T : unmanaged, ILanes<T>
@@ -69,10 +70,8 @@ public sealed class CpuLayerTests : TorchTest
             TorchRuntime.UseThreads(threads);
             using var downsampling = new CpuDownsampling<T>(head);
             using var block = new CpuBlock<T>(first, second, Activation.Silu, bias);
-            var (chain, pass) = (
-                new Chain([downsampling, block]),
-                new Pass(full([1, 1, 1, 1], 0.03f), withAdjoint: true)
-            );
+            var chain = new Chain([downsampling, block]);
+            var pass = new Pass(full([1, 1, 1, 1], 0.03f), withAdjoint: true);
             return chain.Backward(chain.Forward(image, pass), pass).ToData().Values;
         }
 

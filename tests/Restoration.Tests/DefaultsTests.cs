@@ -44,7 +44,15 @@ public sealed class DefaultsTests
         double? beta
     )
     {
-        var parameters = Model.BuiltIn.Defaults.Resolve(new() { Gamma = gamma, Beta = beta }, new(3, 2, squaredNorm));
+        var parameters = Model.BuiltIn.Defaults.Resolve(
+            new()
+            {
+                Method = Method.Lbfgs,
+                Gamma = gamma,
+                Beta = beta,
+            },
+            new(3, 2, squaredNorm)
+        );
 
         Assert.Equal(1 - parameters.Beta, parameters.Gamma * parameters.Lambda * squaredNorm, 1e-12);
     }
@@ -66,7 +74,13 @@ public sealed class DefaultsTests
     {
         var defaults = new TrainedDefaults(TrainingPlan.Defaults with { Inflow = inflow });
 
-        Assert.Equal(lambda, defaults.Resolve(new(), new(noise, 1, squaredNorm, isDenoising, noiseGain)).Lambda, 1e-9);
+        Assert.Equal(
+            lambda,
+            defaults
+                .Resolve(new() { Method = Method.Lbfgs }, new(noise, 1, squaredNorm, isDenoising, noiseGain))
+                .Lambda,
+            1e-9
+        );
     }
 
     [Theory]

@@ -31,28 +31,25 @@ public sealed class EnvelopeTests : TorchTest
         for (var seed = 0; seed < 4; seed++)
         {
             var random = new SeededRandom((ulong)seed);
-            var (height, width) = (5 + random.Below(9), 5 + random.Below(9));
+            var height = 5 + random.Below(9);
+            var width = 5 + random.Below(9);
             var boundary = seed % 2 == 0 ? Boundary.Circular : Boundary.Open;
-            using var a = new Degradation(Samples.RandomKernel(random, 4, 3), scale, boundary).Operator(
+            using var a = new BlurMath(new(Samples.RandomKernel(random, 4, 3), scale, boundary)).Operator(
                 height,
                 width,
                 CPU
             );
             var y = random.Normal([1, imageChannels, height, width], CPU).to(float64);
-            var options = new SolverOptions
-            {
-                Alpha = 0.7,
-                Gamma = 0.8,
-                Lambda = 1.1,
-                DenoiserNoise = 40,
-            };
+            var options = Lbfgs with { Alpha = 0.7, Gamma = 0.8, Lambda = 1.1, DenoiserNoise = 40 };
             using var objective = new Objective(
                 a,
                 y,
                 denoiser,
-                new PaperDefaults().Resolve(options, new(10, scale, a.SquaredNorm))
+                new PaperDefaults().Resolve(options, new(10, scale, a.SquaredNorm)),
+                a.FitTo(y)
             );
-            var (x, direction) = (a.Adjoint(y) + 0.3, random.Normal(a.Adjoint(y).shape, CPU).to(float64));
+            var x = a.Adjoint(y) + 0.3;
+            var direction = random.Normal(a.Adjoint(y).shape, CPU).to(float64);
             const double Step = 1e-6;
 
             var slope = objective.EnvelopeGradient(objective.Step(x)).Dot(direction).Value();

@@ -62,7 +62,7 @@ public sealed class OperatorTests : TorchTest
         var kernel = Samples.RandomKernel(new(1), height, width);
         var point = zeros(1, 1, 9, 11);
         point[0, 0, 4, 5] = 1;
-        using var blur = new Degradation(kernel).Operator(9, 11, CPU);
+        using var blur = new BlurMath(new(kernel, 1, Boundary.Circular)).Operator(9, 11, CPU);
 
         var image = blur.Forward(point).Window(4 - (height / 2), 5 - (width / 2), height, width).ToData().Values;
 
@@ -72,7 +72,7 @@ public sealed class OperatorTests : TorchTest
     [Fact]
     public void Super_resolution_keeps_every_third_pixel_from_the_first()
     {
-        using var sampling = new Degradation(Kernel.Identity, 3).Operator(2, 2, CPU);
+        using var sampling = new BlurMath(new(Kernel.Identity, 3, Boundary.Circular)).Operator(2, 2, CPU);
 
         Assert.Equal([0, 3, 18, 21], sampling.Forward(arange(36, float32).view(1, 1, 6, 6)).round().ToData().Values);
     }
@@ -80,13 +80,13 @@ public sealed class OperatorTests : TorchTest
     [Fact]
     public void The_open_boundary_does_not_wrap()
     {
-        var degradation = new Degradation(Samples.RandomKernel(new(2), 4, 7), 1, Boundary.Open);
-        var margins = degradation.Margins(10, 13);
+        var degradation = new Blur(Samples.RandomKernel(new(2), 4, 7));
+        var margins = new BlurMath(degradation).Margins(10, 13);
         var canvas = new SeededRandom(3).Normal(
             [1, 1, 10 + margins.Top + margins.Bottom, 13 + margins.Left + margins.Right],
             CPU
         );
-        using var blur = degradation.Operator(10, 13, CPU);
+        using var blur = new BlurMath(degradation).Operator(10, 13, CPU);
 
         var valid = nn.functional.conv2d(
             canvas,
@@ -115,7 +115,8 @@ public sealed class OperatorTests : TorchTest
     private static (LinearOperator A, Tensor X, Tensor Y, SeededRandom Random) Draw(int scale, bool open, int seed)
     {
         var random = SeededRandom.From($"{scale} {seed}");
-        var (height, width) = (7 + (seed % 2), 7 + random.Below(3));
+        var height = 7 + (seed % 2);
+        var width = 7 + random.Below(3);
         // Signed weights put the largest singular value away from frequency zero.
         var kernel = Samples.RandomKernel(random, 2 + seed, 1 + random.Below(6));
         kernel =
@@ -125,7 +126,7 @@ public sealed class OperatorTests : TorchTest
                     Weights = [.. kernel.Weights.Select(_ => 0.3 * random.Normal())],
                 }
                 : kernel;
-        var a = new Degradation(kernel, scale, open ? Boundary.Open : Boundary.Circular).Operator(height, width, CPU);
+        var a = new BlurMath(new(kernel, scale, open ? Boundary.Open : Boundary.Circular)).Operator(height, width, CPU);
         var y = random.Normal([1, 3, height, width], CPU);
         return (a, random.Normal(a.Adjoint(y).shape, CPU), y, random);
     }

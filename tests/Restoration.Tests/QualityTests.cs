@@ -6,7 +6,8 @@ public sealed class QualityTests : TorchTest
     public void Scores_agree_with_scikit_image()
     {
         var tall = Samples.Photo(65, 50).ToTensor(CPU);
-        var (truth, image) = (tall.narrow(2, 0, 64), tall.narrow(2, 1, 64) * 1.1);
+        var truth = tall.narrow(2, 0, 64);
+        var image = tall.narrow(2, 1, 64) * 1.1;
 
         var scores = Quality.Score(image, truth, truth);
 
@@ -23,11 +24,15 @@ public sealed class QualityTests : TorchTest
     [InlineData(25)]
     public void The_noise_of_a_blurred_photograph_is_estimated_within_a_tenth(double noise)
     {
-        var problem = Problem.Simulate(Samples.Photo(128, 128), new(SyntheticKernels.Gaussian(1.2)), noise, new(1));
+        var problem = Simulator.Simulate(
+            Samples.Photo(128, 128),
+            new Blur(SyntheticKernels.Gaussian(1.2), 1, Boundary.Circular),
+            noise,
+            new(1)
+        );
 
-        AssertClose(noise, NoiseEstimate.Of(problem.Observed), 0.1);
-        using var observation = new Observation(problem with { Noise = null }, CPU);
-        AssertClose(noise, observation.Setting.Noise, 0.1);
+        AssertClose(noise, NoiseEstimate.Of(problem.Measurement.Values), 0.1);
+        AssertClose(noise, Solve(problem with { Noise = null }, Lbfgs with { MaxIterations = 1 }).Report.Noise, 0.1);
     }
 
     [Theory]
@@ -36,13 +41,19 @@ public sealed class QualityTests : TorchTest
     [InlineData(1, true)]
     public void The_noise_gain_is_what_the_adjoint_does_to_white_noise(int scale, bool isMasked)
     {
-        var problem = Problem.Simulate(Samples.Photo(192, 192), new(SyntheticKernels.Gaussian(0.8), scale), 5, new(1));
+        var problem = Simulator.Simulate(
+            Samples.Photo(192, 192),
+            new Blur(SyntheticKernels.Gaussian(0.8), scale, Boundary.Circular),
+            5,
+            new(1)
+        );
         var random = new SeededRandom(2);
         float[] seen = [.. Enumerable.Range(0, 192 * 192).Select(_ => random.Below(3) == 0 ? 1f : 0f)];
-        using var observation = new Observation(problem with { Mask = isMasked ? new(192, 192, 1, seen) : null }, CPU);
+        var measurement = problem.Measurement with { Mask = isMasked ? new(192, 192, 1, seen) : null };
+        using var observation = OperatorMath.Of(problem.Operator).Load(measurement, CPU);
 
         var passed = observation.Operator.Adjoint(random.Normal(observation.Data.shape, CPU));
 
-        AssertClose(passed.std().Value(), observation.Setting.NoiseGain, 0.03);
+        AssertClose(passed.std().Value(), observation.Describe(5).NoiseGain, 0.03);
     }
 }

@@ -1,5 +1,3 @@
-using Pnp.Formats;
-
 namespace Pnp.Restoration.Tests;
 
 /// <summary>Faults that users of similar tools have reported.</summary>
@@ -13,14 +11,15 @@ public sealed class RealPhotographTests : TorchTest
     public void An_even_kernel_does_not_shift_the_image(int side)
     {
         // Convolved by hand, with the centre at side / 2, as SciPy's ndimage has it.
-        var (scene, before) = (Samples.Photo(56, 56), side - 1 - (side / 2));
+        var scene = Samples.Photo(56, 56);
+        var before = side - 1 - (side / 2);
         var windows =
             from down in Enumerable.Range(4 - before, side)
             from across in Enumerable.Range(4 - before, side)
             select scene.Crop(down, across, 48, 48).ToTensor(CPU);
         var blurred = (windows.Aggregate((sum, window) => sum + window) / (side * side)).ToRaster();
 
-        var result = Solve(new(blurred, new(SyntheticKernels.Box(side), 1, Boundary.Open), null), Short).Image;
+        var result = Solve(new(new(blurred), new Blur(SyntheticKernels.Box(side)), null), Short).Image;
 
         AssertAligned(scene.Crop(4, 4, 48, 48), result);
     }
@@ -36,7 +35,7 @@ public sealed class RealPhotographTests : TorchTest
 
         AssertAligned(
             scene,
-            Solve(new(small, new(KernelSpec.Assumed(scale).Kernel, scale, Boundary.Open), null), Short).Image
+            Solve(new(new(small), new Blur(SyntheticKernels.Assumed(scale), scale), null), Short).Image
         );
     }
 
@@ -49,9 +48,9 @@ public sealed class RealPhotographTests : TorchTest
     public void Any_size_comes_back_whole(int height, int width, int scale)
     {
         var image = nn.functional.interpolate(Samples.Photo(64, 64).ToTensor(CPU), [height, width]).ToRaster();
-        var kernel = scale == 1 && height > 1 ? SyntheticKernels.Box(3) : KernelSpec.Assumed(scale).Kernel;
+        var kernel = scale == 1 && height > 1 ? SyntheticKernels.Box(3) : SyntheticKernels.Assumed(scale);
 
-        var result = Solve(new(image, new(kernel, scale, Boundary.Open), null), new() { MaxIterations = 2 }).Image;
+        var result = Solve(new(new(image), new Blur(kernel, scale), null), new() { MaxIterations = 2 }).Image;
 
         Assert.Equal((height * scale, width * scale, 3), (result.Height, result.Width, result.Channels));
         Assert.Equal(image.Pixels.Average(), result.Pixels.Average(), 0.02);
@@ -71,7 +70,7 @@ public sealed class RealPhotographTests : TorchTest
         )
         {
             var (report, result, _) = Solve(
-                new(flat, new(kernel, 1, Boundary.Open), null),
+                new(new(flat), new Blur(kernel), null),
                 new() { Method = method, MaxIterations = 8 }
             );
 
@@ -86,9 +85,13 @@ public sealed class RealPhotographTests : TorchTest
     public void Grey_gains_no_tint_and_is_restored_as_well_as_colour()
     {
         static double Gain(SolveReport report) => report.Scores!.Psnr - report.Scores.InputPsnr;
-        var degradation = new Degradation(SyntheticKernels.Line(7, 20), 1, Boundary.Open);
-        var grey = Problem.Simulate(Samples.Grey(Samples.Photo(80, 80)), degradation, 4, new(1));
-        var inColourFile = new Problem(grey.Observed.ToTensor(CPU).expand(-1, 3, -1, -1).ToRaster(), degradation, 4);
+        var degradation = new Blur(SyntheticKernels.Line(7, 20));
+        var grey = Simulator.Simulate(Samples.Grey(Samples.Photo(80, 80)), degradation, 4, new(1));
+        var inColourFile = new Problem(
+            new(grey.Measurement.Values.ToTensor(CPU).expand(-1, 3, -1, -1).ToRaster()),
+            degradation,
+            4
+        );
 
         var (report, result, _) = Solve(grey, Short);
 
@@ -100,7 +103,10 @@ public sealed class RealPhotographTests : TorchTest
         Assert.InRange(
             Gain(report)
                 - Gain(
-                    Solve(Problem.Simulate(Samples.Photo(80, 80), degradation, 4 * Math.Sqrt(3), new(1)), Short).Report
+                    Solve(
+                        Simulator.Simulate(Samples.Photo(80, 80), degradation, 4 * Math.Sqrt(3), new(1)),
+                        Short
+                    ).Report
                 ),
             -0.7,
             3
@@ -121,7 +127,8 @@ public sealed class RealPhotographTests : TorchTest
         using NetworkDenoiser whole = new(NetworkDenoiser.LoadNetwork(weights, CPU), weights.Kind, 4096),
             tiled = new(network, weights.Kind, side);
 
-        var (expected, actual) = (whole.Denoise(image, new(1, 8)), tiled.Denoise(image, new(1, 8)));
+        var expected = whole.Denoise(image, new(1, 8));
+        var actual = tiled.Denoise(image, new(1, 8));
 
         Assert.Equal(6, Tiling.Cover(image.size(2), image.size(3), side, network.Reach, network.Stride).Count);
         Assert.InRange((expected.Image - actual.Image).abs().max().Value(), 0, 1e-5);
@@ -131,23 +138,19 @@ public sealed class RealPhotographTests : TorchTest
     [Fact]
     public void Noise_that_has_lost_its_finest_grain_is_still_found()
     {
-        var white = Problem.Simulate(
-            Samples.Photo(160, 160),
-            new(SyntheticKernels.Line(11, 30), 1, Boundary.Open),
-            8,
+        var white = Simulator.Simulate(Samples.Photo(160, 160), new Blur(SyntheticKernels.Line(11, 30)), 8, new(1));
+        var blur = (Blur)white.Operator;
+        var smoothed = Simulator.Simulate(
+            white.Measurement.Values,
+            new Blur(SyntheticKernels.Gaussian(0.7)),
+            0,
             new(1)
         );
-        var smoothed = white with
-        {
-            Observed = Problem
-                .Simulate(white.Observed, new(SyntheticKernels.Gaussian(0.7), 1, Boundary.Open), 0, new(1))
-                .Observed,
-        };
 
-        AssertClose(8, StopbandNoise.Of(white.Observed, white.Degradation.Kernel), 0.15);
-        AssertClose(8, NoiseEstimate.Of(white), 0.1);
-        Assert.InRange(NoiseEstimate.Of(smoothed.Observed), 0, 2);
-        Assert.InRange(NoiseEstimate.Of(smoothed), 7, 12);
+        AssertClose(8, StopbandNoise.Of(white.Measurement.Values, blur.Kernel), 0.15);
+        AssertClose(8, NoiseEstimate.Of(white.Measurement, blur).Measured, 0.1);
+        Assert.InRange(NoiseEstimate.Of(smoothed.Measurement.Values), 0, 2);
+        Assert.InRange(NoiseEstimate.Of(smoothed.Measurement, blur).Measured, 7, 12);
     }
 
     [Fact]
@@ -155,7 +158,10 @@ public sealed class RealPhotographTests : TorchTest
     {
         var simulated = Blurred(48, 48, boundary: Boundary.Open);
         IReadOnlyList<string> Warnings(double? noise) =>
-            Solve(new(simulated.Observed, simulated.Degradation, noise), new() { MaxIterations = 3 }).Report.Warnings;
+            Solve(
+                new(new(simulated.Measurement.Values), simulated.Operator, noise),
+                new() { MaxIterations = 3 }
+            ).Report.Warnings;
 
         Assert.Contains("The noise level is given as 1, and the image seems to have", string.Concat(Warnings(1)));
         Assert.Empty(Warnings(7.65).Concat(Warnings(null)));
@@ -176,23 +182,17 @@ public sealed class RealPhotographTests : TorchTest
     [Fact]
     public void Denoising_and_inpainting_gain_with_no_noise_level_given()
     {
-        var noisy = Problem.Simulate(Samples.Photo(64, 64), new(Kernel.Identity, 1, Boundary.Open), 20, new(1)) with
+        var noisy = Simulator.Simulate(Samples.Photo(64, 64), new Blur(Kernel.Identity), 20, new(1)) with
         {
             Noise = null,
         };
         var holes = (
-            Problem.Simulate(Samples.Photo(64, 64), new(Kernel.Identity, 1, Boundary.Open), 0, new(1)) with
+            Simulator.Simulate(Samples.Photo(64, 64), new Blur(Kernel.Identity), 0, new(1)) with
             {
                 Noise = null,
             }
         ).Dropping(0.5, new(2));
-        var scribbled = holes with
-        {
-            Observed = holes.Observed with
-            {
-                Pixels = [.. holes.Observed.Pixels.Select((value, at) => holes.Mask!.Pixels[at / 3] == 0 ? 1 : value)],
-            },
-        };
+        var scribbled = WithValues(holes, (value, at) => holes.Measurement.Mask!.Pixels[at / 3] == 0 ? 1 : value);
 
         var (filled, image, _) = Solve(holes, Short);
 
@@ -216,7 +216,8 @@ public sealed class RealPhotographTests : TorchTest
     /// <summary>The shift that best explains the error, by least squares on the truth's slopes, is under a tenth of a pixel.</summary>
     private static void AssertAligned(Raster truth, Raster result) => Assert.All([2, 3], axis =>
         {
-            var (exact, length) = (truth.ToTensor(CPU), truth.Height - 2);
+            var exact = truth.ToTensor(CPU);
+            var length = truth.Height - 2;
             var slope = (exact.narrow(axis, 2, length) - exact.narrow(axis, 0, length)) / 2;
             Assert.InRange(
                 ((result.ToTensor(CPU) - exact).narrow(axis, 1, length) * slope).sum().Value()

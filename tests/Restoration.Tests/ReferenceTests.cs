@@ -19,8 +19,8 @@ public sealed class ReferenceTests : TorchTest
         Raster Image(string path) => ImageFile.Read(Repository.SharedBytes($"reference/{path}")).Raster;
         var kernel = KernelFile.Read(Repository.SharedBytes($"reference/{run.Problem}/kernel.npy"))[0];
         var problem = new Problem(
-            Image($"{run.Problem}/observed.npy"),
-            new(kernel, run.Scale),
+            new(Image($"{run.Problem}/observed.npy")),
+            new Blur(kernel, run.Scale, Boundary.Circular),
             run.Noise,
             Image($"{run.Problem}/initial.npy"),
             Image($"{run.Problem}/truth.npy")
@@ -73,7 +73,10 @@ public sealed class ReferenceTests : TorchTest
             .Select(path =>
             {
                 var clean = ImageFile.Read(File.ReadAllBytes(path)).Raster.CentreCrop(256);
-                return Solve(Problem.Simulate(clean, new(kernel, scale), 7.65, new(0)), new()).Report.Scores!.Psnr;
+                return Solve(
+                    Simulator.Simulate(clean, new Blur(kernel, scale, Boundary.Circular), 7.65, new(0)),
+                    Lbfgs
+                ).Report.Scores!.Psnr;
             })
             .ToList();
 

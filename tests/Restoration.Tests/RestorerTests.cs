@@ -9,15 +9,15 @@ public sealed class RestorerTests : TorchTest
         {
             {
                 new() { Scale = 0 },
-                "Scale"
+                "scale"
             },
             {
                 new() { Noise = double.NaN },
-                "Noise"
+                "noise"
             },
             {
                 new() { Boundary = (Boundary)7 },
-                "Boundary"
+                "boundary"
             },
             {
                 new() { Kernel = new(2, 2, [1, 2, 3]) },
@@ -53,7 +53,8 @@ public sealed class RestorerTests : TorchTest
     public void It_gives_the_solvers_result_for_an_unnormalised_kernel()
     {
         var problem = Blurred(40, 33, boundary: Boundary.Open);
-        var (image, kernel) = (problem.Observed, problem.Degradation.Kernel);
+        var image = problem.Measurement.Values;
+        var kernel = ((Blur)problem.Operator).Kernel;
         using var restorer = new Restorer(device: "cpu", threads: 1);
 
         var restored = restorer.Restore(

@@ -8,7 +8,8 @@ public sealed class ScalarLifetimeTests : TorchTest
     [Fact]
     public void A_scalar_argument_survives_garbage_collection_during_its_call()
     {
-        var (small, large) = (ones(1), ones(4_000_000, dtype: float16));
+        var small = ones(1);
+        var large = ones(4_000_000, dtype: float16);
         // Hot code is optimised in the background, and only optimised code lets go of an argument early.
         for (var round = 0; round < 4; round++)
         {

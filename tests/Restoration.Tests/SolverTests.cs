@@ -2,7 +2,7 @@ namespace Pnp.Restoration.Tests;
 
 public sealed class SolverTests : TorchTest
 {
-    public static TheoryData<string> Methods => [.. Enum.GetValues<Method>().Select(Json.Name)];
+    public static TheoryData<string> Methods => [.. Enum.GetValues<Method>().Except([Method.Auto]).Select(Json.Name)];
 
     public static MatrixTheoryData<string, int> DescentRuns =>
         new(["lbfgs", "minfbe", "pgd", "drs-diff"], [0, 1, 2, 3]);
@@ -66,7 +66,7 @@ public sealed class SolverTests : TorchTest
     [Fact]
     public void The_envelope_rule_needs_five_quiet_iterations_in_a_row_and_scales_with_the_image()
     {
-        var parameters = new PaperDefaults().Resolve(new(), new(7.65, 1, 1));
+        var parameters = new PaperDefaults().Resolve(Lbfgs, new(7.65, 1, 1));
         StopReason? Reason(long size, params double[] falls) =>
             Stopping.Reason(
                 [
@@ -97,18 +97,14 @@ public sealed class SolverTests : TorchTest
         };
         foreach (var (model, gamma) in new[] { (Model.BuiltIn, 1.0), (Model.Wavelet, method == Method.Lbfgs ? 30 : 1) })
         {
-            var (problem, chosen) = (Blurred(29, 34, boundary: Boundary.Open), options with { Gamma = gamma });
+            var problem = Blurred(29, 34, boundary: Boundary.Open);
+            var chosen = options with { Gamma = method == Method.GsLbfgs ? null : gamma };
             var expected = Solve(problem, chosen, model);
             using var denoiser = model.Load(CPU);
             List<byte[]> saved = [];
             for (var step = 1; step <= 7; step++)
             {
-                using var solver = new Solver(problem, chosen, model, denoiser, CPU);
-                if (step > 1)
-                {
-                    solver.Load(saved);
-                }
-
+                using var solver = new Solver(problem, chosen, model, denoiser, CPU, saved);
                 solver.Run(TimeSpan.Zero, cancellation: TestContext.Current.CancellationToken);
                 saved = [.. solver.Save().Select(part => part.Encode())];
                 Assert.Equal(expected.Trace[step - 1] with { Seconds = 0 }, solver.Trace[^1] with { Seconds = 0 });
@@ -142,7 +138,7 @@ public sealed class SolverTests : TorchTest
         var image = new Raster(height, width, channels, [.. Enumerable.Repeat(level, height * width * channels)]);
 
         var (report, result, _) = Solve(
-            new(image, new(SyntheticKernels.Box(Math.Min(3, height)), 1, Boundary.Open), null),
+            new(new(image), new Blur(SyntheticKernels.Box(Math.Min(3, height))), null),
             new()
         );
 
@@ -165,7 +161,10 @@ public sealed class SolverTests : TorchTest
     [Fact]
     public void Plain_denoising_removes_most_of_the_noise()
     {
-        var report = Solve(Problem.Simulate(Samples.Photo(64, 64), new(Kernel.Identity), 25, new(1)), new()).Report;
+        var report = Solve(
+            Simulator.Simulate(Samples.Photo(64, 64), new Blur(Kernel.Identity, 1, Boundary.Circular), 25, new(1)),
+            new()
+        ).Report;
 
         Assert.InRange(report.Scores!.Psnr - report.Scores.InputPsnr, 7, 20);
         Assert.Empty(report.Warnings);
@@ -175,9 +174,8 @@ public sealed class SolverTests : TorchTest
     public void A_black_start_is_no_divergence()
     {
         var problem = Blurred(32, 32);
-        problem = problem with
+        problem = WithValues(problem, (value, _) => value + 0.5f) with
         {
-            Observed = problem.Observed with { Pixels = [.. problem.Observed.Pixels.Select(value => value + 0.5f)] },
             Initial = new(32, 32, 3, new float[32 * 32 * 3]),
         };
 
@@ -228,11 +226,12 @@ public sealed class SolverTests : TorchTest
         var truth = Samples.Photo(72, 72);
         var small = nn.functional.avg_pool2d(truth.ToTensor(CPU), scale).ToRaster();
 
-        var result = Solve(new(small, new(SyntheticKernels.Antialias(scale), scale, Boundary.Open), 2), new())
+        var result = Solve(new(new(small), new Blur(SyntheticKernels.Antialias(scale), scale), 2), new())
             .Image.ToTensor(CPU);
 
         // The shift that best explains the error, by least squares on the image's gradient.
-        var (inner, clean) = (result.Window(4, 4, 64, 64), truth.ToTensor(CPU));
+        var inner = result.Window(4, 4, 64, 64);
+        var clean = truth.ToTensor(CPU);
         var slope = (result.Window(4, 5, 64, 64) - result.Window(4, 3, 64, 64)) / 2;
         Assert.InRange(
             (inner - clean.Window(4, 4, 64, 64)).Dot(slope).Value() / slope.SquaredNorm().Value(),

@@ -6,6 +6,10 @@ namespace Pnp.Restoration.Tests;
 /// <summary>Gives each test one thread and a dispose scope.</summary>
 public abstract class TorchTest : IDisposable
 {
+    private protected static readonly SolverOptions Lbfgs = new() { Method = Method.Lbfgs };
+
+    private protected static readonly Model BuiltIn = Model.BuiltIn;
+
     private readonly DisposeScope scope;
 
     protected TorchTest()
@@ -26,7 +30,7 @@ public abstract class TorchTest : IDisposable
         Model? model = null
     )
     {
-        model ??= Model.BuiltIn;
+        model ??= BuiltIn;
         using var denoiser = model.Load(CPU);
         using var solver = new Solver(problem, options, model, denoiser, CPU);
         solver.Run();
@@ -43,7 +47,14 @@ public abstract class TorchTest : IDisposable
     {
         var random = new SeededRandom((ulong)seed);
         var kernel = scale == 1 ? SyntheticKernels.Shake(random, 6) : SyntheticKernels.Gaussian(1.2);
-        return Problem.Simulate(Samples.Photo(height, width, seed), new(kernel, scale, boundary), 7.65, random);
+        return Simulator.Simulate(Samples.Photo(height, width, seed), new Blur(kernel, scale, boundary), 7.65, random);
+    }
+
+    private protected static Problem WithValues(Problem problem, Func<float, int, float> change)
+    {
+        var values = problem.Measurement.Values;
+        var changed = values with { Pixels = [.. values.Pixels.Select(change)] };
+        return problem with { Measurement = problem.Measurement with { Values = changed } };
     }
 
     private protected static void AssertClose(double expected, double actual, double relative) =>

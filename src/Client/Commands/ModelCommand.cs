@@ -53,7 +53,8 @@ internal sealed class ModelCommand : Command
 
     private void Convert(ParseResult parsed)
     {
-        var (choice, path) = (Choice(parsed), parsed.GetRequiredValue(output));
+        var choice = Choice(parsed);
+        var path = parsed.GetRequiredValue(output);
         if (RealPath.Of(path) == RealPath.Of(choice.Name))
         {
             throw OutputPath.WouldOverwrite(path);
@@ -104,7 +105,7 @@ internal sealed class ModelCommand : Command
             PaperNoiseLevels.Select(noise =>
             {
                 cancellation.ThrowIfCancellationRequested();
-                var defaults = Model.From(weights).Defaults.Resolve(new(), new(noise, 1, 1));
+                var defaults = Model.From(weights).Defaults.Resolve(new() { Method = Method.Lbfgs }, new(noise, 1, 1));
                 var constant = Lipschitz.Estimate(denoiser, probe, defaults.DenoiserNoise, torch.CPU);
                 return new[]
                 {

@@ -9,7 +9,7 @@ internal sealed class RestoreCommand : Command
         "OUTPUT",
         $"The restored image ({ImageFile.Extensions}), or a folder for a folder."
     );
-    private readonly Dictionary<string, Option<string?>> flags = RestoreOption.All.ToDictionary(
+    private readonly Dictionary<string, Option<string?>> flags = RestoreOptions.All.ToDictionary(
         option => option.Key,
         option => Flag.Text($"--{option.Key}", option.Placeholder, option.Help)
     );
@@ -32,7 +32,8 @@ internal sealed class RestoreCommand : Command
 
     private async Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
-        var (source, isFolder) = (parsed.GetRequiredValue(input), Directory.Exists(parsed.GetRequiredValue(input)));
+        var source = parsed.GetRequiredValue(input);
+        var isFolder = Directory.Exists(parsed.GetRequiredValue(input));
         var target = submitter.Output(parsed, output, unused: "restored.png");
         target = isFolder ? OutputPath.Folder(target) : OutputPath.Image(target);
         var files = new LocalFiles("");
@@ -59,7 +60,10 @@ internal sealed class RestoreCommand : Command
         var state = isFolder ? OutputPath.StateIn(target) : OutputPath.StateBeside(target);
         var submission = new Submission(definition, inputs, state, (service, status) =>
             RestoreOutput.Collect(service, status, PathOf, parsed.GetValue(json), cancellation)
-        );
+        )
+        {
+            IsMethodOpen = request.IsMethodOpen,
+        };
         var exitCode = await submitter.Run(parsed, submission, cancellation);
         // A folder's state lets a later run skip the images that are done. One finished image has no use for it.
         if (!isFolder && submitter.IsEmbedded(parsed) && exitCode == ExitCode.Done)

@@ -121,7 +121,8 @@ internal sealed class TrainCommand : Command
 
     private static (List<Raster> Rasters, List<string> Hashes) ReadImages(string folder, CancellationToken cancellation)
     {
-        var (rasters, hashes) = (new List<Raster>(), new List<string>());
+        var rasters = new List<Raster>();
+        var hashes = new List<string>();
         foreach (var path in ImageFinder.InFolder(folder))
         {
             cancellation.ThrowIfCancellationRequested();

@@ -32,8 +32,10 @@ internal sealed class TrainingRun(TrainingPlan plan, string modelPath, string in
         }
 
         Save(trainer);
-        var (resumedAt, sinceSave) = (trainer.Step, Stopwatch.StartNew());
-        var (loss, validation) = ((double?)null, "");
+        var resumedAt = trainer.Step;
+        var sinceSave = Stopwatch.StartNew();
+        var loss = (double?)null;
+        var validation = "";
         while (trainer.Step < plan.Steps && !cancellation.IsCancellationRequested)
         {
             var latest = trainer.Advance();

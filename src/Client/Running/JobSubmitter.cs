@@ -13,7 +13,11 @@ internal sealed record Submission(
     InputSet Inputs,
     string StateFolder,
     Func<ISweepService, SweepStatus, Task<int>> Collect
-);
+)
+{
+    /// <summary>Whether the command leaves the choice of the method to us.</summary>
+    public bool IsMethodOpen { get; init; }
+}
 
 /// <summary>Submits a command's job where its flags say: to an embedded silo, a server or a cluster.</summary>
 internal sealed class JobSubmitter
@@ -109,7 +113,13 @@ internal sealed class JobSubmitter
             options => settings.Configure(options).ResumesStoredSweeps = false,
             new WarningLog()
         );
-        var id = await Submit(silo.Service, submission, DeviceKind.Auto, cancellation);
+        var definition = await EarlierJob.OrElse(
+            silo.Service,
+            submission.Definition,
+            submission.IsMethodOpen,
+            cancellation
+        );
+        var id = await Submit(silo.Service, submission with { Definition = definition }, DeviceKind.Auto, cancellation);
         return await submission.Collect(silo.Service, await SweepWatcher.Follow(silo.Service, id, cancellation));
     }
 

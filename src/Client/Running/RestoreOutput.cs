@@ -16,51 +16,59 @@ internal static class RestoreOutput
         CancellationToken cancellation
     )
     {
+        Task<byte[]> Fetch(string hash) => service.Input(hash, cancellation);
         var results = await service.Results(status.Id, cancellation);
         var rows = Row.From(results);
         foreach (var row in rows)
         {
             var path = pathOf(row.Cell.Image.Name);
             var output = await service.Output(status.Id, row.Outcome, cancellation);
-            if (output?.Result is { } restored)
+            if (output?.Result is not null)
             {
-                Task<byte[]> Fetch(string hash) => service.Input(hash, cancellation);
-                var original = await ImageFile.ReadInput(
-                    await Fetch(row.Cell.Image.Hash!),
-                    results.Definition.Mask?.Hash,
-                    Fetch
+                var picture = await output.ToPicture(async () =>
+                    await ImageFile.ReadInput(await Fetch(row.Cell.Image.Hash!), results.Definition.Mask?.Hash, Fetch)
                 );
-                AtomicFile.Write(
-                    path,
-                    ImageFile.Write(original.With(restored), ImageFile.FormatOf(path) ?? ImageFormat.Png)
-                );
+                AtomicFile.Write(path, ImageFile.Write(picture, ImageFile.FormatOf(path) ?? ImageFormat.Png));
             }
 
             if (asJson)
             {
-                var view = RestorationView.Of(
-                    row.Cell.Image.Name,
-                    row.Cell.Variant.Options.Method,
-                    row.Cell.Noise,
-                    row.Outcome,
-                    output?.Trace ?? []
-                );
-                Console.WriteLine(JsonSerializer.Serialize(view, RestorationView.Printing));
+                PrintJson(row, output?.Trace ?? []);
             }
             else if (row.Solve is { } solve)
             {
-                var scores = solve.Scores is null
-                    ? ""
-                    : $", PSNR {solve.Scores.InputPsnr:F2} → {solve.Scores.Psnr:F2} dB, SSIM {solve.Scores.Ssim:F3}";
-                Console.WriteLine(
-                    Messages.Printable(
-                        $"{path}: noise {solve.Noise:0.##}, {solve.Iterations} iterations in {solve.Seconds:F1} s{scores}"
-                    )
-                );
+                PrintLines(path, solve);
             }
         }
 
         RowProblems.Print(rows);
         return rows.All(row => row.Solve is not null) ? ExitCode.Done : ExitCode.Failed;
+    }
+
+    private static void PrintJson(Row row, IReadOnlyList<TracePoint> trace)
+    {
+        var view = RestorationView.Of(
+            row.Cell.Image.Name,
+            row.Cell.Variant.Options.Method,
+            row.Cell.Noise,
+            row.Outcome,
+            trace
+        );
+        Console.WriteLine(JsonSerializer.Serialize(view, RestorationView.Printing));
+    }
+
+    private static void PrintLines(string path, SolveReport solve)
+    {
+        var line = $"{path}: noise {solve.Noise:0.##}, {solve.Iterations} iterations in {solve.Seconds:F1} s";
+        if (solve.Scores is { } scores)
+        {
+            line += $", PSNR {scores.InputPsnr:F2} → {scores.Psnr:F2} dB, SSIM {scores.Ssim:F3}";
+        }
+
+        Console.WriteLine(Messages.Printable(line));
+        foreach (var note in solve.Notes ?? [])
+        {
+            Messages.Note($"note: {path}: {note}");
+        }
     }
 }

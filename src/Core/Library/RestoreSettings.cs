@@ -21,28 +21,36 @@ public sealed record RestoreSettings
     /// <summary>The method and its parameters.</summary>
     public SolverOptions Solver { get; init; } = new();
 
-    /// <summary>Holds the settings to the rules of the command line, and gives the kernel to solve with.</summary>
-    internal Kernel Check()
+    /// <summary>The operator, in place of <see cref="Kernel"/>, <see cref="Scale"/> and <see cref="Boundary"/>.</summary>
+    public ImagingOperator? Operator { get; init; }
+
+    /// <summary>Settings of data terms, such as a <see cref="Camera"/>. A kind that is left out is automatic.</summary>
+    public IReadOnlyList<DataTerm> DataTerms { get; init; } = [];
+
+    /// <summary>The settings once they have passed the rules, with an operator and with every kind of data term.</summary>
+    internal RestoreSettings Completed()
     {
-        InputException.At(nameof(Scale), () => UserText.Integer(UserText.Text(Scale), 1, Limits.Scale));
-        InputException.At(nameof(Noise), () => UserText.Noise(FormattableString.Invariant($"{Noise ?? 0}")));
-        InputException.At(nameof(Boundary), () => UserText.Choice<Boundary>(Json.Name(Boundary)));
-        SolverOption.CheckRanges(Solver);
-        SolverOption.CheckTogether(Solver);
-        return Kernel switch
+        if (Operator is not null && Kernel is not null)
         {
-            null => SyntheticKernels.Assumed(Scale),
-            (> 0 and var height, > 0 and var width, var weights) when weights.Length == (long)height * width =>
-            // Scaling a loaded kernel a second time would change its last bits, and so the result's.
-            Kernel.Trimmed(height, width, weights)
-                is var trimmed
-            && trimmed.Weights.Length == weights.Length
-            && Math.Abs(weights.Sum() - 1) < 1e-12
-                ? Kernel
-                : trimmed,
-            _ => throw new InputException(
-                $"The kernel is {Kernel.Width}×{Kernel.Height} and has {Kernel.Weights.Length} weights. Give one for each pixel, row by row."
-            ),
+            throw new InputException("Operator and Kernel are both set. Give one of them.");
+        }
+
+        var settings = Operator is Blur blur ? this with { Scale = blur.Scale, Boundary = blur.Boundary } : this;
+        SettingRules.Check(settings);
+        var imaging = Operator ?? new Blur(Kernel ?? SyntheticKernels.Assumed(Scale));
+        return settings with
+        {
+            Kernel = null,
+            Operator = imaging.Checked().At(settings.Scale, settings.Boundary),
+            DataTerms = AllDataTerms(),
         };
     }
+
+    /// <summary>One data term of each kind, in the order of their registration.</summary>
+    internal IReadOnlyList<DataTerm> AllDataTerms() =>
+        [
+            .. PartKinds.DataTerms.Select(kind =>
+                DataTerms.FirstOrDefault(kind.Record.IsInstanceOfType) ?? kind.Automatic
+            ),
+        ];
 }

@@ -3,7 +3,11 @@ namespace Pnp;
 /// <summary>A finished restoration.</summary>
 public sealed class Restored
 {
-    internal Restored(Picture picture, SolveReport report) => (Picture, Report) = (picture, report);
+    internal Restored(Picture picture, SolveReport report)
+    {
+        Picture = picture;
+        Report = report;
+    }
 
     /// <summary>The result, with the input's alpha, bit depth and colour profile.</summary>
     public Picture Picture { get; }
@@ -19,6 +23,9 @@ public sealed class Restored
 
     /// <summary>What to know before trusting the result, such as a broken step condition or a doubtful noise level.</summary>
     public IReadOnlyList<string> Warnings => Report.Warnings;
+
+    /// <summary>What was made of the input without being asked, such as a response curve that its EXIF called for.</summary>
+    public IReadOnlyList<string> Notes => Report.Notes ?? [];
 
     internal SolveReport Report { get; }
 }

@@ -26,6 +26,15 @@ public enum Method
 
     /// <summary>Half-quadratic splitting with a falling strength, and no guarantee.</summary>
     Dpir,
+
+    /// <summary>L-BFGS on the data term plus the denoiser's potential. It takes any smooth data term.</summary>
+    GsLbfgs,
+
+    /// <summary>
+    /// <see cref="GsLbfgs"/> for the built-in model and those from <c>pnp train</c>. It is <see cref="Lbfgs"/> for other
+    /// models, and whenever one of the paper's parameters or a stopping rule is given.
+    /// </summary>
+    Auto,
 }
 
 /// <summary>When a solve stops before its most iterations.</summary>

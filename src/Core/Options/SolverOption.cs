@@ -1,7 +1,7 @@
 namespace Pnp;
 
-/// <summary>One entry of <see cref="SolverOptions"/> as users name it. This table serves the command line and the sweep file alike.</summary>
-/// <param name="Show">The value as text, or null if it is not set.</param>
+/// <summary>One entry of <see cref="SolverOptions"/> as users name it.</summary>
+/// <param name="Show">The value, or null if it is not set.</param>
 /// <param name="Methods">The methods that use it, or none for all.</param>
 internal sealed record SolverOption(
     string Key,
@@ -19,14 +19,21 @@ internal sealed record SolverOption(
         new(
             "method",
             "M",
-            $"{string.Join(", ", Enum.GetValues<Method>().Select(Json.Name))}. Default: lbfgs.",
+            $"{string.Join(", ", Enum.GetValues<Method>().Select(Json.Name))}. "
+                + "Default: auto, which is gs-lbfgs with the built-in model.",
             (options, text) => options with { Method = UserText.Choice<Method>(text, "method") },
-            _ => null
+            options => Json.Name(options.Method)
         );
 
-    public static IReadOnlyList<SolverOption> All { get; } =
+    public static IReadOnlyList<SolverOption> Parameters { get; } =
     [
-        MethodName,
+        new(
+            "strength",
+            "X",
+            "Multiplies the prior's weight: more is smoother, and less is sharper. Default: 1.",
+            (options, text) => options with { Strength = UserText.Number(text, 0.01, 100) },
+            options => options.Strength
+        ),
         new(
             "alpha",
             "X",
@@ -80,23 +87,26 @@ internal sealed record SolverOption(
         new(
             "memory",
             "N",
-            "The L-BFGS memory m. Default: 20.",
+            "The L-BFGS memory m. Default: 20 for lbfgs, and 10 for gs-lbfgs.",
             (options, text) => options with { Memory = UserText.Integer(text, 0, Limits.Memory) },
             options => options.Memory,
-            Method.Lbfgs
+            Method.Lbfgs,
+            Method.GsLbfgs
         ),
         new(
             "memory-budget",
             "SIZE",
-            $"What the L-BFGS history may take. A large image gets a shorter memory. Default: {Units.Bytes.Show(Limits.MemoryBudget)}.",
+            "What the L-BFGS history may take. A large image gets a shorter memory. "
+                + $"Default: {Units.Bytes.Show(Limits.MemoryBudget)}.",
             (options, text) => options with { MemoryBudget = (long)Units.Bytes.Parse(text, 1e3, 1e13) },
             options => options.MemoryBudget is { } budget ? Units.Bytes.Show(budget) : null,
-            Method.Lbfgs
+            Method.Lbfgs,
+            Method.GsLbfgs
         ),
         new(
             "max-iterations",
             "N",
-            "Default: 100 for lbfgs, 8 or 24 for dpir, otherwise 1000.",
+            "Default: by the problem for gs-lbfgs, 100 for lbfgs, 8 or 24 for dpir, otherwise 1000.",
             (options, text) => options with { MaxIterations = UserText.Integer(text, 1, Limits.Iterations) },
             options => options.MaxIterations
         ),
@@ -117,38 +127,25 @@ internal sealed record SolverOption(
         ),
     ];
 
-    /// <summary>The options that are set, as <c>key=value</c> words.</summary>
-    public static IEnumerable<string> Describe(SolverOptions options) =>
-        All.Where(option => option.Show(options) is not null)
-            .Select(option => FormattableString.Invariant($"{option.Key}={option.Show(options)}"));
-
-    /// <summary>Holds options that did not come as text to the ranges that their parsers have.</summary>
-    public static void CheckRanges(SolverOptions options)
-    {
-        foreach (var option in All)
-        {
-            var value = option == MethodName ? Json.Name(options.Method) : option.Show(options);
-            InputException.At(option.Key, () =>
-                value is null ? options : option.Set(options, FormattableString.Invariant($"{value}"))
-            );
-        }
-    }
-
     /// <summary>Refuses an option that would have no effect, which the user would never notice.</summary>
     public static void CheckTogether(SolverOptions options)
     {
-        if (
-            All.FirstOrDefault(option =>
-                option.Show(options) is not null
-                && option.Methods is [_, ..]
-                && !option.Methods.Contains(options.Method)
-            ) is
-            { } unused
-        )
+        // What auto can become are two methods that take the same options.
+        var method = options.Method == Method.Auto ? Method.Lbfgs : options.Method;
+        foreach (var option in Parameters.Where(option => option.Show(options) is not null))
         {
-            throw new InputException(
-                $"{unused.Key} applies only to {Json.Name(unused.Methods[0])}, and the method is {Json.Name(options.Method)}. Leave it out."
-            );
+            if (option.Methods.Length > 0 && !option.Methods.Contains(method))
+            {
+                throw new InputException(
+                    $"{option.Key} applies only to {string.Join(" and ", option.Methods.Select(Json.Name))}, "
+                        + $"and the method is {Json.Name(options.Method)}. Leave it out."
+                );
+            }
+        }
+
+        if (method == Method.GsLbfgs && (options.Gamma ?? options.Beta) is not null)
+        {
+            throw new InputException("gs-lbfgs finds its own step size, so it has no gamma or beta. Leave them out.");
         }
 
         if (options is { DenoiserNoise: not null, DenoiserRatio: not null })

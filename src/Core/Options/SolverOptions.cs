@@ -4,7 +4,10 @@ namespace Pnp;
 public sealed record SolverOptions
 {
     /// <summary>The method.</summary>
-    public Method Method { get; init; } = Method.Lbfgs;
+    public Method Method { get; init; } = Method.Auto;
+
+    /// <summary>Multiplies the prior's weight: more is smoother. It is 1 by default.</summary>
+    public double? Strength { get; init; }
 
     /// <summary>The denoiser's relaxation α.</summary>
     public double? Alpha { get; init; }
@@ -41,20 +44,18 @@ public sealed record SolverOptions
 
     /// <summary>The stopping rule.</summary>
     public StopRule? Stop { get; init; }
-}
 
-/// <summary>The parameters a solve ran with, none left open. Noise levels are on the 0–255 scale.</summary>
-internal sealed record SolverParameters(
-    Method Method,
-    double Alpha,
-    double Lambda,
-    double Gamma,
-    double Beta,
-    double DenoiserNoise,
-    double AlphaHat,
-    int Memory,
-    int MaxIterations,
-    int Schedule,
-    double ScheduleStart,
-    StopRule Stop
-);
+    /// <summary>With a method in place of <see cref="Method.Auto"/>.</summary>
+    /// <param name="isOwnModel">Whether the model is the built-in one or is from <c>pnp train</c>.</param>
+    internal SolverOptions WithMethodChosen(bool isOwnModel)
+    {
+        if (Method != Method.Auto)
+        {
+            return this;
+        }
+
+        object?[] ofThePaper = [Alpha, Lambda, Gamma, Beta, DenoiserNoise, DenoiserRatio, Stop];
+        var suitsGsLbfgs = isOwnModel && Array.TrueForAll(ofThePaper, value => value is null);
+        return this with { Method = suitsGsLbfgs ? Method.GsLbfgs : Method.Lbfgs };
+    }
+}

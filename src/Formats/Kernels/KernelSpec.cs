@@ -2,8 +2,6 @@ using System.Text.RegularExpressions;
 
 namespace Pnp.Formats;
 
-internal sealed record NamedKernel(string Name, Kernel Kernel);
-
 /// <summary>What <c>--kernel</c> takes: a formula such as <c>gaussian:1.6</c>, or a file with an optional <c>#N</c>.</summary>
 internal static partial class KernelSpec
 {
@@ -20,10 +18,6 @@ internal static partial class KernelSpec
         ),
         new("shake", "shake:1", values => Shake(UserText.Integer(values[0], 0, int.MaxValue))),
     ];
-
-    /// <summary>The kernel to use when none is given.</summary>
-    public static NamedKernel Assumed(int scale) =>
-        new(scale == 1 ? "none" : "antialias", SyntheticKernels.Assumed(scale));
 
     public static NamedKernel Only(IReadOnlyList<NamedKernel> kernels) =>
         kernels is [var only]
@@ -57,12 +51,19 @@ internal static partial class KernelSpec
                 (kernel, index) => new NamedKernel(kernels.Count == 1 ? path : $"{path}#{index + 1}", kernel)
             ),
         ];
-        return !numbered.Success ? named
-            : int.TryParse(numbered.Groups[2].Value, out var number) && number >= 1 && number <= named.Count
-                ? [named[number - 1]]
-            : throw new InputException(
+        if (!numbered.Success)
+        {
+            return named;
+        }
+
+        if (!int.TryParse(numbered.Groups[2].Value, out var number) || number < 1 || number > named.Count)
+        {
+            throw new InputException(
                 $"{spec}: The file holds {named.Count} kernel(s), counted from 1. Use #1 to #{named.Count}."
             );
+        }
+
+        return [named[number - 1]];
     }
 
     private static NamedKernel Evaluate(string name, string[] values)

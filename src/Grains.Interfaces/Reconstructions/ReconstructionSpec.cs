@@ -2,11 +2,18 @@ namespace Pnp.Grains;
 
 /// <summary>How a sweep makes an observation from a clean image.</summary>
 /// <param name="Dropped">The share of pixels that go unobserved, at random.</param>
-internal sealed record Simulation(int? Crop, int Seed, double Noise, Boundary Boundary, double? Dropped = null);
+internal sealed record Simulation(
+    int? Crop,
+    int Seed,
+    double Noise,
+    Boundary Boundary,
+    double? Dropped = null,
+    DataTerm? RecordedBy = null
+);
 
 /// <summary>
-/// Everything that decides a result. Images, the kernel and the model are hashes of input blobs. A property added later must
-/// be null by default, so that stored results keep their <see cref="Key"/>.
+/// Everything that decides a result. Images, the operator and the model are hashes of input blobs. A property added
+/// later must be null by default, so that stored results keep their <see cref="Key"/>.
 /// </summary>
 /// <param name="Image">The observation or, with a <paramref name="Simulation"/>, the clean image.</param>
 /// <param name="Noise">What the solver is told. With null it estimates the level.</param>
@@ -22,7 +29,8 @@ internal sealed record ReconstructionSpec(
     string? Initial = null,
     string? Truth = null,
     string? Tenant = null,
-    string? Mask = null
+    string? Mask = null,
+    IReadOnlyList<DataTerm>? DataTerms = null
 )
 {
     /// <summary>Stands in <see cref="Model"/> for the prior that has no weights.</summary>

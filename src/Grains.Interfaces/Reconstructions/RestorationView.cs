@@ -23,6 +23,12 @@ internal record RestorationView(
     IReadOnlyList<TracePoint> Trace
 )
 {
+    /// <summary>The data term that it was solved with, or null for least squares.</summary>
+    public DataTerm? DataTerm { get; init; }
+
+    /// <summary>What was made of the input without being asked.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
     /// <summary>Absent values are printed as null, so that every reader finds every name.</summary>
     public static JsonSerializerOptions Printing { get; } =
         new(Json.Options) { DefaultIgnoreCondition = JsonIgnoreCondition.Never };
@@ -53,6 +59,10 @@ internal record RestorationView(
             report?.Warnings ?? [],
             outcome.Error,
             trace
-        );
+        )
+        {
+            DataTerm = report?.DataTerm,
+            Notes = report?.Notes ?? [],
+        };
     }
 }

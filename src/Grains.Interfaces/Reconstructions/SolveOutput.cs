@@ -3,6 +3,12 @@ namespace Pnp.Grains;
 /// <summary>The bulky part of a result, stored as one safetensors blob.</summary>
 internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Result, Raster? Input, Raster? Truth)
 {
+    /// <summary>Of a restored file. State of version 1 has none.</summary>
+    public Likeness? Likeness { get; init; }
+
+    /// <summary>Of a restored file, at the input's size.</summary>
+    public Raster? Alpha { get; init; }
+
     public static SolveOutput Decode(byte[] blob)
     {
         var archive = Safetensors.Read(blob);
@@ -12,13 +18,20 @@ internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Resu
             archive.Tensors.GetValueOrDefault(name) is { Shape: [var height, var width, var channels] } tensor
                 ? new((int)height, (int)width, (int)channels, tensor.Values)
                 : null;
-        return new(header.Trace, Image("result"), Image("input"), Image("truth"));
+
+        return new(header.Trace, Image("result"), Image("input"), Image("truth"))
+        {
+            Likeness = header.Likeness,
+            Alpha = Image("alpha"),
+        };
     }
 
     public byte[] Encode()
     {
         var tensors = new Dictionary<string, TensorData>();
-        foreach (var (name, image) in new[] { ("result", Result), ("input", Input), ("truth", Truth) })
+        foreach (
+            var (name, image) in new[] { ("result", Result), ("input", Input), ("truth", Truth), ("alpha", Alpha) }
+        )
         {
             if (image is not null)
             {
@@ -26,8 +39,16 @@ internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Resu
             }
         }
 
-        return Safetensors.Write(TensorArchive.With(new Header(StoredFormat.State.Version, Trace), tensors));
+        return Safetensors.Write(TensorArchive.With(new Header(StoredFormat.State.Version, Trace, Likeness), tensors));
     }
 
-    private sealed record Header(int Version, IReadOnlyList<TracePoint> Trace);
+    /// <summary>The result as its input's file would hold it.</summary>
+    /// <param name="readInput">Called only for an output that was stored without its likeness.</param>
+    public async Task<Picture> ToPicture(Func<Task<Picture>> readInput)
+    {
+        var result = Result ?? throw new InvalidOperationException("The output was stored without its image.");
+        return Likeness?.On(result, Alpha) ?? (await readInput()).With(result);
+    }
+
+    private sealed record Header(int Version, IReadOnlyList<TracePoint> Trace, Likeness? Likeness = null);
 }

@@ -15,28 +15,18 @@ internal sealed record SweepImage(
     string? Truth = null
 );
 
+/// <summary>A stored <see cref="ImagingOperator"/> of any kind. Results and state call it the kernel.</summary>
 internal sealed record SweepKernel(string Name, string Hash);
 
 /// <summary>Which pixels are observed: those that are not zero in a file, or all but a random share.</summary>
 internal sealed record SweepMask(string Name, string? Hash, double? Dropped = null);
 
-/// <param name="FileHash">Of the file as the user has it. <paramref name="Hash"/> is of its safetensors form.</param>
-internal sealed record SweepModel(string Name, string Hash, string? FileHash = null);
-
-/// <summary>One method with one set of parameters.</summary>
-/// <param name="Parameters">The options that the user set, as <c>key=value</c> words.</param>
-internal sealed record Variant(
-    string Name,
-    string Parameters,
-    SweepModel Model,
-    Boundary Boundary,
-    SolverOptions Options
-);
-
 /// <summary>How a sweep degrades its clean images.</summary>
 internal sealed record Protocol(int? Crop, int Seed, Boundary Boundary);
 
-/// <summary>A grid of reconstructions with every input resolved to a hash. <c>pnp restore</c> is a sweep with no <see cref="Protocol"/>.</summary>
+/// <summary>
+/// A job's grid, with every input resolved to a hash. <c>pnp restore</c> makes one with no <see cref="Protocol"/>.
+/// </summary>
 internal sealed record SweepDefinition(
     string Title,
     IReadOnlyList<SweepImage> Images,
@@ -64,58 +54,71 @@ internal sealed record SweepDefinition(
 
     private int KernelsPerImage => Pairing == Pairing.Cycle ? 1 : Kernels.Count;
 
+    /// <summary>A restoration that has yet to be given its images.</summary>
+    public static SweepDefinition OfRestoration(
+        string title,
+        SweepKernel kernel,
+        RestoreSettings settings,
+        Variant variant
+    ) => new(title, [], [kernel], Pairing.All, [settings.Scale], [settings.Noise], [variant], null, SaveImages: true);
+
     /// <summary>Grid order: by image, then kernel, scale, noise and variant.</summary>
     public Cell CellAt(int index)
     {
-        var rest = index;
-        int Next(int count)
-        {
-            (rest, var digit) = Math.DivRem(rest, count);
-            return digit;
-        }
-
-        var (variant, noise, scale, kernel) = (
-            Next(Variants.Count),
-            Next(Noises.Count),
-            Next(Scales.Count),
-            Next(KernelsPerImage)
-        );
+        var rest = Math.DivRem(index, Variants.Count, out var variant);
+        rest = Math.DivRem(rest, Noises.Count, out var noise);
+        rest = Math.DivRem(rest, Scales.Count, out var scale);
+        var image = Math.DivRem(rest, KernelsPerImage, out var kernel);
         var isFeatured = kernel == 0 && scale == 0 && Noises[noise] == FeaturedNoise;
-        var keep =
-            Protocol is not null && isFeatured && rest < GalleryImages && variant < GalleryVariants ? Keep.Comparison
-            : SaveImages ? Keep.Result
-            : Keep.Trace;
+        var isInGallery = Protocol is not null && isFeatured && image < GalleryImages && variant < GalleryVariants;
+        var keep = SaveImages ? Keep.Result : Keep.Trace;
         return new(
             index,
-            Images[rest],
-            Kernels[Pairing == Pairing.Cycle ? rest % Kernels.Count : kernel],
+            Images[image],
+            Kernels[Pairing == Pairing.Cycle ? image % Kernels.Count : kernel],
             Scales[scale],
             Noises[noise],
             Variants[variant],
             isFeatured,
-            keep
+            isInGallery ? Keep.Comparison : keep
         );
     }
 
     /// <summary>Null for a cell whose image could not be read.</summary>
-    public ReconstructionSpec? SpecOf(Cell cell) =>
-        cell.Image.Hash is null
+    public ReconstructionSpec? SpecOf(Cell cell)
+    {
+        if (cell.Image.Hash is null)
+        {
+            return null;
+        }
+
+        return new(
+            cell.Image.Hash,
+            cell.Kernel.Hash,
+            cell.Scale,
+            cell.Noise,
+            cell.Variant.Boundary,
+            cell.Variant.Model.Hash,
+            cell.Variant.Options,
+            SimulationOf(cell),
+            cell.Image.Initial,
+            cell.Image.Truth,
+            Tenant,
+            Mask?.Hash,
+            cell.Variant.DataTerms
+        );
+    }
+
+    private Simulation? SimulationOf(Cell cell) =>
+        Protocol is null
             ? null
             : new(
-                cell.Image.Hash,
-                cell.Kernel.Hash,
-                cell.Scale,
-                cell.Noise,
-                cell.Variant.Boundary,
-                cell.Variant.Model.Hash,
-                cell.Variant.Options,
-                Protocol is null
-                    ? null
-                    : new(Protocol.Crop, Protocol.Seed, cell.Noise ?? 0, Protocol.Boundary, Mask?.Dropped),
-                cell.Image.Initial,
-                cell.Image.Truth,
-                Tenant,
-                Mask?.Hash
+                Protocol.Crop,
+                Protocol.Seed,
+                cell.Noise ?? 0,
+                Protocol.Boundary,
+                Mask?.Dropped,
+                cell.Variant.RecordedBy
             );
 }
 

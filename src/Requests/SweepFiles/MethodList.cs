@@ -3,61 +3,65 @@ using Pnp.Grains;
 namespace Pnp.Requests;
 
 /// <summary>Expands the <c>methods</c> of a sweep file, in which every list is a grid axis.</summary>
-internal sealed class MethodList(InputSet inputs, Boundary boundary, Yaml? model, Yaml? activation)
+/// <param name="recordings">The data terms that the sweep simulates. Each method runs on each.</param>
+internal sealed class MethodList(
+    InputSet inputs,
+    Boundary boundary,
+    IReadOnlyList<Recording> recordings,
+    Yaml? model,
+    Yaml? activation
+)
 {
-    private static readonly string[] Keys =
+    private static readonly SettingOption[] Options =
     [
-        .. SolverOption.All.Select(option => option.Key),
-        "name",
-        "model",
-        "activation",
-        "boundary",
+        SettingRules.Method,
+        .. SettingRules.Parameters,
+        SettingRules.Boundary,
     ];
+    private static readonly string[] Keys = [.. Options.Select(option => option.Key), "name", "model", "activation"];
 
     public List<Variant> Read(Yaml? methods, Yaml root)
     {
-        var common = new Draft(
-            new(),
-            new(model?.Text() ?? ModelChoice.BuiltIn, activation?.Read(text => UserText.Choice<Activation>(text))),
-            boundary,
-            model
-        );
+        List<Draft> common = [.. recordings.Select(Common)];
         if (methods is null)
         {
-            return [Finish(common, root)];
+            return common.ConvertAll(draft => Finish(draft, root));
         }
 
         List<Variant> variants = [];
         foreach (var item in methods.Items())
         {
-            var axes = item.IsMapping ? item.Entries(Keys) : [item with { Key = SolverOption.MethodName.Key }];
-            if (
-                variants.Count + axes.Aggregate(1.0, (count, axis) => count * axis.Items().Count)
-                > Limits.SweepVariants
-            )
+            var axes = item.IsMapping ? item.Entries(Keys) : [item with { Key = SettingRules.Method.Key }];
+            var count = axes.Aggregate((double)common.Count, (product, axis) => product * axis.Items().Count);
+            if (variants.Count + count > Limits.SweepVariants)
             {
                 throw item.Error(
                     $"That makes more than {Limits.SweepVariants:N0} parameter sets. Use fewer values, or several sweeps."
                 );
             }
 
-            var drafts = axes.Aggregate(new[] { common }.AsEnumerable(), (partial, axis) =>
-                partial.SelectMany(draft => axis.Items().Select(value => Set(draft, value)))
-            );
-            variants.AddRange(drafts.Select(draft => Finish(draft, item)));
-            if (
-                variants
-                    .Distinct()
-                    .GroupBy(variant => (variant.Name, variant.Parameters))
-                    .FirstOrDefault(group => group.Count() > 1) is
-                { } clash
-            )
+            var drafts = common;
+            foreach (var axis in axes)
             {
-                throw item.Error($"Two different methods are named '{clash.Key.Name}'. Give each a name of its own.");
+                drafts = [.. drafts.SelectMany(draft => axis.Items().Select(value => Set(draft, value)))];
             }
+
+            variants = [.. variants.Concat(drafts.Select(draft => Finish(draft, item))).DistinctBy(Json.Text)];
+            CheckNames(variants, item);
         }
 
-        return [.. variants.Distinct()];
+        return variants;
+    }
+
+    private static void CheckNames(List<Variant> variants, Yaml item)
+    {
+        var clash = variants
+            .GroupBy(variant => (variant.Name, variant.Parameters))
+            .FirstOrDefault(group => group.Count() > 1);
+        if (clash is not null)
+        {
+            throw item.Error($"Two different methods are named '{clash.Key.Name}'. Give each a name of its own.");
+        }
     }
 
     private static Draft Set(Draft draft, Yaml value) =>
@@ -65,39 +69,67 @@ internal sealed class MethodList(InputSet inputs, Boundary boundary, Yaml? model
             value.Key switch
             {
                 "name" => draft with { Name = text },
-                "model" => draft with { Model = new(text, draft.OwnActivation), ModelSource = value, OwnModel = true },
-                "activation" when UserText.Choice<Activation>(text) is var chosen => draft with
+                "model" => draft with
                 {
-                    Model = draft.Model with { Activation = chosen },
-                    OwnActivation = chosen,
+                    Model = new(text, draft.OwnActivation),
+                    ModelSource = value,
+                    HasOwnModel = true,
                 },
-                "boundary" => draft with { Boundary = UserText.Choice<Boundary>(text) },
+                "activation" => WithActivation(draft, UserText.Choice<Activation>(text)),
                 _ => draft with
                 {
-                    Options = SolverOption.All.Single(option => option.Key == value.Key).Set(draft.Options, text),
+                    Settings = Options.Single(option => option.Key == value.Key).Set(draft.Settings, text),
                 },
             }
         );
+
+    private static Draft WithActivation(Draft draft, Activation chosen) =>
+        draft with
+        {
+            Model = draft.Model with { Activation = chosen },
+            OwnActivation = chosen,
+        };
+
+    private Draft Common(Recording recording)
+    {
+        var settings = new RestoreSettings
+        {
+            Boundary = boundary,
+            DataTerms = recording.DataTerms,
+            Solver = new() { Method = Method.Lbfgs },
+        };
+        var choice = new ModelChoice(
+            model?.Text() ?? ModelChoice.BuiltIn,
+            activation?.Read(text => UserText.Choice<Activation>(text))
+        );
+        return new(settings, recording, choice, model);
+    }
 
     private Variant Finish(Draft draft, Yaml item)
     {
         string?[] others =
         [
-            draft.OwnModel ? $"model={draft.Model.Name}" : null,
+            draft.HasOwnModel ? $"model={draft.Model.Name}" : null,
             draft.OwnActivation is { } own ? $"activation={Json.Name(own)}" : null,
-            draft.Boundary != boundary ? $"boundary={Json.Name(draft.Boundary)}" : null,
+            draft.Settings.Boundary != boundary ? $"boundary={Json.Name(draft.Settings.Boundary)}" : null,
         ];
         (draft.ModelSource ?? item).Blame(() => inputs.AddModel(draft.Model));
-        return item.Blame(() =>
-            inputs.AddVariant(draft.Name, draft.Options, draft.Model, draft.Boundary, others.OfType<string>())
+        var variant = item.Blame(() =>
+            inputs.AddVariant(draft.Name, draft.Settings, draft.Model, others.OfType<string>())
         );
+        return variant with
+        {
+            // Tables compare the variants of one name, which must not be on different data.
+            Name = recordings.Count > 1 ? $"{variant.Name} ({draft.Recording.Name})" : variant.Name,
+            RecordedBy = draft.Recording.Simulated,
+        };
     }
 
-    private sealed record Draft(SolverOptions Options, ModelChoice Model, Boundary Boundary, Yaml? ModelSource)
+    private sealed record Draft(RestoreSettings Settings, Recording Recording, ModelChoice Model, Yaml? ModelSource)
     {
         public string? Name { get; init; }
 
-        public bool OwnModel { get; init; }
+        public bool HasOwnModel { get; init; }
 
         public Activation? OwnActivation { get; init; }
     }

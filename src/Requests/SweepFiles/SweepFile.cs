@@ -1,11 +1,10 @@
 using Pnp.Formats;
 using Pnp.Grains;
-using YamlDotNet.RepresentationModel;
 
 namespace Pnp.Requests;
 
 /// <summary>Turns a sweep file into a definition, or refuses it with the line at fault.</summary>
-internal static class SweepFile
+internal sealed class SweepFile
 {
     public const int SizeLimit = 4_000_000;
 
@@ -13,11 +12,13 @@ internal static class SweepFile
     [
         "images",
         "crop",
-        "kernels",
+        RestoreOptions.Operator.Key,
+        .. RestoreOptions.OfOperators.Select(option => option.SweepKey),
         "pairing",
         "scale",
         "mask",
         "noise",
+        .. SettingRules.OfDataTerms.Select(option => option.Key),
         "seed",
         "methods",
         "model",
@@ -26,50 +27,60 @@ internal static class SweepFile
         "save-images",
     ];
 
+    private readonly Yaml root;
+    private readonly IReadOnlyList<Yaml> entries;
+    private readonly InputSet inputs;
+
+    private SweepFile(Yaml root, InputSet inputs)
+    {
+        this.root = root;
+        this.inputs = inputs;
+        entries = root.Entries(Keys);
+    }
+
     /// <param name="path">What messages call the file. Its stem is the sweep's title.</param>
     public static SweepDefinition Read(string path, byte[] file, InputSet inputs)
     {
-        var root = Yaml.Load(
-            path,
-            InputException.At(path, () => TextFile.Decode(file)).Replace(":\u00A0", ": ", StringComparison.Ordinal)
-        );
-        var entries = root.Entries(Keys);
-        Yaml? Entry(string key) => entries.FirstOrDefault(entry => entry.Key == key);
-        Yaml Required(string key, string example) =>
-            Entry(key) ?? throw root.Error($"The sweep has no '{key}'. Add a line such as '{key}: {example}'.");
+        var text = InputException
+            .At(path, () => TextFile.Decode(file))
+            .Replace(":\u00A0", ": ", StringComparison.Ordinal);
+        return new SweepFile(Yaml.Load(path, text), inputs).Define(Path.GetFileNameWithoutExtension(path));
+    }
 
+    private static List<T> Axis<T>(Yaml values, Func<string, T> parse) =>
+        [.. values.Items().Select(item => item.Read(parse)).Distinct()];
+
+    private static double? ReadNoise(string text) =>
+        SettingRules.Noise.Set(new(), text).Noise
+        ?? throw new InputException(
+            "A sweep adds the noise itself, so it has none to measure. Give the levels, such as 7.65."
+        );
+
+    private SweepDefinition Define(string title)
+    {
         var protocol = new Protocol(
             Entry("crop")?.Read(text => UserText.Integer(text, 1, 100_000)),
             Entry("seed")?.Read(text => UserText.Integer(text, 0, int.MaxValue)) ?? 0,
-            Entry("boundary")?.Read(text => UserText.Choice<Boundary>(text)) ?? Boundary.Circular
+            Entry("boundary")?.Read(text => SettingRules.Boundary.Set(new(), text).Boundary) ?? Boundary.Circular
         );
-        var scales = Entry("scale") is { } scale ? Axis(scale, text => UserText.Integer(text, 1, Limits.Scale)) : [1];
-        var noises = Axis<double?>(Required("noise", "7.65"), text =>
-            UserText.AreAlike(text, "auto")
-                ? throw new InputException(
-                    "A sweep adds the noise itself, so it has none to measure. Give the levels, such as 7.65."
-                )
-                : UserText.Noise(text)
-        );
+        var scales = Entry("scale") is { } scale ? Axis(scale, text => SettingRules.Scale.Set(new(), text).Scale) : [1];
+        var noises = Axis(Required("noise", "7.65"), ReadNoise);
         var pairing = Entry("pairing")?.Read(text => UserText.Choice<Pairing>(text)) ?? Pairing.All;
         var saveImages = Entry("save-images")?.Read(UserText.Switch) ?? false;
-        var variants = new MethodList(inputs, protocol.Boundary, Entry("model"), Entry("activation")).Read(
-            Entry("methods"),
-            root
+        var methods = new MethodList(
+            inputs,
+            protocol.Boundary,
+            Recording.Read(Entry),
+            Entry("model"),
+            Entry("activation")
         );
-        var kernels = (scales is [1] ? Entry("kernels") : Required("kernels", "gaussian:1.6")) is { } list
-            ? ReadKernels(list, inputs, protocol.Crop)
-            : [KernelSpec.Assumed(1)];
-        var images = inputs.Files.NameImages([
-            .. Required("images", "photos").Items().SelectMany(item => item.Read(inputs.Files.FindImages)).Distinct(),
-        ]);
+        var variants = methods.Read(Entry("methods"), root);
+        var operators = ReadOperators(scales, protocol.Crop);
+        var references = Required("images", "photos").Items().SelectMany(item => item.Read(inputs.Files.FindImages));
+        var images = inputs.Files.NameImages([.. references.Distinct()]);
 
-        var count =
-            (double)images.Count
-            * (pairing == Pairing.All ? kernels.Count : 1)
-            * scales.Count
-            * noises.Count
-            * variants.Count;
+        var operatorsEach = pairing == Pairing.All ? operators.Count : 1;
+        var count = (double)images.Count * operatorsEach * scales.Count * noises.Count * variants.Count;
         if (count > Limits.SweepCells)
         {
             throw root.Error(
@@ -77,10 +88,11 @@ internal static class SweepFile
             );
         }
 
+        List<SweepImage> hashed = [.. images.Select(inputs.AddImage)];
         return new(
-            Path.GetFileNameWithoutExtension(path),
-            [.. images.Select(inputs.AddImage)],
-            [.. kernels.Select(inputs.AddKernel)],
+            title,
+            hashed,
+            operators.ConvertAll(inputs.AddOperator),
             pairing,
             scales,
             noises,
@@ -89,69 +101,39 @@ internal static class SweepFile
             saveImages
         )
         {
-            Mask = Entry("mask")?.Read(text => ReadMask(text, inputs)),
+            Mask = Entry("mask")?.Read(ReadMask),
         };
     }
 
-    private static List<T> Axis<T>(Yaml values, Func<string, T> parse) =>
-        [.. values.Items().Select(item => item.Read(parse)).Distinct()];
+    private List<NamedOperator> ReadOperators(List<int> scales, int? crop)
+    {
+        var list = new OperatorList(Entry, inputs, crop);
+        if (scales is not [1] && list.Kind(root) == Blur.Kind)
+        {
+            // The blur that a restoration assumes depends on the scale, and a sweep's kernels cannot.
+            Required("kernels", "gaussian:1.6");
+        }
+
+        var operators = list.Read(root);
+        (Entry("scale") ?? root).Blame(() => operators[0].Operator.At(scales.Max(), Boundary.Circular));
+        return operators;
+    }
 
     /// <summary>A file, or <c>random:0.5</c> to drop that share of each image's pixels.</summary>
-    private static SweepMask ReadMask(string text, InputSet inputs)
+    private SweepMask ReadMask(string text)
     {
-        if (
-            text.Split(':', StringSplitOptions.TrimEntries) is [var formula, var share]
-            && formula.Equals("random", StringComparison.OrdinalIgnoreCase)
-        )
+        var parts = text.Split(':', StringSplitOptions.TrimEntries);
+        if (parts is not [var formula, var share] || !formula.Equals("random", StringComparison.OrdinalIgnoreCase))
         {
-            var dropped = share.EndsWith('%')
-                ? UserText.Number(share[..^1], 0, 99) / 100
-                : UserText.Number(share, 0, 0.99);
-            return new($"random:{UserText.Text(dropped)}", null, dropped);
+            return new(inputs.Files.NameOf(text), inputs.AddFile(text));
         }
 
-        return new(inputs.Files.NameOf(text), inputs.AddFile(text));
+        var dropped = share.EndsWith('%') ? UserText.Number(share[..^1], 0, 99) / 100 : UserText.Number(share, 0, 0.99);
+        return new($"random:{UserText.Text(dropped)}", null, dropped);
     }
 
-    private static List<NamedKernel> ReadKernels(Yaml list, InputSet inputs, int? crop)
-    {
-        List<(Yaml Item, string Spec)> specs = [];
-        foreach (var item in list.Items())
-        {
-            // YAML reads "box: 9" as a mapping, and splits "[line:15,30]" at the comma.
-            var spec = item.Node
-                is YamlMappingNode { Children: [{ Key: YamlScalarNode name, Value: YamlScalarNode value }] }
-                ? $"{name.Value}:{value.Value}"
-                : item.Text();
-            if (
-                specs is [.., var (earlier, formula)]
-                && formula.Contains(':', StringComparison.Ordinal)
-                && double.TryParse(spec, out _)
-            )
-            {
-                specs[^1] = (earlier, $"{formula},{spec}");
-            }
-            else
-            {
-                specs.Add((item, spec));
-            }
-        }
+    private Yaml? Entry(string key) => entries.FirstOrDefault(entry => entry.Key == key);
 
-        return
-        [
-            .. specs
-                .SelectMany(entry =>
-                    entry
-                        .Item.Blame(() => inputs.ReadKernels(entry.Spec))
-                        .Select(named =>
-                            Math.Max(named.Kernel.Height, named.Kernel.Width) > crop
-                                ? throw entry.Item.Error(
-                                    $"{named.Name} is {named.Kernel.Width}×{named.Kernel.Height}, larger than the crop. Raise crop."
-                                )
-                                : named
-                        )
-                )
-                .DistinctBy(named => named.Name),
-        ];
-    }
+    private Yaml Required(string key, string example) =>
+        Entry(key) ?? throw root.Error($"The sweep has no '{key}'. Add a line such as '{key}: {example}'.");
 }

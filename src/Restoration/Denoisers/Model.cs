@@ -2,7 +2,7 @@ namespace Pnp.Restoration;
 
 internal sealed record LoadedPrior(Model Model, IDenoiser Denoiser);
 
-/// <summary>A prior as the user names it: how to load it on a device, what it guarantees, and its default parameters.</summary>
+/// <summary>A prior as the user names it: how to load it on a device, what it guarantees, and its defaults.</summary>
 internal sealed record Model(
     Func<Device, IDenoiser> Load,
     Defaults Defaults,
@@ -14,6 +14,12 @@ internal sealed record Model(
 
     public static Model Wavelet { get; } =
         new(_ => new WaveletShrinkage(), new WaveletDefaults(), HasPotential: true, HasExactProx: true);
+
+    /// <summary>The name of its weights in storage, if they came from there.</summary>
+    public string? Hash { get; init; }
+
+    /// <summary>Whether it is the built-in model or is from <c>pnp train</c>.</summary>
+    public bool IsOwn => Defaults is TrainedDefaults;
 
     public static Model From(ModelWeights weights) =>
         new(

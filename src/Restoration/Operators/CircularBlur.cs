@@ -7,7 +7,6 @@ internal sealed class CircularBlur : LinearOperator
     private const long MostValuesAtOnce = 8_000_000;
 
     private readonly long[] size;
-    private readonly Tensor power;
 
     public CircularBlur(IReadOnlyList<Kernel> kernels, long height, long width, Device device)
     {
@@ -18,12 +17,15 @@ internal sealed class CircularBlur : LinearOperator
         SquaredNorm = exactPower.max().Value();
         Transfer = Keep(exact.to(complex64, device));
         AdjointTransfer = Keep(Transfer.conj_physical());
-        power = Keep(exactPower.to(float32, device));
+        Power = Keep(exactPower.to(float32, device));
     }
 
     public override double SquaredNorm { get; }
 
     public Tensor Transfer { get; }
+
+    /// <summary>The squared size of <see cref="Transfer"/>.</summary>
+    public Tensor Power { get; }
 
     public Tensor AdjointTransfer { get; }
 
@@ -51,15 +53,17 @@ internal sealed class CircularBlur : LinearOperator
 
     public override Tensor Adjoint(Tensor observation) => Filter(observation, AdjointTransfer);
 
-    public override Tensor Normal(Tensor image) => Filter(image, power);
+    public override Tensor Normal(Tensor image) => Filter(image, Power);
+
+    public override Tensor InvertNormal(Tensor g, double shift) => Filter(g, (Power + shift).reciprocal_());
 
     public override DataFit FitTo(Tensor observed) =>
         observed.numel() > MostValuesAtOnce ? base.FitTo(observed) : new SpectralFit(this, observed);
 
     /// <summary>The first column of AAᵀ, in float64.</summary>
-    public Tensor Autocorrelation() => fft.irfft2(power.to(complex128), size);
+    public Tensor Autocorrelation() => fft.irfft2(Power.to(complex128), size);
 
-    protected override Tensor SolveShifted(Tensor r, double weight) => Filter(r, ((power * weight) + 1).reciprocal());
+    protected override Tensor SolveShifted(Tensor r, double weight) => Filter(r, ((Power * weight) + 1).reciprocal());
 
     /// <summary>The kernel on the image's grid, with its centre at the origin.</summary>
     private static Tensor Wrap(Kernel kernel, long height, long width)

@@ -12,7 +12,8 @@ internal static class HoleFilling
 
     private static Tensor Spread(Tensor weighted, Tensor weights)
     {
-        var (height, width) = (weighted.size(2), weighted.size(3));
+        var height = weighted.size(2);
+        var width = weighted.size(3);
         var means = weighted / weights.clamp_min(1e-12);
         if (height == 1 && width == 1)
         {

@@ -19,6 +19,10 @@ internal abstract class LinearOperator : TensorOwner
     public Tensor Prox(Tensor v, Tensor y, double weight) =>
         v.add(Adjoint(SolveShifted(y - Forward(v), weight)), weight);
 
+    /// <summary>(AᵀA + shift)⁻¹ g, by Woodbury's identity.</summary>
+    public virtual Tensor InvertNormal(Tensor g, double shift) =>
+        Adjoint(SolveShifted(Forward(g), 1 / shift)).div_(-shift).add_(g).div_(shift);
+
     /// <summary>(I + weight · AAᵀ)⁻¹ r.</summary>
     protected abstract Tensor SolveShifted(Tensor r, double weight);
 }

@@ -11,11 +11,13 @@ internal abstract class PartlyObserved : LinearOperator
     /// <summary>Dropping pixels cannot raise the norm, and the bound is tight while a large area is observed.</summary>
     public override double SquaredNorm => Whole.SquaredNorm;
 
-    protected LinearOperator Whole { get; }
+    public LinearOperator Whole { get; }
 
     protected override Tensor SolveShifted(Tensor r, double weight)
     {
-        var (solution, residual, direction) = (zeros_like(r), r.clone(), r.clone());
+        var solution = zeros_like(r);
+        var residual = r.clone();
+        var direction = r.clone();
         var size = residual.SquaredNorm().Value();
         var target = size * SquaredTolerance;
         for (var step = 0; step < MaxConjugateGradientSteps && size > target; step++)
@@ -25,7 +27,8 @@ internal abstract class PartlyObserved : LinearOperator
             var length = size / direction.Dot(product).Value();
             solution.add_(direction, length);
             residual.add_(product, -length);
-            (var previous, size) = (size, residual.SquaredNorm().Value());
+            var previous = size;
+            size = residual.SquaredNorm().Value();
             direction.mul_(size / previous).add_(residual);
         }
 

@@ -3,14 +3,14 @@ namespace Pnp.Restoration;
 /// <summary>Circular blur, then every s-th pixel from the first. The image's sides are multiples of s.</summary>
 internal sealed class SuperResolution : LinearOperator
 {
-    private readonly CircularBlur blur;
     private readonly int scale;
     private readonly Tensor coarsePower;
 
     public SuperResolution(CircularBlur blur, int scale)
     {
         using var scope = NewDisposeScope();
-        (this.blur, this.scale) = (Own(blur), scale);
+        Blur = Own(blur);
+        this.scale = scale;
         // AAᵀ is circulant on the coarse grid, so one small FFT gives its eigenvalues.
         var eigenvalues = fft.rfft2(Samples(blur.Autocorrelation())).real.clamp_min(0);
         SquaredNorm = eigenvalues.max().Value();
@@ -19,10 +19,15 @@ internal sealed class SuperResolution : LinearOperator
 
     public override double SquaredNorm { get; }
 
+    public CircularBlur Blur { get; }
+
+    public static Tensor Samples(Tensor image, int scale) =>
+        image.slice(-2, 0, image.size(-2), scale).slice(-1, 0, image.size(-1), scale);
+
     public override Tensor Forward(Tensor image)
     {
         using var scope = NewDisposeScope();
-        return Samples(blur.Forward(image)).contiguous().MoveToOuterDisposeScope();
+        return Samples(Blur.Forward(image)).contiguous().MoveToOuterDisposeScope();
     }
 
     public override Tensor Adjoint(Tensor observation)
@@ -35,11 +40,11 @@ internal sealed class SuperResolution : LinearOperator
             observation.device
         );
         Samples(filled).copy_(observation);
-        return blur.Adjoint(filled).MoveToOuterDisposeScope();
+        return Blur.Adjoint(filled).MoveToOuterDisposeScope();
     }
 
     protected override Tensor SolveShifted(Tensor r, double weight) =>
         CircularBlur.Filter(r, ((coarsePower * weight) + 1).reciprocal());
 
-    private Tensor Samples(Tensor image) => image.slice(2, 0, image.size(2), scale).slice(3, 0, image.size(3), scale);
+    private Tensor Samples(Tensor image) => Samples(image, scale);
 }

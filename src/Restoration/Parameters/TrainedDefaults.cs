@@ -6,8 +6,25 @@ namespace Pnp.Restoration;
 /// </summary>
 internal sealed class TrainedDefaults(TunedDefaults tuned) : Defaults
 {
+    /// <summary>So light that the minimiser is nearly the input, and the last step does the denoising.</summary>
+    private const double DenoisingWeight = 0.01;
+
     /// <summary>Training shows the network stronger noise only as white noise, and DPIR's is coloured.</summary>
     protected override double ScheduleStart => 20;
+
+    /// <summary>Power laws in the noise and in the width of the blur, fitted on BSDS400 and CID22.</summary>
+    protected override FinalPrior FinalPrior(Setting setting)
+    {
+        if (setting.IsDenoising)
+        {
+            return new(setting.Noise, DenoisingWeight, 1 - DenoisingWeight);
+        }
+
+        var level = setting.Noise / Math.Sqrt(setting.SquaredNorm) / 2.55;
+        var strength = Math.Max(setting.IsLeastSquares ? 0 : 4, 3.2 * Math.Pow(level, 0.6));
+        var share = 0.38 * Math.Pow(level, -0.25) * Math.Cbrt(setting.NoiseGain / 0.18);
+        return new(strength, share * Math.Pow(setting.Noise / strength, 2), LastStep: 0.7);
+    }
 
     protected override double Alpha(SolverOptions options, Setting setting) => setting.IsDenoising ? 1 : tuned.Alpha;
 

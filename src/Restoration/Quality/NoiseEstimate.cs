@@ -21,22 +21,21 @@ internal static class NoiseEstimate
         [1, -1],
     ];
 
-    /// <summary>The level to solve with: that of the white noise, unless the blur's stopband shows more.</summary>
-    public static double Of(Problem problem)
+    /// <summary>The level of the white noise, unless the blur's stopband shows more.</summary>
+    public static NoiseReading Of(Measurement measurement, Blur blur)
     {
-        var white = Of(problem.Observed, problem.Mask);
-        var stopband = HasStopband(problem) ? StopbandNoise.Of(problem.Observed, problem.Degradation.Kernel) : 0;
-        return stopband > Agreement * white || problem.CompressionNoise > 0
-            ? Math.Max(white, ColouredMargin * stopband)
-            : white;
-    }
+        var isBlurred = blur.Kernel.Weights.Length > 1;
+        var hasStopband = isBlurred && blur.Scale == 1 && measurement.Mask is null;
+        var white = Of(measurement.Values, measurement.Mask);
+        var stopband = hasStopband ? StopbandNoise.Of(measurement.Values, blur.Kernel) : 0;
+        var isColoured = stopband > Agreement * white || measurement.CompressionNoise > 0;
+        var measured = isColoured ? Math.Max(white, ColouredMargin * stopband) : white;
 
-    /// <summary>
-    /// Rounding, and a kernel that is not exact, leave errors that are not white, which a lower level turns into ripples. Where the
-    /// stopband measures them, less has to be assumed.
-    /// </summary>
-    public static double LeastAssumed(Problem problem) =>
-        Math.Max(HasStopband(problem) ? 1 : 2, problem.CompressionNoise);
+        // Rounding, and a kernel that is not exact, leave errors that are not white, which a lower level turns into
+        // ripples. Less has to be assumed where the stopband measures them, and none where nothing amplifies them.
+        var least = Math.Max(hasStopband ? 1 : 2, measurement.CompressionNoise);
+        return new(measured, isBlurred || measurement.Mask is not null ? least : 0);
+    }
 
     /// <summary>σ on the 0–255 scale, or 0 if the image cannot tell.</summary>
     public static double Of(Raster image, Raster? mask = null)
@@ -56,47 +55,51 @@ internal static class NoiseEstimate
         return 0;
     }
 
-    private static bool HasStopband(Problem problem) =>
-        problem is { Mask: null, Degradation: { Scale: 1, Kernel.Weights.Length: > 1 } };
-
     private static (List<double> Sizes, int Windows) Measure(Raster image, Raster? mask, int[] difference)
     {
-        var (height, width, channels, pixels) = image;
         // Odd, so that it does not keep to one place in JPEG's blocks or a sensor's mosaic.
-        var stride = (int)Math.Ceiling(Math.Sqrt((double)pixels.Length / MostSamples)) | 1;
-        var (sizes, windows) = (new List<double>(), 0);
-        for (var row = 0; row + difference.Length <= height; row += stride)
+        var stride = (int)Math.Ceiling(Math.Sqrt((double)image.Pixels.Length / MostSamples)) | 1;
+        List<double> sizes = [];
+        var windows = 0;
+        for (var row = 0; row + difference.Length <= image.Height; row += stride)
         {
-            for (var column = 0; column + difference.Length <= width; column += stride)
+            for (var column = 0; column + difference.Length <= image.Width; column += stride)
             {
-                for (var channel = 0; channel < channels; channel++)
+                for (var channel = 0; channel < image.Channels; channel++)
                 {
-                    var sum = 0.0;
-                    for (var down = 0; down < difference.Length; down++)
-                    {
-                        for (
-                            int across = 0, at = ((row + down) * width) + column;
-                            across < difference.Length;
-                            across++, at++
-                        )
-                        {
-                            sum +=
-                                mask?.Pixels[at] == 0
-                                    ? double.NaN
-                                    : difference[down] * difference[across] * (double)pixels[(at * channels) + channel];
-                        }
-                    }
+                    var size = Math.Abs(DifferenceAt(image, mask, difference, row, column, channel));
+                    windows += double.IsNaN(size) ? 0 : 1;
 
-                    windows += double.IsNaN(sum) ? 0 : 1;
                     // Clipped highlights and flat fills hold no noise to measure.
-                    if (Math.Abs(sum) > 1e-9)
+                    if (size > 1e-9)
                     {
-                        sizes.Add(Math.Abs(sum));
+                        sizes.Add(size);
                     }
                 }
             }
         }
 
         return (sizes, windows);
+    }
+
+    /// <summary>NaN if the window holds a pixel that is not observed.</summary>
+    private static double DifferenceAt(Raster image, Raster? mask, int[] taps, int row, int column, int channel)
+    {
+        var sum = 0.0;
+        for (var down = 0; down < taps.Length; down++)
+        {
+            for (var across = 0; across < taps.Length; across++)
+            {
+                var at = ((row + down) * image.Width) + column + across;
+                if (mask?.Pixels[at] == 0)
+                {
+                    return double.NaN;
+                }
+
+                sum += taps[down] * taps[across] * (double)image.Pixels[(at * image.Channels) + channel];
+            }
+        }
+
+        return sum;
     }
 }

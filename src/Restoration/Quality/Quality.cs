@@ -27,9 +27,12 @@ internal static class Quality
             .Average(channel =>
             {
                 using var scope = NewDisposeScope();
-                var (x, y) = (image.narrow(1, channel, 1).to(float64), truth.narrow(1, channel, 1).to(float64));
-                var (meanX, meanY) = (LocalMean(x), LocalMean(y));
-                var (product, squares) = (meanX * meanY, (meanX * meanX).addcmul_(meanY, meanY, 1));
+                var x = image.narrow(1, channel, 1).to(float64);
+                var y = truth.narrow(1, channel, 1).to(float64);
+                var meanX = LocalMean(x);
+                var meanY = LocalMean(y);
+                var product = meanX * meanY;
+                var squares = (meanX * meanX).addcmul_(meanY, meanY, 1);
                 var covariance = LocalMean(x * y).sub_(product);
                 var variances = LocalMean((x * x).addcmul_(y, y, 1)).sub_(squares);
                 var numerator = product.mul_(2).add_(LuminanceConstant).mul_(covariance.mul_(2).add_(ContrastConstant));

@@ -21,7 +21,8 @@ internal static class StopbandNoise
     public static double Of(Raster image, Kernel kernel)
     {
         using var scope = NewDisposeScope();
-        var (height, width) = (Math.Min(image.Height, Limits.KernelSide), Math.Min(image.Width, Limits.KernelSide));
+        var height = Math.Min(image.Height, Limits.KernelSide);
+        var width = Math.Min(image.Width, Limits.KernelSide);
         var centre = image.Crop((image.Height - height) / 2, (image.Width - width) / 2, height, width).ToTensor(CPU)[0];
         var window = outer(hann_window(height), hann_window(width));
         var power =
@@ -56,7 +57,8 @@ internal static class StopbandNoise
         }
 
         var order = signal.argsort();
-        var (quiet, loud) = (order.narrow(0, 0, count), order.narrow(0, signal.numel() - (2 * count), 2 * count));
+        var quiet = order.narrow(0, 0, count);
+        var loud = order.narrow(0, signal.numel() - (2 * count), 2 * count);
         var leak =
             Caution * signal.index_select(0, quiet).median().Value() / signal.index_select(0, loud).median().Value();
         // A periodogram's values are exponential, with a median of ln 2 times their mean.

@@ -14,36 +14,45 @@ internal sealed record Guarantees(bool? StepCondition, bool? Monotone, IReadOnly
         SolverParameters parameters,
         double step,
         IReadOnlyList<TracePoint> trace,
-        bool backtracksGamma
+        Iteration iteration
     )
     {
         var method = MethodCatalog.Describe(parameters.Method);
         var limit = method.StepLimit?.Invoke(parameters);
-        bool? stepCondition = limit is null
-            ? null
-            : (backtracksGamma && method.NeedsPotential) || step <= limit * (1 + 1e-6);
-        var objectives = trace.Select(point => point.Objective).OfType<double>().ToList();
-        var rise = Enumerable
-            .Range(1, Math.Max(0, objectives.Count - 1))
-            .FirstOrDefault(k =>
-                !(objectives[k] <= objectives[k - 1] + (Rounding * Math.Abs(objectives[k - 1])) + Floor)
-            );
-
+        bool? stepCondition = limit is null ? null : step <= limit * (1 + Rounding);
+        var hasRisen = trace.Zip(trace.Skip(1)).Any(pair => Rises(pair.First, pair.Second));
         List<string> warnings = [];
-        if (stepCondition == false)
+        if (stepCondition == false && iteration is Minfbe { BacktracksGamma: true })
         {
             warnings.Add(
-                $"γ·L_f = {step:G4} is above {limit:G4}, so the convergence proof does not cover this run. Lower lambda or gamma to meet it."
+                $"γ·L_f = {step:G4} is above {limit:G4}. Backtracking kept every step short enough, "
+                    + "which is all that the classical proof asks."
+            );
+        }
+        else if (stepCondition == false)
+        {
+            warnings.Add(
+                $"γ·L_f = {step:G4} is above {limit:G4}, so the convergence proof does not cover this run. "
+                    + "Lower lambda or gamma to meet it."
             );
         }
 
-        if (rise > 0 && method.Descends)
+        if (hasRisen && method.Descends)
         {
             warnings.Add(
-                "The objective rose during the run, which the theory rules out. If the result looks wrong, lower alpha or lambda."
+                "The objective rose during the run, which the theory rules out. "
+                    + "If the result looks wrong, lower alpha or lambda."
             );
         }
 
-        return new(stepCondition, objectives.Count == 0 ? null : rise == 0, warnings);
+        var hasObjective = trace.Any(point => point.Objective is not null);
+        return new(stepCondition, hasObjective ? !hasRisen : null, warnings);
     }
+
+    /// <summary>Each stage has an objective of its own. A value that is not a number counts as a rise.</summary>
+    private static bool Rises(TracePoint before, TracePoint after) =>
+        before.Stage == after.Stage
+        && before.Objective is { } earlier
+        && after.Objective is { } later
+        && !(later <= earlier + (Rounding * Math.Abs(earlier)) + Floor);
 }

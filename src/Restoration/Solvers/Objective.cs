@@ -6,15 +6,20 @@ namespace Pnp.Restoration;
 /// <param name="Prior">φ(T_γ(x)) − f(T_γ(x)), as a scalar on the device.</param>
 internal sealed record ForwardBackward(Tensor Point, Tensor Next, double? Envelope, Tensor? Prior);
 
-/// <summary>φ = f + φ_σ/γ with f(x) = λ‖Ax − y‖²/2, where the denoiser is the prox of φ_σ. Counts its passes through the network.</summary>
+/// <summary>
+/// φ = f + φ_σ/γ with f(x) = λ‖Ax − y‖²/2, where the denoiser is the prox of φ_σ, and the parts from which other
+/// objectives are made. It counts the passes through the network.
+/// </summary>
+/// <param name="fit">The data term, which it comes to own.</param>
 internal sealed class Objective(
     LinearOperator degradation,
     Tensor observed,
     IDenoiser denoiser,
-    SolverParameters parameters
+    SolverParameters parameters,
+    DataFit fit
 ) : IDisposable
 {
-    private readonly DataFit fit = degradation.FitTo(observed);
+    public DataFit Fit => fit;
 
     public double Gamma { get; set; } = parameters.Gamma;
 
@@ -39,6 +44,13 @@ internal sealed class Objective(
     {
         Evaluations++;
         return denoiser.Denoise(v, new(parameters.Alpha, noise ?? parameters.DenoiserNoise, Gamma));
+    }
+
+    /// <summary>x − ∇g_s(x) and g_s(x), unrelaxed.</summary>
+    public Denoised FullStep(Tensor x, double noise)
+    {
+        Evaluations++;
+        return denoiser.Denoise(x, new(1, noise));
     }
 
     /// <summary>φ_σ(D(v))/γ. The prior is known only at the denoiser's outputs.</summary>

@@ -1,49 +1,76 @@
 namespace Pnp.Restoration;
 
-/// <summary>A piece of a solver's state. Within one solve a name always means the same bytes, so a stored part is not written again.</summary>
+/// <summary>
+/// A piece of a solver's state. Within one solve a name always means the same bytes, so a stored part is not written
+/// again.
+/// </summary>
 internal sealed record SnapshotPart(string Name, Func<byte[]> Encode);
 
-/// <summary>The checkpoint format: one safetensors part for the iterates and trace, then one for each L-BFGS pair.</summary>
-internal static class Snapshot
+/// <summary>The checkpoint format: a safetensors part for the plan, trace and iterates, then one for each L-BFGS pair.</summary>
+internal sealed class Snapshot
 {
-    public static IReadOnlyList<SnapshotPart> Save(Header header, Iteration iteration) =>
-        [
-            new($"iterates-{header.Trace.Count}", () => Encode(header, iteration.Iterates)),
-            .. (iteration.History?.Pairs ?? []).Select(pair => new SnapshotPart($"pair-{pair.Iteration}", () =>
-                Encode(new PairHeader(pair.Iteration), [pair.S, pair.Y])
-            )),
-        ];
+    private readonly IReadOnlyList<byte[]> parts;
+    private readonly TensorArchive iterates;
 
-    public static Header Load(IReadOnlyList<byte[]> parts, Iteration iteration)
+    public Snapshot(IReadOnlyList<byte[]> parts)
     {
-        using var scope = NewDisposeScope();
-        var state = Safetensors.Read(parts[0]);
-        var header = state.Header<Header>();
-        StoredFormat.Checkpoint.Check(header.Version);
-        Tensor Decode(TensorArchive archive, int index) =>
-            archive.Tensors[$"{index}"].ToTensor(iteration.Estimate.device);
-
-        foreach (var (index, iterate) in iteration.Iterates.Index())
-        {
-            iterate.copy_(Decode(state, index));
-        }
-
-        foreach (var pair in parts.Skip(1).Select(part => Safetensors.Read(part)))
-        {
-            iteration.History?.Add(pair.Header<PairHeader>().Iteration, Decode(pair, 0), Decode(pair, 1));
-        }
-
-        return header;
+        this.parts = parts;
+        iterates = Safetensors.Read(parts[0]);
+        State = iterates.Header<Header>();
+        StoredFormat.Checkpoint.Check(State.Version);
     }
 
-    /// <summary>Straight from the tensors into the file's bytes, since a large image has no room for a copy between.</summary>
+    public Header State { get; }
+
+    public static IReadOnlyList<SnapshotPart> Save(Header header, Iteration iteration)
+    {
+        List<SnapshotPart> parts = [new($"iterates-{header.Trace.Count}", () => Encode(header, iteration.Iterates))];
+        foreach (var pair in iteration.History?.Pairs ?? [])
+        {
+            var pairHeader = new PairHeader(pair.Iteration, pair.Quality);
+            parts.Add(new($"pair-{pair.Iteration}", () => Encode(pairHeader, [pair.S, pair.Y])));
+        }
+
+        return parts;
+    }
+
+    public void LoadInto(Iteration iteration)
+    {
+        using var scope = NewDisposeScope();
+        Tensor Decode(TensorArchive archive, int index) =>
+            archive.Tensors[$"{index}"].ToTensor(iteration.Estimate.device);
+        foreach (var (index, iterate) in iteration.Iterates.Index())
+        {
+            using var stored = Decode(iterates, index);
+            iterate.copy_(stored);
+        }
+
+        foreach (var part in parts.Skip(1))
+        {
+            var pair = Safetensors.Read(part);
+            var header = pair.Header<PairHeader>();
+            iteration.History?.Add(header.Iteration, Decode(pair, 0), Decode(pair, 1), header.Quality);
+        }
+
+        iteration.Descent = State.Descent;
+    }
+
+    /// <summary>Straight from the tensors into the file's bytes: a large image has no room for a copy between.</summary>
     private static byte[] Encode<THeader>(THeader header, IReadOnlyList<Tensor> tensors) =>
         Safetensors.Write(
             TensorArchive.With(header, new Dictionary<string, TensorData>()).Metadata,
             [.. tensors.Select((tensor, index) => new TensorSource($"{index}", tensor.shape, tensor.CopyTo))]
         );
 
-    internal sealed record Header(int Version, double Gamma, int Backtracks, IReadOnlyList<TracePoint> Trace);
+    /// <param name="Plan">Null in version 1, whose solves resolve it again from their spec and their stored model.</param>
+    internal sealed record Header(
+        int Version,
+        double Gamma,
+        int Backtracks,
+        IReadOnlyList<TracePoint> Trace,
+        Plan? Plan = null,
+        Descent? Descent = null
+    );
 
-    private sealed record PairHeader(int Iteration);
+    private sealed record PairHeader(int Iteration, double? Quality = null);
 }

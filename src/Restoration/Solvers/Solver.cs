@@ -2,40 +2,56 @@ using System.Diagnostics;
 
 namespace Pnp.Restoration;
 
-/// <summary>The driver of every method: loop, stopping, trace, timing, cancellation, and save and load. Use it on one thread.</summary>
+/// <summary>
+/// The driver of every method: loop, stopping, trace, timing, cancellation, and save and load. Use it on one thread.
+/// </summary>
 internal sealed class Solver : TensorOwner
 {
+    private readonly Imaging imaging;
+    private readonly DataTermMath dataTerm;
     private readonly Objective objective;
     private readonly Iteration iteration;
-    private readonly Observation observation;
     private readonly Tensor? truth;
     private readonly double startSize;
-    private readonly List<string> notes = [];
-    private readonly bool hasExactProx;
     private readonly List<TracePoint> trace = [];
     private int backtracks;
 
-    public Solver(Problem problem, SolverOptions options, Model model, IDenoiser denoiser, Device device)
+    /// <param name="checkpoint">The parts to go on from, in the order of <see cref="Save"/>.</param>
+    public Solver(
+        Problem problem,
+        SolverOptions options,
+        Model model,
+        IDenoiser denoiser,
+        Device device,
+        IReadOnlyList<byte[]>? checkpoint = null
+    )
     {
         using var scope = NewDisposeScope();
-        MethodCatalog.Check(options, model);
+        problem.CheckSizes();
+        var saved = checkpoint is [_, ..] ? new Snapshot(checkpoint) : null;
+        CheckModel(saved?.State.Plan, model);
         try
         {
-            (observation, hasExactProx) = (Own(new Observation(problem, device)), model.HasExactProx);
-            var start = observation.Start(problem.Initial);
-            Parameters = WithinBudget(
-                model.Defaults.Resolve(options, observation.Setting),
-                options,
-                start.numel() * start.ElementSize
-            );
-            objective = Own(new Objective(observation.Operator, observation.Data, denoiser, Parameters));
+            imaging = Own(OperatorMath.Of(problem.Operator).Load(problem.Measurement, device));
+            var start = imaging.Start(problem.Initial);
+            Plan = saved?.State.Plan
+                ?? Planner.Resolve(problem, imaging, options, model, start.numel() * start.ElementSize);
+            dataTerm = DataTermMath.Of(Plan.DataTerm);
+            var fit = dataTerm.Fit(imaging.Operator, imaging.Data, Plan.Noise);
+            objective = Own(new Objective(imaging.Operator, imaging.Data, denoiser, Parameters, fit));
             truth = problem.Truth is null ? null : Keep(problem.Truth.ToTensor(device));
-            // A black start has no size to measure steps against, so a tenth of the input, or one grey level, stands in.
-            var inputSize = observation.Data.SquaredNorm().Value() * observation.Size / observation.Data.numel();
-            startSize = Math.Max(start.SquaredNorm().Value(), Math.Max(inputSize / 100, start.numel() / (255.0 * 255)));
-            iteration = Own(
-                MethodCatalog.Describe(options.Method).Start(new(objective, Parameters, start, hasExactProx))
-            );
+            startSize = SizeOf(start);
+            var input = new MethodInput(objective, Parameters, start, model.HasExactProx)
+            {
+                Imaging = imaging,
+                IsStartChosen = problem.Initial is not null,
+                Noise = Math.Max(Plan.Noise, Defaults.LeastNoise),
+            };
+            iteration = Own(MethodCatalog.Describe(Parameters.Method).Start(input));
+            if (saved is not null)
+            {
+                Resume(saved);
+            }
         }
         catch
         {
@@ -44,16 +60,18 @@ internal sealed class Solver : TensorOwner
         }
     }
 
-    public SolverParameters Parameters { get; }
+    public Plan Plan { get; }
+
+    public SolverParameters Parameters => Plan.Parameters;
 
     public IReadOnlyList<TracePoint> Trace => trace;
 
     /// <summary>Null while the solve has further to go.</summary>
-    public StopReason? StopReason => Stopping.Reason(trace, Parameters, observation.Size);
+    public StopReason? StopReason => Stopping.Reason(trace, Parameters, imaging.Size);
 
     private double Seconds => trace is [.., var last] ? last.Seconds : 0;
 
-    /// <summary>Iterates until the solve stops, the budget is spent or it is cancelled. A step is never left half done.</summary>
+    /// <summary>Iterates until the solve stops, the budget is spent or it is cancelled. No step is left half done.</summary>
     public void Run(
         TimeSpan? budget = null,
         Action<int, TracePoint>? observe = null,
@@ -72,58 +90,55 @@ internal sealed class Solver : TensorOwner
         }
     }
 
-    public Raster Estimate() => Fetch(() => observation.Result(iteration.Estimate));
+    public Raster Estimate() => Fetch(Result);
 
     /// <summary>The observation at the result's size.</summary>
-    public Raster Input() => Fetch(observation.Input);
+    public Raster Input() => Fetch(imaging.Input);
 
     public SolveReport Report()
     {
         using var scope = NewDisposeScope();
         var reason = StopReason ?? throw new InvalidOperationException("The solve has not stopped.");
-        var result = observation.Result(iteration.Estimate);
-        var scores =
-            truth is null || reason == Pnp.StopReason.Diverged
-                ? null
-                : Quality.Score(result, observation.Input(), truth);
-        var (stepCondition, monotone, warnings) = Guarantees.Of(
-            Parameters,
-            objective.Gamma * objective.Lipschitz,
-            trace,
-            hasExactProx
-        );
+        var result = Result();
+        var isScored = truth is not null && reason != Pnp.StopReason.Diverged;
+        var guarantees = Guarantees.Of(Parameters, objective.Gamma * objective.Lipschitz, trace, iteration);
         return new(
             Parameters with
             {
                 Gamma = objective.Gamma,
             },
-            observation.Setting.Noise,
+            Plan.Noise,
             reason,
             trace.Count,
             objective.Evaluations,
             backtracks,
             Seconds,
-            stepCondition,
-            monotone,
-            scores,
-            [.. warnings, .. observation.Warnings(result), .. notes]
-        );
+            guarantees.StepCondition,
+            guarantees.Monotone,
+            isScored ? Quality.Score(result, imaging.Input(), truth!) : null,
+            [.. guarantees.Warnings, .. Plan.Warnings, .. Plausibility.Doubts(result, imaging.Input())]
+        )
+        {
+            DataTerm = Plan.DataTerm,
+            Notes = Plan.Notes.Count == 0 ? null : Plan.Notes,
+        };
     }
 
     /// <summary>The whole state. Encode the parts before the next step.</summary>
     public IReadOnlyList<SnapshotPart> Save() =>
-        Snapshot.Save(new(StoredFormat.Checkpoint.Version, objective.Gamma, backtracks, trace), iteration);
-
-    /// <summary>Continues from saved parts, in the order of <see cref="Save"/>. The solver must be new.</summary>
-    public void Load(IReadOnlyList<byte[]> parts)
-    {
-        var header = Snapshot.Load(parts, iteration);
-        trace.AddRange(header.Trace);
-        (objective.Gamma, objective.Evaluations, backtracks) = (
-            header.Gamma,
-            trace.LastOrDefault()?.Evaluations ?? 0,
-            header.Backtracks
+        Snapshot.Save(
+            new(StoredFormat.Checkpoint.Version, objective.Gamma, backtracks, trace, Plan, iteration.Descent),
+            iteration
         );
+
+    private static void CheckModel(Plan? stored, Model model)
+    {
+        if (stored is not null && stored.Model != model.Hash)
+        {
+            throw new InputException(
+                $"The checkpoint was made with the model {stored.Model}, and not with {model.Hash}. Give that model."
+            );
+        }
     }
 
     private static Raster Fetch(Func<Tensor> image)
@@ -132,22 +147,22 @@ internal sealed class Solver : TensorOwner
         return image().ToRaster();
     }
 
-    /// <summary>Each L-BFGS pair is two images. One pair is always kept, as the method is far slower with none.</summary>
-    private SolverParameters WithinBudget(SolverParameters parameters, SolverOptions options, long imageBytes)
-    {
-        var budget = options.MemoryBudget ?? Limits.MemoryBudget;
-        var pairs = (int)Math.Min(parameters.Memory, Math.Max(1, budget / (2 * imageBytes)));
-        if (pairs < options.Memory)
-        {
-            notes.Add(
-                $"The L-BFGS memory is {pairs} and not {options.Memory}, to fit the budget of {Units.Bytes.Show(budget)}. Raise memory-budget for more."
-            );
-        }
+    private Tensor Result() => dataTerm.Present(imaging.Result(iteration.Estimate));
 
-        return parameters with
-        {
-            Memory = pairs,
-        };
+    /// <summary>A black start has no size to measure steps against, so a tenth of the input, or a grey level, stands in.</summary>
+    private double SizeOf(Tensor start)
+    {
+        var inputSize = imaging.Data.SquaredNorm().Value() * imaging.Size / imaging.Data.numel();
+        return Math.Max(start.SquaredNorm().Value(), Math.Max(inputSize / 100, start.numel() / (255.0 * 255)));
+    }
+
+    private void Resume(Snapshot saved)
+    {
+        saved.LoadInto(iteration);
+        trace.AddRange(saved.State.Trace);
+        backtracks = saved.State.Backtracks;
+        objective.Gamma = saved.State.Gamma;
+        objective.Evaluations = trace.LastOrDefault()?.Evaluations ?? 0;
     }
 
     private void Step()
@@ -158,8 +173,8 @@ internal sealed class Solver : TensorOwner
         var values = iteration.Advance(trace.Count);
         var residual = before.sub_(iteration.Estimate).SquaredNorm().Value() / startSize;
         var seconds = Seconds + clock.Elapsed.TotalSeconds;
-        double? psnr = truth is null ? null : Quality.Psnr(observation.Result(iteration.Estimate), truth);
+        double? psnr = truth is null ? null : Quality.Psnr(Result(), truth);
         backtracks += values.Backtracks;
-        trace.Add(new(values.Envelope, values.Objective, residual, psnr, objective.Evaluations, seconds));
+        trace.Add(new(values.Envelope, values.Objective, residual, psnr, objective.Evaluations, seconds, values.Stage));
     }
 }

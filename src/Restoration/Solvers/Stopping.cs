@@ -26,19 +26,28 @@ internal static class Stopping
             return StopReason.Diverged;
         }
 
-        return parameters.Stop switch
+        if (parameters.Stop == StopRule.Envelope && HasEnvelopeSettled(trace, size / PaperSize))
         {
-            StopRule.Envelope
-                when trace.Count > Patience
-                    && Enumerable
-                        .Range(trace.Count - Patience, Patience)
-                        .All(k => HasSettled(trace[k - 1], trace[k], size / PaperSize)) => StopReason.Envelope,
-            StopRule.Objective
-                when trace is [.., { Objective: { } before }, { Objective: { } after }]
-                    && Math.Abs(after - before) <= ObjectiveChange * Math.Abs(before) => StopReason.Objective,
-            _ => trace.Count >= parameters.MaxIterations ? StopReason.MaxIterations : null,
-        };
+            return StopReason.Envelope;
+        }
+
+        if (parameters.Stop == StopRule.Objective && HasObjectiveSettled(trace, parameters))
+        {
+            return StopReason.Objective;
+        }
+
+        return trace.Count >= parameters.MaxIterations ? StopReason.MaxIterations : null;
     }
+
+    private static bool HasEnvelopeSettled(IReadOnlyList<TracePoint> trace, double scale) =>
+        trace.Count > Patience
+        && Enumerable.Range(trace.Count - Patience, Patience).All(k => HasSettled(trace[k - 1], trace[k], scale));
+
+    /// <summary>Only the last stage's objective counts, where there are stages.</summary>
+    private static bool HasObjectiveSettled(IReadOnlyList<TracePoint> trace, SolverParameters parameters) =>
+        trace is [.., { Objective: { } before } earlier, { Objective: { } after }]
+        && earlier.Stage == parameters.Stages?.Count - 1
+        && Math.Abs(after - before) <= ObjectiveChange * Math.Abs(before);
 
     private static bool HasSettled(TracePoint before, TracePoint after, double scale) =>
         (before.Envelope - after.Envelope is { } fall && Math.Abs(fall) < EnvelopeChange * scale)

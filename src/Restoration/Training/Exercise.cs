@@ -38,7 +38,7 @@ internal sealed class Exercise : TensorOwner
                 .Range(0, count)
                 .Select(_ => isInpainting ? Kernel.Identity : Patches.DrawKernel(random, scale)),
         ];
-        degradation = Own(Degradation.Circular(kernels, scale, Side, Side, device));
+        degradation = Own(BlurMath.Circular(kernels, scale, Side, Side, device));
         double[] levels =
         [
             .. Enumerable

@@ -33,14 +33,18 @@ internal sealed class Losses(Network tracked, Network frozen, Patches patches, S
     {
         using var exercise = new Exercise(patches, random, count);
         var strength = exercise.Strength;
-        var (x, previous, v, gradient) = (exercise.Start, exercise.Start, exercise.Start, exercise.Start);
+        var x = exercise.Start;
+        var previous = exercise.Start;
+        var v = exercise.Start;
+        var gradient = exercise.Start;
         for (var step = 0; step < steps; step++)
         {
             using var scope = NewDisposeScope();
             // The clamp keeps a patch that runs away finite, so that it still teaches something.
             v = exercise.GradientStep(x.add(x - previous, momentum)).clamp(-2, 3).MoveToOuterDisposeScope();
             gradient = Gradient(frozen, v, strength).MoveToOuterDisposeScope();
-            (previous, x) = (x, v.add(gradient, -Alpha).MoveToOuterDisposeScope());
+            previous = x;
+            x = v.add(gradient, -Alpha).MoveToOuterDisposeScope();
         }
 
         var error = exercise.Error(x.requires_grad_());
@@ -62,7 +66,8 @@ internal sealed class Losses(Network tracked, Network frozen, Patches patches, S
     /// <summary>Approaches u = slope + Jᵀu, where J is the Jacobian of a solver step: how the error answers a push on every step's output.</summary>
     private Tensor Sensitivity(Exercise exercise, Tensor v, Tensor gradient, Tensor slope)
     {
-        var (u, previous) = (slope, zeros_like(slope));
+        var u = slope;
+        var previous = zeros_like(slope);
         for (var step = 0; step < AdjointSteps; step++)
         {
             using var scope = NewDisposeScope();
@@ -70,7 +75,8 @@ internal sealed class Losses(Network tracked, Network frozen, Patches patches, S
             var next = exercise
                 .StepAlong(ahead.add(Curvature(v, gradient, exercise.Strength, ahead), -Alpha))
                 .add_(slope);
-            (previous, u) = (u, next.MoveToOuterDisposeScope());
+            previous = u;
+            u = next.MoveToOuterDisposeScope();
         }
 
         return u;
@@ -96,11 +102,14 @@ internal sealed class Losses(Network tracked, Network frozen, Patches patches, S
     /// <summary>How far α·‖∇²g‖ at v exceeds its target, by power iteration. The convergence proof needs it below 1.</summary>
     private Tensor Expansion(Tensor v, Tensor strength)
     {
-        var (gradient, direction, gain) = (Gradient(frozen, v, strength), random.Normal(v.shape, v.device), 0.0);
+        var gradient = Gradient(frozen, v, strength);
+        var direction = random.Normal(v.shape, v.device);
+        var gain = 0.0;
         for (var step = 0; step < PowerSteps; step++)
         {
             var product = Curvature(v, gradient, strength, direction);
-            (gain, direction) = (Math.Sqrt(product.SquaredNorm().Value() / direction.SquaredNorm().Value()), product);
+            gain = Math.Sqrt(product.SquaredNorm().Value() / direction.SquaredNorm().Value());
+            direction = product;
         }
 
         if (!(gain * Alpha > ExpansionTarget))

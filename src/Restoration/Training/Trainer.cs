@@ -37,7 +37,8 @@ internal sealed class Trainer : TensorOwner
             );
         }
 
-        (this.plan, this.device) = (plan, device);
+        this.plan = plan;
+        this.device = device;
         var count = Math.Clamp(images.Count / 10, 1, HeldOut);
         heldOut = [.. images.TakeLast(count)];
         patches = new([.. images.SkipLast(count)], device);
@@ -121,7 +122,8 @@ internal sealed class Trainer : TensorOwner
             tensor.copy_(archive.Tensors[name].ToTensor(device));
         }
 
-        (Step, Best) = (header.Step, header.Best);
+        Step = header.Step;
+        Best = header.Best;
     }
 
     /// <summary>

@@ -17,14 +17,20 @@ internal static class Validation
             {
                 var random = SeededRandom.From($"validation {pair.Index}");
                 var scale = pair.Index % 4 == 3 ? 2 + (pair.Index / 4 % 2) : 1;
-                var degradation = new Degradation(Patches.DrawKernel(random, scale), scale);
-                var problem = Problem.Simulate(
+                var degradation = new Blur(Patches.DrawKernel(random, scale), scale, Boundary.Circular);
+                var problem = Simulator.Simulate(
                     pair.Item.CentreCrop(Side),
                     degradation,
                     NoiseLevels[pair.Index % NoiseLevels.Length],
                     random
                 );
-                using var solver = new Solver(problem, new() { MaxIterations = 60 }, model, denoiser, device);
+                using var solver = new Solver(
+                    problem,
+                    new() { Method = Method.Lbfgs, MaxIterations = 60 },
+                    model,
+                    denoiser,
+                    device
+                );
                 solver.Run();
                 return solver.Report().Scores?.Psnr ?? 0;
             });

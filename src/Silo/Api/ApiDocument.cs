@@ -65,8 +65,8 @@ internal static class ApiDocument
 
     public static RouteHandlerBuilder TakesForm(
         this RouteHandlerBuilder route,
-        RestoreOption required,
-        IEnumerable<RestoreOption> optional
+        OptionName required,
+        IEnumerable<OptionName> optional
     ) =>
         route.Takes(
             "Each file may also be given as the hash of an upload.",

@@ -39,21 +39,28 @@ internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads
     private Solve Start(ProblemInputs inputs, IReadOnlyList<byte[]> checkpoint)
     {
         TorchRuntime.UseThreads(threads);
-        var problem = inputs.Decode();
+        var decoded = inputs.Decode();
         var model = models.Borrow(inputs.Spec.Model, () =>
             ReadModel(BlobRef.Input(inputs.Spec.Model, inputs.Spec.Tenant))
         );
         Solver? solver = null;
         try
         {
-            solver = new Solver(problem, inputs.Spec.Options, model.Model, model.Denoiser, models.Device);
-            if (checkpoint.Count > 0)
-            {
-                solver.Load(checkpoint);
-            }
-
+            solver = new Solver(
+                decoded.Problem,
+                inputs.Spec.Options,
+                model.Model,
+                model.Denoiser,
+                models.Device,
+                checkpoint
+            );
             Progress = new(solver.Trace.Count, solver.Parameters.MaxIterations, null);
-            return new(this, solver, problem.Truth, model);
+            var blank = new SolveOutput([], null, null, decoded.Problem.Truth)
+            {
+                Likeness = decoded.Likeness,
+                Alpha = decoded.Alpha,
+            };
+            return new(this, solver, blank, model);
         }
         catch
         {
@@ -90,18 +97,25 @@ internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads
                 Environment.FailFast($"{Device} can no longer be used by this process. Restart it.", error);
             }
 
-            throw error is InputException ? new SolveException(error.Message, mayNotRecur: false, error)
-            : TorchRuntime.IsOutOfMemory(error)
-                ? new(
-                    $"The job ran out of memory on {Device}. Use fewer slots, a lower --memory or a smaller image.",
-                    true,
-                    error
-                )
-            : new($"The solver failed on {Device}: {error.Message.Split('\n')[0]}", mayNotRecur: true, error);
+            throw Explain(error);
         }
     }
 
-    private sealed class Solve(DeviceSlot slot, Solver solver, Raster? truth, ModelCache.Lease model) : ISolve
+    private SolveException Explain(Exception error)
+    {
+        if (error is InputException)
+        {
+            return new(error.Message, mayNotRecur: false, error);
+        }
+
+        var message = TorchRuntime.IsOutOfMemory(error)
+            ? $"The job ran out of memory on {Device}. Use fewer slots, a lower --memory or a smaller image."
+            : $"The solver failed on {Device}: {error.Message.Split('\n')[0]}";
+        return new(message, mayNotRecur: true, error);
+    }
+
+    /// <param name="blank">The parts of the output that do not come from the solver.</param>
+    private sealed class Solve(DeviceSlot slot, Solver solver, SolveOutput blank, ModelCache.Lease model) : ISolve
     {
         private volatile ImmutableList<TracePoint> trace = [.. solver.Trace];
 
@@ -111,15 +125,7 @@ internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads
             slot.Compute(() =>
             {
                 LargeArrays.Return();
-                solver.Run(
-                    budget,
-                    (iteration, point) =>
-                        (trace, slot.Progress) = (
-                            trace.Add(point),
-                            new(iteration, solver.Parameters.MaxIterations, point.Psnr)
-                        ),
-                    cancellation
-                );
+                solver.Run(budget, Observe, cancellation);
                 return solver.StopReason is not null;
             });
 
@@ -133,28 +139,39 @@ internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads
             );
 
         public Task<(SolveReport Report, byte[] Output)> Finish(Keep keep) =>
-            slot.Compute(() =>
-            {
-                keep = solver.StopReason == StopReason.Diverged ? Keep.Trace : keep;
-                var fitsThrice = 3L * sizeof(float) * (truth?.Pixels.Length ?? 0) < Limits.FileBytes;
-                var (input, original) = keep >= Keep.Comparison && fitsThrice ? (solver.Input(), truth) : (null, null);
-                return (
-                    solver.Report(),
-                    new SolveOutput(
-                        solver.Trace,
-                        keep >= Keep.Result ? solver.Estimate() : null,
-                        input,
-                        original
-                    ).Encode()
-                );
-            });
+            slot.Compute(() => (solver.Report(), Output(keep).Encode()));
 
         public async ValueTask DisposeAsync() =>
             await slot.thread.Run(() =>
             {
                 solver.Dispose();
                 model.Return();
-                return slot.Progress = null;
+                slot.Progress = null;
+                return true;
             });
+
+        private void Observe(int iteration, TracePoint point)
+        {
+            trace = trace.Add(point);
+            slot.Progress = new(iteration, solver.Parameters.MaxIterations, point.Psnr);
+        }
+
+        private SolveOutput Output(Keep keep)
+        {
+            if (keep == Keep.Trace || solver.StopReason == StopReason.Diverged)
+            {
+                return new(solver.Trace, null, null, null);
+            }
+
+            var fitsThrice = 3L * sizeof(float) * (blank.Truth?.Pixels.Length ?? 0) < Limits.FileBytes;
+            var isCompared = keep == Keep.Comparison && fitsThrice;
+            return blank with
+            {
+                Trace = solver.Trace,
+                Result = solver.Estimate(),
+                Input = isCompared ? solver.Input() : null,
+                Truth = isCompared ? blank.Truth : null,
+            };
+        }
     }
 }

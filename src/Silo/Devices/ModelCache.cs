@@ -51,7 +51,7 @@ internal sealed class ModelCache(torch.Device device) : IDisposable
                 ? Model.Wavelet
                 : Model.From(ModelWeights.FromSafetensors(readFile()));
         Loads++;
-        return new(hash, model.LoadOnto(device));
+        return new(hash, (model with { Hash = hash }).LoadOnto(device));
     }
 
     private void Unload(Entry entry)

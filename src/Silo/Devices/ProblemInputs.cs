@@ -1,15 +1,17 @@
 using System.Runtime.InteropServices;
-using Pnp.Formats;
 using Pnp.Grains;
 using Pnp.Restoration;
 
 namespace Pnp.Silo;
 
+/// <summary>A problem, and for a restored file what its result is written back with.</summary>
+internal sealed record DecodedProblem(Problem Problem, Likeness? Likeness = null, Raster? Alpha = null);
+
 /// <summary>The blobs that a spec names, and the problem that they make.</summary>
 internal sealed record ProblemInputs(
     ReconstructionSpec Spec,
     byte[] Image,
-    byte[] Kernel,
+    byte[] Operator,
     byte[]? Initial,
     byte[]? Truth,
     byte[]? Mask
@@ -29,31 +31,49 @@ internal sealed record ProblemInputs(
         return new(spec, files[0]!, files[1]!, files[2], files[3], files[4]);
     }
 
-    public Problem Decode()
+    public DecodedProblem Decode()
     {
-        var mask = Optional(Mask, "The mask")?.AsMask();
-        var picture = ImageFile.Read(Image).Under(Spec.Simulation is null ? mask : null);
-        var image = picture.Raster;
-        var degradation = new Degradation(Json.Parse<Kernel>(Kernel), Spec.Scale, Spec.Boundary);
-        if (Spec.Simulation is not var (crop, seed, noise, boundary, dropped))
+        var mask = Optional(Spec.Mask, Mask, "The mask")?.AsMask();
+        var picture = DecodedPictures.TakeOrDecode(Spec.Image, Image);
+        var imaging = ImagingOperator.FromBlob(Operator).At(Spec.Scale, Spec.Boundary);
+        if (Spec.Simulation is { } simulation)
         {
-            var (initial, truth) = (Optional(Initial, "The initial image"), Optional(Truth, "The truth image"));
-            return new(image, degradation, Spec.Noise, initial?.OnScaleOf(picture), truth?.OnScaleOf(picture))
-            {
-                Mask = mask,
-                CompressionNoise = picture.CompressionNoise,
-            };
+            return new(Simulate(picture.Raster, imaging, simulation, mask));
         }
 
-        var clean = crop is { } side ? image.CentreCrop(side) : image;
-        // Seeded by the pixels and not by the file, so that renaming or re-saving an image keeps its noise.
-        var pixels = ContentHash.Of(MemoryMarshal.AsBytes(clean.Pixels.AsSpan()));
-        var random = SeededRandom.From($"noise {seed} {pixels} {Spec.Kernel} {Spec.Scale} {noise}");
-        var problem = Problem.Simulate(clean, degradation with { Boundary = boundary }, noise, random);
-        problem = problem with { Degradation = degradation, Noise = Spec.Noise, Mask = mask };
-        return dropped is { } share ? problem.Dropping(share, SeededRandom.From($"mask {seed} {pixels}")) : problem;
+        picture = picture.Under(mask);
+        var initial = Optional(Spec.Initial, Initial, "The initial image")?.OnScaleOf(picture);
+        var truth = Optional(Spec.Truth, Truth, "The truth image")?.OnScaleOf(picture);
+        var problem = new Problem(Measurement.Of(picture, mask), imaging, Spec.Noise, initial, truth)
+        {
+            DataTerms = Spec.DataTerms ?? [],
+        };
+        return new(problem, Likeness.Of(picture), picture.Alpha);
     }
 
-    private static Picture? Optional(byte[]? file, string role) =>
-        file is null ? null : InputException.At(role, () => ImageFile.Read(file));
+    private static Picture? Optional(string? hash, byte[]? file, string role) =>
+        hash is null || file is null ? null : InputException.At(role, () => DecodedPictures.TakeOrDecode(hash, file));
+
+    private Problem Simulate(Raster image, ImagingOperator imaging, Simulation simulation, Raster? mask)
+    {
+        var clean = simulation.Crop is { } side ? image.CentreCrop(side) : image;
+
+        // Seeded by the pixels and not by the file, so that renaming or re-saving an image keeps its noise.
+        var pixels = ContentHash.Of(MemoryMarshal.AsBytes(clean.Pixels.AsSpan()));
+        var random = SeededRandom.From(
+            $"noise {simulation.Seed} {pixels} {Spec.Kernel} {Spec.Scale} {simulation.Noise}"
+        );
+        var actual = imaging.At(Spec.Scale, simulation.Boundary);
+        var problem = Simulator.Simulate(clean, actual, simulation.Noise, random, simulation.RecordedBy);
+        problem = problem with
+        {
+            Measurement = problem.Measurement with { Mask = mask },
+            Operator = imaging,
+            Noise = Spec.Noise,
+            DataTerms = Spec.DataTerms ?? [],
+        };
+        return simulation.Dropped is { } share
+            ? problem.Dropping(share, SeededRandom.From($"mask {simulation.Seed} {pixels}"))
+            : problem;
+    }
 }

@@ -10,11 +10,9 @@ public sealed class AccessTests : ApiTest
     public async Task Every_documented_route_needs_a_current_key_and_shows_nothing_of_another_tenant()
     {
         await Server.Start();
-        var (revoked, other, nobody) = (
-            await Server.AddTenant("owner"),
-            await Server.AddTenant("other"),
-            Server.User(null)
-        );
+        var revoked = await Server.AddTenant("owner");
+        var other = await Server.AddTenant("other");
+        var nobody = Server.User(null);
         var file = await revoked.Upload(Samples.Png(16, 16));
         var id = (await revoked.Restore(Samples.Png(16, 16), Quick)).Expect(202).Id;
         await revoked.Finish(id);
@@ -75,10 +73,8 @@ public sealed class AccessTests : ApiTest
     {
         await Server.Start("--checkpoint-interval", "0.05");
         var user = await Server.AddTenant("lab", "--iterations", "100000");
-        var (first, twin) = (
-            (await user.Restore(Samples.Png(24, 24), Quick)).Id,
-            (await user.Restore(Samples.Png(24, 24), Quick)).Id
-        );
+        var first = (await user.Restore(Samples.Png(24, 24), Quick)).Id;
+        var twin = (await user.Restore(Samples.Png(24, 24), Quick)).Id;
         await Task.WhenAll(user.Finish(first), user.Finish(twin));
         var seconds = (double)(await user.Get($"/v1/restorations/{first}")).Json["seconds"]!;
         Assert.Equal(seconds, await user.Used("deviceSeconds"), 1e-9);

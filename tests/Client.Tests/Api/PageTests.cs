@@ -75,7 +75,7 @@ public sealed class PageTests : ApiTest
         TorchRuntime.UseThreads(1);
         var kernel = SyntheticKernels.Line(9, 30);
         var blurred = ImageFile.Write(
-            new(Problem.Simulate(Samples.Photo(200, 256), new(kernel, 1, Boundary.Open), 2, new(1)).Observed),
+            new(Simulator.Simulate(Samples.Photo(200, 256), new Blur(kernel), 2, new(1)).Measurement.Values),
             ImageFormat.Png
         );
         await page.ClickAsync("#start");

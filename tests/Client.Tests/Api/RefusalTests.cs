@@ -11,7 +11,8 @@ public sealed class RefusalTests : ApiTest
         // 200 MB, which is less than the oversized upload or any of the declared images.
         Server.Environment["DOTNET_GCHeapHardLimit"] = "C800000";
         await Server.Start();
-        var (user, photo) = (await Server.AddTenant("lab"), Samples.Png(32, 32));
+        var user = await Server.AddTenant("lab");
+        var photo = Samples.Png(32, 32);
 
         (await user.Restore(new byte[Limits.UploadBytes + 1])).Expect(413, "smaller file");
         (await user.Post("/v1/files", new ByteArrayContent(new byte[Limits.UploadBytes + 1]))).Expect(
@@ -103,7 +104,8 @@ public sealed class RefusalTests : ApiTest
     public async Task A_large_upload_comes_back_whole()
     {
         await Server.Start("--slots", "0");
-        var (user, content) = (await Server.AddTenant("lab"), new byte[3_000_000]);
+        var user = await Server.AddTenant("lab");
+        var content = new byte[3_000_000];
         new Random(1).NextBytes(content);
 
         Assert.Equal(
@@ -135,10 +137,8 @@ public sealed class RefusalTests : ApiTest
             "you may queue 2"
         );
 
-        var (first, second) = (
-            (await user.Restore(Samples.Png(16, 16), Endless)).Expect(202).Id,
-            (await user.Restore(Samples.Png(16, 16, 1), Endless)).Expect(202).Id
-        );
+        var first = (await user.Restore(Samples.Png(16, 16), Endless)).Expect(202).Id;
+        var second = (await user.Restore(Samples.Png(16, 16, 1), Endless)).Expect(202).Id;
         Assert.NotNull(
             (await user.Restore(Samples.Png(16, 16, 2), Quick)).Expect(429, "2 unfinished jobs").Headers.RetryAfter
         );

@@ -74,7 +74,8 @@ public sealed class SurvivalTests : ApiTest
     public async Task A_long_solve_yields_to_another_tenant_and_ends_with_the_same_result()
     {
         await Server.Start("--slots", "1", "--checkpoint-interval", "0.05");
-        var (hog, guest) = (await Server.AddTenant("hog"), await Server.AddTenant("guest", "--iterations", "100000"));
+        var hog = await Server.AddTenant("hog");
+        var guest = await Server.AddTenant("guest", "--iterations", "100000");
         async Task<byte[]> Result(ApiUser user, string id)
         {
             await user.Finish(id);
@@ -102,7 +103,8 @@ public sealed class SurvivalTests : ApiTest
     public async Task A_single_job_does_not_wait_behind_another_tenants_thousand()
     {
         await Server.Start("--slots", "1");
-        var (hog, guest) = (await Server.AddTenant("hog"), await Server.AddTenant("guest"));
+        var hog = await Server.AddTenant("hog");
+        var guest = await Server.AddTenant("guest");
         var sweep = await hog.SweepOfThousand(Samples.Png(96, 96), iterations: 100);
         await hog.Until($"/v1/sweeps/{sweep}", work => (int)work["completed"]! > 0);
 

@@ -30,10 +30,8 @@ public sealed partial class DeployTests : ClusterTest
     [Fact]
     public async Task The_manifests_are_strictly_valid_and_their_silos_start_as_written()
     {
-        var (gpu, dev) = (
-            await Render(Repository.File("deploy/k8s/overlays/gpu")),
-            await Render(Repository.File("deploy/k8s/overlays/dev"))
-        );
+        var gpu = await Render(Repository.File("deploy/k8s/overlays/gpu"));
+        var dev = await Render(Repository.File("deploy/k8s/overlays/dev"));
         V1PodSpec Pod(List<object> objects, string name) =>
             objects.OfType<V1Deployment>().Single(deployment => deployment.Name() == name).Spec.Template.Spec;
         Assert.Equal("pnp-worker", gpu.OfType<V2HorizontalPodAutoscaler>().Single().Spec.ScaleTargetRef.Name);

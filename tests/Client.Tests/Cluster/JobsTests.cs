@@ -10,10 +10,8 @@ public sealed class JobsTests : ClusterTest
     public async Task Jobs_wait_are_listed_cancelled_and_fetched()
     {
         await Cluster.Add("--slots", "0").Ready();
-        var (sweep, photo) = (
-            await Cluster.Submit("sweep", Sweep),
-            await Cluster.Submit("restore", Files["photos/1.png"], "--scale", "2")
-        );
+        var sweep = await Cluster.Submit("sweep", Sweep);
+        var photo = await Cluster.Submit("restore", Files["photos/1.png"], "--scale", "2");
         var forGpu = await Cluster.Submit("restore", Files["photos/2.png"], "--device", "cuda");
 
         Assert.Contains("Queue: 18 waiting", (await Cluster.Run("cluster", "status")).Expect(0).Output);
@@ -44,7 +42,8 @@ public sealed class JobsTests : ClusterTest
     [Fact]
     public async Task A_program_submits_through_the_library_and_gets_the_commands_result()
     {
-        var (cancellation, photo) = (TestContext.Current.CancellationToken, File.ReadAllBytes(Files["photos/1.png"]));
+        var cancellation = TestContext.Current.CancellationToken;
+        var photo = File.ReadAllBytes(Files["photos/1.png"]);
         await Cluster.Add("--slots", "1").Ready();
         await using var cluster = await RestorationCluster.Connect(
             Cluster.Storage.Connection,
@@ -87,7 +86,8 @@ public sealed class JobsTests : ClusterTest
     [Fact]
     public async Task With_TLS_only_those_whom_the_clusters_authority_signed_get_in()
     {
-        var (ours, theirs) = (Issue("ours"), Issue("theirs"));
+        var ours = Issue("ours");
+        var theirs = Issue("theirs");
         // This client trusts the cluster, so only the silo's check can keep it out.
         File.AppendAllText(Path.Combine(theirs, "ca.crt"), "\n" + File.ReadAllText(Path.Combine(ours, "ca.crt")));
         await Task.WhenAll(
@@ -108,7 +108,8 @@ public sealed class JobsTests : ClusterTest
     {
         using RSA authorityKey = RSA.Create(2048),
             key = RSA.Create(2048);
-        var (from, until) = (DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
+        var from = DateTimeOffset.UtcNow.AddDays(-1);
+        var until = DateTimeOffset.UtcNow.AddDays(1);
         var request = new CertificateRequest(
             $"CN={name}",
             authorityKey,

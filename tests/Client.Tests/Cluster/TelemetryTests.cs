@@ -9,7 +9,8 @@ public sealed partial class TelemetryTests : ClusterTest
     [Fact]
     public async Task Prometheus_agrees_with_the_results_and_knows_every_metric_that_we_query()
     {
-        var (program, port) = (Repository.Tool("prometheus"), Azurite.FreePorts(1)[0]);
+        var program = Repository.Tool("prometheus");
+        var port = Azurite.FreePorts(1)[0];
         string[] flags = ["--slots", "1", "--checkpoint-interval", "0.02", "--metrics-urls", "http://127.0.0.1:0"];
         var silos = await Task.WhenAll(Cluster.Add(flags).Ready(), Cluster.Add(flags).Ready());
         var configuration = Files.Write(

@@ -22,10 +22,8 @@ public sealed class StoredStateTests : ApiTest
             Files.Write("sweep.zip", (await user.Get($"/v1/sweeps/{Noted("sweep")}/result")).Expect(200).Body),
             Files["sweep"]
         );
-        var (before, after) = (
-            Csv.Read(Path.Combine(Server.Folder, "noted", "results.csv")),
-            Csv.Read(Files["sweep/results.csv"])
-        );
+        var before = Csv.Read(Path.Combine(Server.Folder, "noted", "results.csv"));
+        var after = Csv.Read(Files["sweep/results.csv"]);
         Assert.Equal(4, after.Count);
         Assert.All(before, (row, index) => Assert.All(row, cell => Assert.Equal(cell.Value, after[index][cell.Key])));
 

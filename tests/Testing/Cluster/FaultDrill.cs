@@ -32,7 +32,8 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
     public async Task<DrillResult> Run(IEnumerable<Fault> faults, int seed)
     {
         await cluster.Storage.Start();
-        var (pending, random) = (new Queue<Fault>(faults), SeededRandom.From($"drill {seed}"));
+        var pending = new Queue<Fault>(faults);
+        var random = SeededRandom.From($"drill {seed}");
         var result = new DrillResult([], 0, 0);
         for (var round = 0; pending.Count > 0; round++)
         {
@@ -121,7 +122,8 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
     private async Task<Incident> Strike(Fault fault, string busySilo, Func<LogEntry, bool> isEnd)
     {
         string Holder(string words) => cluster.Log.Last(entry => entry.Says(words)).Silo;
-        var (scheduler, sweep) = (Holder("holds the scheduler"), Holder("coordinates sweep"));
+        var scheduler = Holder("holds the scheduler");
+        var sweep = Holder("coordinates sweep");
         var victims = cluster
             .Alive.Where(silo =>
                 fault switch
@@ -199,7 +201,8 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
 
     private async Task<List<Dictionary<string, string>>> Verify(string sweep, string id)
     {
-        var (expected, actual) = (files[$"{id}-undisturbed"], files[id]);
+        var expected = files[$"{id}-undisturbed"];
+        var actual = files[id];
         (await Cli.Run("sweep", sweep, "-o", expected, "--threads", "1")).Expect(0);
         (await cluster.Run("jobs", "fetch", id, "-o", actual)).Expect(0);
         static IEnumerable<string> Images(string folder) =>

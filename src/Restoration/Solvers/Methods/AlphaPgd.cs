@@ -11,13 +11,13 @@ internal sealed class AlphaPgd : Iteration
     private readonly Tensor x;
     private readonly Tensor y;
 
-    public AlphaPgd(MethodInput input) =>
-        (objective, alphaHat, x, y) = (
-            input.Objective,
-            input.Parameters.AlphaHat,
-            Iterate(input.Start),
-            Iterate(input.Start)
-        );
+    public AlphaPgd(MethodInput input)
+    {
+        objective = input.Objective;
+        alphaHat = input.Parameters.AlphaHat;
+        x = Iterate(input.Start);
+        y = Iterate(input.Start);
+    }
 
     public override Tensor Estimate => y;
 

@@ -11,13 +11,13 @@ internal sealed class DouglasRachford : Iteration
     private readonly Tensor x;
     private readonly Tensor y;
 
-    public DouglasRachford(MethodInput input, bool denoisesFirst) =>
-        (objective, this.denoisesFirst, x, y) = (
-            input.Objective,
-            denoisesFirst,
-            Iterate(input.Start),
-            Iterate(input.Start)
-        );
+    public DouglasRachford(MethodInput input, bool denoisesFirst)
+    {
+        objective = input.Objective;
+        this.denoisesFirst = denoisesFirst;
+        x = Iterate(input.Start);
+        y = Iterate(input.Start);
+    }
 
     public override Tensor Estimate => y;
 

@@ -27,14 +27,19 @@ internal sealed class Dpir : Iteration
     private readonly SolverParameters parameters;
     private readonly Tensor z;
 
-    public Dpir(MethodInput input) =>
-        (objective, parameters, z) = (input.Objective, input.Parameters, Iterate(input.Start));
+    public Dpir(MethodInput input)
+    {
+        objective = input.Objective;
+        parameters = input.Parameters;
+        z = Iterate(input.Start);
+    }
 
     public override Tensor Estimate => z;
 
     public override StepValues Advance(int k)
     {
-        var (first, last) = (parameters.ScheduleStart, parameters.DenoiserNoise);
+        var first = parameters.ScheduleStart;
+        var last = parameters.DenoiserNoise;
         var progress = k + 1 >= parameters.Schedule ? 1 : (double)k / (parameters.Schedule - 1);
         var strength = first * Math.Pow(last / first, progress);
         var x = objective.DataProx(z, strength * strength / (last * last));

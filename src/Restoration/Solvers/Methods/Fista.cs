@@ -7,8 +7,12 @@ internal sealed class Fista : Iteration
     private readonly Tensor x;
     private readonly Tensor y;
 
-    public Fista(MethodInput input) =>
-        (objective, x, y) = (input.Objective, Iterate(input.Start), Iterate(input.Start));
+    public Fista(MethodInput input)
+    {
+        objective = input.Objective;
+        x = Iterate(input.Start);
+        y = Iterate(input.Start);
+    }
 
     public override Tensor Estimate => y;
 

@@ -15,17 +15,21 @@ internal sealed class Minfbe : Iteration
 
     private readonly Objective objective;
     private readonly double beta;
-    private readonly bool backtracksGamma;
+
     private readonly double slack;
     private readonly Tensor x;
 
     public Minfbe(MethodInput input)
     {
-        (objective, beta, backtracksGamma) = (input.Objective, input.Parameters.Beta, input.HasExactProx);
+        objective = input.Objective;
+        beta = input.Parameters.Beta;
+        BacktracksGamma = input.HasExactProx;
         x = Iterate(input.Start);
         slack = x.dtype == float32 ? RoundingSlack : 0;
         History = Own(new LbfgsHistory(input.Parameters.Memory));
     }
+
+    public bool BacktracksGamma { get; }
 
     public override Tensor Estimate => x;
 
@@ -41,7 +45,7 @@ internal sealed class Minfbe : Iteration
             var direction = History.Direction(gradient);
             var (atW, backtracks) = Search(atX, direction);
             direction.Dispose();
-            if (backtracksGamma && IsStepTooLong(atW))
+            if (BacktracksGamma && IsStepTooLong(atW))
             {
                 // The pairs describe the envelope of the old γ.
                 objective.Gamma *= Shrink;

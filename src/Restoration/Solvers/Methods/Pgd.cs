@@ -6,7 +6,11 @@ internal sealed class Pgd : Iteration
     private readonly Objective objective;
     private readonly Tensor x;
 
-    public Pgd(MethodInput input) => (objective, x) = (input.Objective, Iterate(input.Start));
+    public Pgd(MethodInput input)
+    {
+        objective = input.Objective;
+        x = Iterate(input.Start);
+    }
 
     public override Tensor Estimate => x;
 

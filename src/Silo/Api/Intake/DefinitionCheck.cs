@@ -3,72 +3,81 @@ using Pnp.Grains;
 
 namespace Pnp.Silo;
 
-/// <summary>Reads a resolved sweep from a client, and holds it to the rules that the sweep file's parser would have.</summary>
+/// <summary>Reads a resolved sweep from a client: checks that it is whole, then holds its values to the common rules.</summary>
 internal static class DefinitionCheck
 {
     private const int LongestText = 4096;
 
     public static SweepDefinition Parse(byte[] body)
     {
-        SweepDefinition sweep;
+        var sweep = Deserialize(body);
+        if (!HasGridWithinLimits(sweep))
+        {
+            throw Malformed($"an axis is empty, or the grid is over {Limits.SweepCells:N0} cells");
+        }
+
+        if (!IsWhole(sweep))
+        {
+            throw Malformed("a value is missing or out of range");
+        }
+
+        foreach (var settings in SettingsIn(sweep))
+        {
+            SettingRules.Check(settings);
+        }
+
+        return sweep;
+    }
+
+    private static SweepDefinition Deserialize(byte[] body)
+    {
         try
         {
-            sweep = Json.Parse<SweepDefinition>(body);
+            return Json.Parse<SweepDefinition>(body);
         }
         catch (JsonException error)
         {
             throw Malformed($"its JSON fails at {error.Path ?? "the start"}");
         }
-
-        if (
-            sweep
-                is not {
-                    Images: [_, ..],
-                    Kernels: [_, ..],
-                    Scales: [_, ..],
-                    Noises: [_, ..],
-                    Variants: [_, ..] and { Count: <= Limits.SweepVariants }
-                }
-            || (double)sweep.Images.Count
-                * (sweep.Pairing == Pairing.Cycle ? 1 : sweep.Kernels.Count)
-                * sweep.Scales.Count
-                * sweep.Noises.Count
-                * sweep.Variants.Count
-                > Limits.SweepCells
-        )
-        {
-            throw Malformed($"an axis is empty, or the grid is over {Limits.SweepCells:N0} cells");
-        }
-
-        var isWhole =
-            IsText(sweep.Title)
-            && sweep.Images.All(image => IsText(image?.Name) && IsText(image!.Hash ?? image.Error))
-            && sweep.Kernels.All(kernel => IsText(kernel?.Name) && IsText(kernel!.Hash))
-            && sweep.Variants.All(variant =>
-                variant is { Options: not null, Model: { } model }
-                && ((string[])[variant.Name, variant.Parameters, model.Name, model.Hash]).All(IsText)
-            )
-            && (sweep.Mask is null || IsText(sweep.Mask.Name));
-        var isInRange =
-            isWhole
-            && Enum.IsDefined(sweep.Pairing)
-            && sweep.Scales.All(scale => scale is >= 1 and <= Limits.Scale)
-            && sweep.Noises.All(noise => noise is null or (>= 0 and <= 255))
-            && sweep.Mask?.Dropped is null or (>= 0 and < 1)
-            && sweep.Protocol is null or { Crop: null or > 0, Boundary: Boundary.Open or Boundary.Circular }
-            && sweep.Variants.All(variant => Enum.IsDefined(variant.Boundary));
-        if (!isInRange)
-        {
-            throw Malformed("a value is missing or out of range");
-        }
-
-        foreach (var variant in sweep.Variants)
-        {
-            SolverOption.CheckRanges(variant.Options);
-        }
-
-        return sweep;
     }
+
+    private static bool HasGridWithinLimits(SweepDefinition sweep)
+    {
+        if (sweep is not { Images: [_, ..], Kernels: [_, ..], Scales: [_, ..], Noises: [_, ..], Variants: [_, ..] })
+        {
+            return false;
+        }
+
+        var kernelsEach = sweep.Pairing == Pairing.Cycle ? 1 : sweep.Kernels.Count;
+        var cells =
+            (double)sweep.Images.Count * kernelsEach * sweep.Scales.Count * sweep.Noises.Count * sweep.Variants.Count;
+        return sweep.Variants.Count <= Limits.SweepVariants && cells <= Limits.SweepCells;
+    }
+
+    private static bool IsWhole(SweepDefinition sweep) =>
+        IsText(sweep.Title)
+        && sweep.Images.All(image => image is not null && IsText(image.Name) && IsText(image.Hash ?? image.Error))
+        && sweep.Kernels.All(kernel => kernel is not null && IsText(kernel.Name) && IsText(kernel.Hash))
+        && sweep.Variants.All(IsWhole)
+        && Enum.IsDefined(sweep.Pairing)
+        && (sweep.Mask is null || (IsText(sweep.Mask.Name) && sweep.Mask.Dropped is null or (>= 0 and < 1)))
+        && sweep.Protocol?.Crop is null or > 0;
+
+    private static bool IsWhole(Variant? variant) =>
+        variant is { Options.Method: not Method.Auto, Model: { } model }
+        && Array.TrueForAll([variant.Name, variant.Parameters, model.Name, model.Hash], IsText);
+
+    private static IEnumerable<RestoreSettings> SettingsIn(SweepDefinition sweep) =>
+        [
+            .. sweep.Scales.Distinct().Select(scale => new RestoreSettings { Scale = scale }),
+            .. sweep.Noises.Distinct().Select(noise => new RestoreSettings { Noise = noise }),
+            .. sweep.Variants.Select(variant => variant.ToSettings()),
+            .. sweep
+                .Variants.Select(variant => variant.RecordedBy)
+                .OfType<DataTerm>()
+                .Select(term => new RestoreSettings { DataTerms = [term] }),
+            new() { Boundary = sweep.Protocol?.Boundary ?? Boundary.Open },
+        ];
 
     private static bool IsText(string? text) => text is { Length: <= LongestText };
 

@@ -17,12 +17,12 @@ internal static class Forms
     private const int BytesInMemory = 64 * 1024;
 
     /// <summary>Refuses any field but these options, which would otherwise be ignored in silence.</summary>
-    public static async Task<IFormCollection> Read(HttpRequest request, IReadOnlyList<RestoreOption> options)
+    public static async Task<IFormCollection> Read(HttpRequest request, IReadOnlyList<OptionName> options)
     {
         var form = await Read(request);
         var names = form.SelectMany(field => field.Value.Select(_ => field.Key))
             .Concat(form.Files.Select(file => file.Name));
-        RestoreOption OptionOf(string name) => UserText.Choice(name, options, option => option.Key, "field");
+        OptionName OptionOf(string name) => UserText.Choice(name, options, option => option.Key, "field");
         foreach (var (key, count) in names.CountBy(name => OptionOf(name).Key))
         {
             if (count > 1)

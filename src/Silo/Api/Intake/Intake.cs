@@ -58,10 +58,7 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy)
                 var (stored, expectedBytes) = await Measure(definition, hash, async input =>
                     Carried(input) ?? await files.Read(input)
                 );
-                var id =
-                    identity.Key is not null ? ContentHash.OfJson<string[]>([caller.Account.Id, identity.Key])
-                    : identity.Joins ? hash
-                    : RandomNumberGenerator.GetHexString(IdLength, lowercase: true);
+                var id = IdOf(identity, hash);
                 var restoration = definition.IsOneRestoration ? definition.SpecOf(definition.CellAt(0)) : null;
                 var title = restoration is null ? definition.Title : definition.Images[0].Name;
                 var order = new JobOrder(
@@ -89,6 +86,14 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy)
         (await caller.Tenant.Submit(lease, order, again: identity.Key is null))?.Throw();
         return order.Id;
     }
+
+    private string IdOf(Identity identity, string definitionHash) =>
+        identity switch
+        {
+            { Key: { } key } => ContentHash.OfJson<string[]>([caller.Account.Id, key]),
+            { Joins: true } => definitionHash,
+            _ => RandomNumberGenerator.GetHexString(IdLength, lowercase: true),
+        };
 
     private async Task<(List<StoredInput> Inputs, long ExpectedBytes)> Measure(
         SweepDefinition sweep,
@@ -147,13 +152,21 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy)
     private int Iterations(SolverOptions options)
     {
         var iterations = options.MaxIterations ?? options.Schedule ?? MethodCatalog.MostIterations(options.Method);
-        return options.MemoryBudget > Limits.MemoryBudget
-                ? throw new InputException(
-                    $"On a server, memory-budget may be at most {Units.Bytes.Show(Limits.MemoryBudget)}. Lower it."
-                )
-            : iterations <= Quotas.Iterations ? iterations
-            : throw new InputException(
-                $"{Json.Name(options.Method)} may run for {iterations:N0} iterations, and your limit is {Quotas.Iterations:N0}. Give a lower max-iterations."
+        if (options.MemoryBudget > Limits.MemoryBudget)
+        {
+            throw new InputException(
+                $"On a server, memory-budget may be at most {Units.Bytes.Show(Limits.MemoryBudget)}. Lower it."
             );
+        }
+
+        if (iterations > Quotas.Iterations)
+        {
+            throw new InputException(
+                $"{Json.Name(options.Method)} may run for {iterations:N0} iterations, "
+                    + $"and your limit is {Quotas.Iterations:N0}. Give a lower max-iterations."
+            );
+        }
+
+        return iterations;
     }
 }

@@ -8,7 +8,7 @@ namespace Pnp.Silo;
 
 internal static class FileRoutes
 {
-    private static readonly RestoreOption Field = new("file", "FILE", "", TakesFile: true);
+    private static readonly OptionName Field = new("file", "FILE", "", TakesFile: true);
 
     public static void Map(RouteGroupBuilder routes)
     {

@@ -10,14 +10,14 @@ internal static class KernelRoutes
     public static void Map(RouteGroupBuilder routes) =>
         routes
             .MapPost("/preview", Preview)
-            .TakesForm(RestoreOption.Kernel, [])
+            .TakesForm(Blur.KernelOption, [])
             .Produces<Stream>(contentType: "image/png")
             .WithSummary("The kernel as the solver reads it, with its largest weight white. Nothing is stored.");
 
     private static async Task<IResult> Preview(HttpRequest request, Caller caller, TenantFiles files, HeavyWork heavy)
     {
-        var uploads = new Uploads(files, await Forms.Read(request, [RestoreOption.Kernel]));
-        var spec = uploads.ValueOf(RestoreOption.Kernel.Key)
+        var uploads = new Uploads(files, await Forms.Read(request, [Blur.KernelOption]));
+        var spec = uploads.ValueOf(Blur.KernelOption.Key)
             ?? throw new InputException("The form has no kernel. Give a file, or a formula such as gaussian:1.6.");
         return await heavy.Run(
             caller,

@@ -10,13 +10,13 @@ namespace Pnp.Silo;
 
 internal static class RestorationRoutes
 {
-    private static readonly RestoreOption Image = new("image", "FILE", "The image to restore.", TakesFile: true);
-    private static readonly RestoreOption Device = new(
+    private static readonly OptionName Image = new("image", "FILE", "The image to restore.", TakesFile: true);
+    private static readonly OptionName Device = new(
         "device",
         "auto|cpu|cuda",
         "The kind of slot to run on. Default: auto, any."
     );
-    private static readonly RestoreOption[] Fields = [Image, .. RestoreOption.All, Device];
+    private static readonly OptionName[] Fields = [Image, .. RestoreOptions.All, Device];
     private static readonly string[] ImageTypes = [.. Enum.GetValues<ImageFormat>().Select(ImageFile.MediaTypeOf)];
 
     public static void Map(RouteGroupBuilder routes)
@@ -100,7 +100,8 @@ internal static class RestorationRoutes
             id,
             async status =>
             {
-                var (from, points) = (sent, await jobs.LiveTrace(status.Job, sent));
+                var from = sent;
+                var points = await jobs.LiveTrace(status.Job, from);
                 sent += points?.Length ?? 0;
                 return new ProgressEvent(points is null ? status.Status : Phase.Running, from, points ?? []);
             },
@@ -111,53 +112,28 @@ internal static class RestorationRoutes
     private static async Task<IResult> Result(string id, string? format, [AsParameters] ImageSender sender)
     {
         var status = await sender.Jobs.FindRestoration(id);
-        return status.Job.Outcome is { Status: Phase.Completed, Output: { } output }
-            ? await sender.Send(status.Job, format, "-restored", async input =>
-                input.With((await sender.Jobs.Output(status.Job, output))!.Result!)
-            )
-            : throw new RefusedException(
-                RefusalKind.NotReady,
-                status.Job.HasEnded
-                    ? $"There is no result: the restoration {(status.Status == Phase.Failed ? "failed" : "was cancelled")}. "
-                        + (status.Job.Outcome?.Error ?? "Submit it again.")
-                    : "The restoration has not finished. Wait until its status is completed."
-            );
+        var job = status.Job;
+        if (job.Outcome is not { Status: Phase.Completed, Output: { } output })
+        {
+            throw new RefusedException(RefusalKind.NotReady, WhyNoResult(status));
+        }
+
+        return await sender.Send(job, format, "-restored", async readInput =>
+            await (await sender.Jobs.Output(job, output))!.ToPicture(readInput)
+        );
+    }
+
+    private static string WhyNoResult(JobStatus status)
+    {
+        if (!status.Job.HasEnded)
+        {
+            return "The restoration has not finished. Wait until its status is completed.";
+        }
+
+        var end = status.Status == Phase.Failed ? "failed" : "was cancelled";
+        return $"There is no result: the restoration {end}. {status.Job.Outcome?.Error ?? "Submit it again."}";
     }
 
     private static async Task<IResult> Input(string id, string? format, [AsParameters] ImageSender sender) =>
-        await sender.Send((await sender.Jobs.FindRestoration(id)).Job, format, "", Task.FromResult);
-
-    internal sealed record ImageSender(
-        [FromQuery(Name = "preview")] bool? Preview,
-        Caller Caller,
-        TenantJobs Jobs,
-        TenantFiles Files,
-        HeavyWork Heavy,
-        CancellationToken Cancellation
-    )
-    {
-        public Task<IResult> Send(Job job, string? format, string suffix, Func<Picture, Task<Picture>> change) =>
-            Heavy.Run(
-                Caller,
-                async () =>
-                {
-                    ImageFormat? asked = format is null
-                        ? null
-                        : ImageFile.FormatOf($".{format}")
-                            ?? throw new InputException(
-                                $"'{format}' is not a format. Use one of {ImageFile.Extensions}."
-                            );
-                    var input = await Files.Read(job.Order.Restoration!.Image);
-                    var chosen = asked ?? ImageFile.Identify(input) ?? ImageFormat.Png;
-                    var name =
-                        $"{Path.GetFileNameWithoutExtension(Uploads.CleanName(job.Order.Title, "image"))}{suffix}{ImageFile.ExtensionOf(chosen)}";
-                    var picture = await change(
-                        await ImageFile.ReadInput(input, job.Order.Restoration.Mask, Files.Read)
-                    );
-                    picture = Preview == true ? picture with { Levels = Levels.EightBit } : picture;
-                    return await Downloads.Of(ImageFile.Write(picture, chosen), ImageFile.MediaTypeOf(chosen), name);
-                },
-                Cancellation
-            );
-    }
+        await sender.Send((await sender.Jobs.FindRestoration(id)).Job, format, "", readInput => readInput());
 }

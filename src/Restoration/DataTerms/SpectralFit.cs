@@ -8,7 +8,12 @@ internal sealed class SpectralFit : DataFit
     private readonly long[] size;
 
     public SpectralFit(CircularBlur blur, Tensor observed)
-        : base(blur, observed) => (this.blur, spectrum, size) = (blur, Keep(fft.rfft2(observed)), observed.shape[2..]);
+        : base(blur, observed)
+    {
+        this.blur = blur;
+        spectrum = Keep(fft.rfft2(observed));
+        size = observed.shape[2..];
+    }
 
     public override Tensor SquaredNorm(Tensor x)
     {

@@ -1,0 +1,25 @@
+namespace Pnp;
+
+/// <summary>What an input's file had beside its pixels. It is stored with a result, which is written back in kind.</summary>
+internal sealed record Likeness(
+    Levels Levels,
+    byte[]? Profile,
+    IReadOnlyList<byte[]> PngChunks,
+    bool IsPremultiplied,
+    IReadOnlyList<long>? ArrayShape
+)
+{
+    public static Likeness Of(Picture input) =>
+        new(input.Levels, input.Profile, input.PngChunks, input.IsPremultiplied, input.ArrayShape);
+
+    /// <param name="alpha">The input's.</param>
+    public Picture On(Raster restored, Raster? alpha) =>
+        new Picture(restored, alpha)
+        {
+            Levels = Levels,
+            Profile = Profile,
+            PngChunks = PngChunks,
+            IsPremultiplied = IsPremultiplied,
+            ArrayShape = ArrayShape,
+        }.With(restored);
+}

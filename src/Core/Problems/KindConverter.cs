@@ -1,0 +1,37 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace Pnp;
+
+/// <summary>Stores an operator or a data term as its properties, after the name of its kind.</summary>
+internal sealed class KindConverter<TPart> : JsonConverter<TPart>
+    where TPart : class
+{
+    public override TPart? Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
+    {
+        var element = JsonElement.ParseValue(ref reader);
+        var name = JsonSerializer.Deserialize<Tag>(element, Json.Options)?.Kind;
+        var kind = PartKinds.All.FirstOrDefault(kind => kind.Name == name && kind.Record.IsAssignableTo(typeToConvert));
+        if (kind is null)
+        {
+            throw new JsonException($"This pnp does not know the kind '{name}'.");
+        }
+
+        return (TPart?)element.Deserialize(kind.Record, Json.Options);
+    }
+
+    public override void Write(Utf8JsonWriter writer, TPart value, JsonSerializerOptions options)
+    {
+        var kind = PartKinds.All.Single(kind => kind.Record == value.GetType());
+        writer.WriteStartObject();
+        writer.WriteString(PartKinds.Property, kind.Name);
+        foreach (var property in JsonSerializer.SerializeToElement(value, kind.Record, Json.Options).EnumerateObject())
+        {
+            property.WriteTo(writer);
+        }
+
+        writer.WriteEndObject();
+    }
+
+    private sealed record Tag(string? Kind);
+}

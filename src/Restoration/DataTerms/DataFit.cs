@@ -1,0 +1,33 @@
+namespace Pnp.Restoration;
+
+/// <summary>
+/// Twice the data term as a float64 scalar on the device, and the data term's gradient. For least squares they are
+/// ‖Ax − y‖² and Aᵀ(Ax − y).
+/// </summary>
+internal sealed record Misfit(Tensor SquaredNorm, Tensor Gradient);
+
+/// <summary>
+/// How far an image is from explaining the observation y: by least squares, unless a subclass says otherwise. Results
+/// belong to the caller's dispose scope.
+/// </summary>
+internal class DataFit(LinearOperator degradation, Tensor observed) : TensorOwner
+{
+    /// <summary>True for the recorded values that say little about the unknown, such as clipped ones. Null for none.</summary>
+    public virtual Tensor? Ignored => null;
+
+    protected LinearOperator Operator => degradation;
+
+    protected Tensor Observed => observed;
+
+    public virtual Tensor SquaredNorm(Tensor x)
+    {
+        using var difference = degradation.Forward(x).sub_(observed);
+        return difference.SquaredNorm();
+    }
+
+    public virtual Misfit At(Tensor x)
+    {
+        using var difference = degradation.Forward(x).sub_(observed);
+        return new(difference.SquaredNorm(), degradation.Adjoint(difference));
+    }
+}

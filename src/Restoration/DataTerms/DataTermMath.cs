@@ -1,0 +1,33 @@
+namespace Pnp.Restoration;
+
+/// <summary>
+/// The mathematics of one kind of <see cref="DataTerm"/>, whose record its constructor takes. As it stands, it is least
+/// squares with white noise, and each kind overrides what it does otherwise.
+/// </summary>
+internal class DataTermMath
+{
+    /// <param name="record">Null for least squares.</param>
+    public static DataTermMath Of(DataTerm? record) => record is null ? new() : Mathematics<DataTermMath>.Of(record);
+
+    /// <summary>The record with nothing left automatic, or null if it would be least squares for this picture.</summary>
+    public virtual DataTerm? Resolve(Measurement measurement, Imaging imaging) => null;
+
+    /// <summary>What to tell the user of a resolved data term.</summary>
+    public virtual IEnumerable<string> Notes() => [];
+
+    public virtual NoiseReading MeasureNoise(Measurement measurement, Imaging imaging) =>
+        imaging.MeasureNoise(measurement);
+
+    public virtual DataFit Fit(LinearOperator degradation, Tensor observed, double noise) =>
+        degradation.FitTo(observed);
+
+    /// <summary>A result as the instrument would have stored it.</summary>
+    public virtual Tensor Present(Tensor result) => result;
+
+    /// <summary>Simulates a recording, with noise of this level on the 0–255 scale.</summary>
+    public virtual Tensor Record(Exposure exposure, double noise, SeededRandom random) =>
+        WithNoise(exposure.Operator.Forward(exposure.Scene), noise, random);
+
+    protected static Tensor WithNoise(Tensor values, double noise, SeededRandom random) =>
+        values.add(random.Normal(values.shape, values.device), noise / 255);
+}

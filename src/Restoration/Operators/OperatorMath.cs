@@ -1,0 +1,21 @@
+namespace Pnp.Restoration;
+
+/// <summary>The mathematics of one kind of <see cref="ImagingOperator"/>, whose record its constructor takes.</summary>
+internal abstract class OperatorMath
+{
+    public static OperatorMath Of(ImagingOperator record) => Mathematics<OperatorMath>.Of(record);
+
+    /// <exception cref="InputException">The measurement cannot have come through this operator.</exception>
+    public abstract ImageShape ResultShape(Measurement measurement);
+
+    public abstract Imaging Load(Measurement measurement, Device device);
+
+    /// <summary>Sets a clean image in front of the operator, on the CPU, for a simulation.</summary>
+    public abstract Exposure Expose(Raster clean);
+}
+
+/// <param name="Truth">The part of the scene that a result is scored against.</param>
+internal sealed record Exposure(LinearOperator Operator, Tensor Scene, Raster Truth) : IDisposable
+{
+    public void Dispose() => Operator.Dispose();
+}

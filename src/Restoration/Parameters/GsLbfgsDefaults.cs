@@ -1,0 +1,101 @@
+namespace Pnp.Restoration;
+
+/// <summary>The objective that gs-lbfgs ends on, F = data term + ρ·g_s, and its last step x − α∇g_s(x).</summary>
+/// <param name="DenoiserNoise">s, on the 0–255 scale.</param>
+/// <param name="Weight">ρ.</param>
+/// <param name="LastStep">α.</param>
+internal sealed record FinalPrior(double DenoiserNoise, double Weight, double LastStep);
+
+/// <summary>The stages by which gs-lbfgs comes to its final prior.</summary>
+internal static class GsLbfgsDefaults
+{
+    /// <summary>No default schedule is longer.</summary>
+    public const int MostIterations = 60;
+
+    private const int StartSteps = 8;
+    private const int Iterations = 10;
+
+    /// <summary>Margins and holes converge last.</summary>
+    private const int IterationsPartlySeen = 20;
+
+    private const int GentleStages = 3;
+    private const int GentleIterations = 9;
+    private const int GentleLastIterations = 29;
+
+    /// <summary>For a model with no rule of its own: the prior that lbfgs would have, which weighs α/λ.</summary>
+    public static FinalPrior Like(SolverParameters lbfgs) =>
+        new(lbfgs.DenoiserNoise, lbfgs.Alpha / lbfgs.Lambda, lbfgs.Alpha);
+
+    public static SolverParameters Resolve(SolverOptions options, FinalPrior usual, Setting setting)
+    {
+        var strength = options.Strength ?? 1;
+
+        // Plain denoising is nearly all in the last step, which only a stronger denoiser makes smoother.
+        var usualNoise = usual.DenoiserNoise * (setting.IsDenoising ? Math.Sqrt(strength) : 1);
+        var prior = new FinalPrior(
+            options.DenoiserNoise ?? (options.DenoiserRatio * setting.Noise) ?? usualNoise,
+            strength * ((1 / options.Lambda) ?? usual.Weight),
+            options.Alpha ?? usual.LastStep
+        );
+        var stages = Stages(prior, setting);
+        var iterations = options.MaxIterations ?? stages.Sum(stage => stage.Steps);
+        var method = MethodCatalog.Describe(Method.GsLbfgs);
+        return new(
+            Method.GsLbfgs,
+            prior.LastStep,
+            1 / prior.Weight,
+            Gamma: 1,
+            Beta: 0,
+            prior.DenoiserNoise,
+            AlphaHat: 1,
+            options.Memory ?? method.Memory,
+            iterations,
+            iterations,
+            stages[0].DenoiserNoise,
+            options.Stop ?? method.Stop
+        )
+        {
+            Stages = stages,
+        };
+    }
+
+    private static List<Stage> Stages(FinalPrior prior, Setting setting)
+    {
+        Stage Last(int iterations) => new(prior.DenoiserNoise, prior.Weight, iterations);
+        if (setting.IsDenoising)
+        {
+            return [Last(1)];
+        }
+
+        if (!setting.IsLeastSquares)
+        {
+            return [.. GentleStart(prior), Last(GentleLastIterations)];
+        }
+
+        var last = Last(setting.IsPartlySeen ? IterationsPartlySeen : Iterations);
+        return setting.HasStart ? [last] : [.. HalfQuadraticStart(prior), last];
+    }
+
+    /// <summary>Strengths that fall evenly in their logarithm, with ρ·s² kept as it is in the end.</summary>
+    private static IEnumerable<Stage> HalfQuadraticStart(FinalPrior prior)
+    {
+        var first = Math.Max(25, 2.5 * prior.DenoiserNoise);
+        var last = 1.3 * prior.DenoiserNoise;
+        for (var step = 0; step < StartSteps; step++)
+        {
+            var strength = first * Math.Pow(last / first, step / (StartSteps - 1.0));
+            yield return new(strength, prior.Weight * Math.Pow(prior.DenoiserNoise / strength, 2), Iterations: 0);
+        }
+    }
+
+    /// <summary>An inverse filter would ring round clipped lights, and the rings would stay. So it starts heavy.</summary>
+    private static IEnumerable<Stage> GentleStart(FinalPrior prior)
+    {
+        var first = Math.Max(1.5, 24 / prior.DenoiserNoise);
+        for (var stage = GentleStages; stage > 0; stage--)
+        {
+            var factor = Math.Pow(first, (double)stage / GentleStages);
+            yield return new(factor * prior.DenoiserNoise, factor * prior.Weight, GentleIterations);
+        }
+    }
+}

@@ -1,0 +1,26 @@
+namespace Pnp.Restoration;
+
+/// <summary>What default parameters may depend on.</summary>
+/// <param name="Noise">σ on the 0–255 scale.</param>
+/// <param name="SquaredNorm">‖A‖².</param>
+/// <param name="IsDenoising">Whether A is the identity.</param>
+/// <param name="NoiseGain">The deviation of Aᵀn for white n of deviation 1. It falls towards 0 as the blur widens.</param>
+internal sealed record Setting(
+    double Noise,
+    int Scale,
+    double SquaredNorm,
+    bool IsDenoising = false,
+    double NoiseGain = 0
+)
+{
+    /// <summary>Whether the unknown has margins or holes, which the data say little about.</summary>
+    public bool IsPartlySeen { get; init; }
+
+    public bool IsLeastSquares { get; init; } = true;
+
+    /// <summary>Whether the user has chosen the start.</summary>
+    public bool HasStart { get; init; }
+
+    /// <summary>The deviation of the noise in a data step of the largest size, 1 / ‖A‖².</summary>
+    public double FullInflow => Noise * NoiseGain / SquaredNorm;
+}

@@ -1,0 +1,49 @@
+namespace Pnp.Restoration;
+
+/// <summary>What was recorded, on the nominal 0–1 scale, and what its file says of how.</summary>
+internal sealed record Measurement(Raster Values)
+{
+    /// <summary>One channel of the same size: 1 where a pixel is observed, and 0 where it is to be filled in.</summary>
+    public Raster? Mask { get; init; }
+
+    /// <summary>What lossy compression has left, below which an estimate of the noise must not go.</summary>
+    public double CompressionNoise { get; init; }
+
+    /// <summary>Whether it is a camera's 8-bit picture, which has been through a response curve.</summary>
+    public bool IsPhotograph { get; init; }
+
+    /// <summary>Whether we added the noise ourselves, so that its level is beyond doubt.</summary>
+    public bool IsSimulated { get; init; }
+
+    public static Measurement Of(Picture picture, Raster? mask) =>
+        new(picture.Raster)
+        {
+            Mask = mask,
+            CompressionNoise = picture.CompressionNoise,
+            IsPhotograph = picture.IsFromCamera && picture.Levels.Type == NumberType.UInt8,
+        };
+
+    public void CheckMask()
+    {
+        if (Mask is null)
+        {
+            return;
+        }
+
+        if ((Mask.Height, Mask.Width) != (Values.Height, Values.Width))
+        {
+            throw new InputException(
+                $"The mask is {Mask.Width}×{Mask.Height}, and the observed image {Values.Width}×{Values.Height}. "
+                    + "Give a mask of that size."
+            );
+        }
+
+        if (!Mask.Pixels.AsSpan().ContainsAnyExcept(0))
+        {
+            throw new InputException(
+                "The mask is all zero, so nothing is observed. "
+                    + "Make it white where the image is good, and black where it is to be filled in."
+            );
+        }
+    }
+}

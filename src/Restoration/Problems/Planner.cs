@@ -1,0 +1,95 @@
+namespace Pnp.Restoration;
+
+/// <summary>Resolves everything that the user left open, once.</summary>
+internal static class Planner
+{
+    /// <summary>Texture can pass for noise, so a stated level is doubted only well below the measured one.</summary>
+    private const double DoubtfulNoise = 0.6;
+
+    /// <param name="imageBytes">The size of the unknown.</param>
+    public static Plan Resolve(Problem problem, Imaging imaging, SolverOptions options, Model model, long imageBytes)
+    {
+        options = MethodCatalog.Choose(options, model, problem.DataTerms);
+        var dataTerm = ChooseDataTerm(problem, imaging, options.Method);
+        var math = DataTermMath.Of(dataTerm);
+        List<string> warnings = [];
+        var noise = ChooseNoise(problem, imaging, math, warnings);
+        if (problem.Noise is null && imaging.AmplifiesNoise)
+        {
+            noise += MethodCatalog.Describe(options.Method).KernelAllowance;
+        }
+
+        warnings.AddRange(imaging.Doubts());
+
+        var setting = imaging.Describe(noise) with
+        {
+            IsLeastSquares = dataTerm is null,
+            HasStart = problem.Initial is not null,
+        };
+        var parameters = model.Defaults.Resolve(options, setting);
+        parameters = WithinBudget(parameters, options, imageBytes, warnings);
+        return new(dataTerm, noise, parameters, model.Hash, [.. math.Notes()], warnings);
+    }
+
+    /// <summary>The one that the user asked for, or else the first that the picture calls for.</summary>
+    private static DataTerm? ChooseDataTerm(Problem problem, Imaging imaging, Method method)
+    {
+        if (!MethodCatalog.Describe(method).TakesAnyDataTerm)
+        {
+            return null;
+        }
+
+        return problem
+            .DataTerms.OrderByDescending(term => term.IsAskedFor)
+            .Select(term => DataTermMath.Of(term).Resolve(problem.Measurement, imaging))
+            .FirstOrDefault(resolved => resolved is not null);
+    }
+
+    private static double ChooseNoise(Problem problem, Imaging imaging, DataTermMath math, List<string> warnings)
+    {
+        if (problem is { Measurement.IsSimulated: true, Noise: { } added })
+        {
+            return added;
+        }
+
+        var found = math.MeasureNoise(problem.Measurement, imaging);
+        if (problem.Noise is not { } stated)
+        {
+            return Math.Max(found.Measured, found.LeastAssumed);
+        }
+
+        if (imaging.AmplifiesNoise && stated < DoubtfulNoise * found.Measured)
+        {
+            warnings.Add(
+                $"The noise level is given as {stated:0.##}, and the image seems to have {found.Measured:0.#}. "
+                    + "Too low a level amplifies noise: raise it, or use auto."
+            );
+        }
+
+        return stated;
+    }
+
+    /// <summary>Each L-BFGS pair is two images. One pair is always kept, as the method is far slower with none.</summary>
+    private static SolverParameters WithinBudget(
+        SolverParameters parameters,
+        SolverOptions options,
+        long imageBytes,
+        List<string> warnings
+    )
+    {
+        var budget = options.MemoryBudget ?? Limits.MemoryBudget;
+        var pairs = (int)Math.Min(parameters.Memory, Math.Max(1, budget / (2 * imageBytes)));
+        if (pairs < options.Memory)
+        {
+            warnings.Add(
+                $"The L-BFGS memory is {pairs} and not {options.Memory}, "
+                    + $"to fit the budget of {Units.Bytes.Show(budget)}. Raise memory-budget for more."
+            );
+        }
+
+        return parameters with
+        {
+            Memory = pairs,
+        };
+    }
+}

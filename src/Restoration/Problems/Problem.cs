@@ -1,0 +1,42 @@
+namespace Pnp.Restoration;
+
+/// <summary>One restoration: what was recorded, through what, and how a prediction is held against it.</summary>
+/// <param name="Noise">σ on the 0–255 scale, or null to measure it.</param>
+internal sealed record Problem(
+    Measurement Measurement,
+    ImagingOperator Operator,
+    double? Noise,
+    Raster? Initial = null,
+    Raster? Truth = null
+)
+{
+    /// <summary>The data terms to choose from. With none, or if none applies, it is least squares.</summary>
+    public IReadOnlyList<DataTerm> DataTerms { get; init; } = [];
+
+    /// <summary>Refuses images that do not fit each other or the operator. It loads nothing onto a device.</summary>
+    public void CheckSizes()
+    {
+        var expected = OperatorMath.Of(Operator).ResultShape(Measurement);
+        CheckSize(Initial, "initial", expected);
+        CheckSize(Truth, "truth", expected);
+        Measurement.CheckMask();
+    }
+
+    private static void CheckSize(Raster? image, string role, ImageShape expected)
+    {
+        if (image is not null && ImageShape.Of(image) != expected)
+        {
+            throw new InputException(
+                $"The {role} image is {image.Describe()}, and the result will be {expected.Describe()}. "
+                    + "Give one of that size."
+            );
+        }
+    }
+}
+
+internal sealed record ImageShape(int Height, int Width, int Channels)
+{
+    public static ImageShape Of(Raster image) => new(image.Height, image.Width, image.Channels);
+
+    public string Describe() => new Raster(Height, Width, Channels, []).Describe();
+}
