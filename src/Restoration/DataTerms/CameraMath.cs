@@ -17,6 +17,9 @@ internal sealed class CameraMath(Camera camera) : DataTermMath
 
     private const int FewestClipped = 4;
 
+/// <summary>For rounding, and for a kernel and a curve that are not exact.</summary>
+private const double LeastNoise = 1.2;
+
     private readonly Curve? curve = camera.Response switch
     {
         Response.Srgb => Curve.Srgb,
@@ -64,7 +67,7 @@ internal sealed class CameraMath(Camera camera) : DataTermMath
 
         return new(
             NoiseEstimate.Of(measurement.Values, new(height, width, 1, usable)),
-            Math.Max(1, measurement.CompressionNoise)
+            Math.Max(LeastNoise, measurement.CompressionNoise)
         );
     }
 

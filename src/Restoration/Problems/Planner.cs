@@ -14,7 +14,7 @@ internal static class Planner
         var math = DataTermMath.Of(dataTerm);
         List<string> warnings = [];
         var noise = ChooseNoise(problem, imaging, math, warnings);
-        if (problem.Noise is null && imaging.AmplifiesNoise)
+        if (problem.Noise is null && imaging.AmplifiesNoise && dataTerm is null)
         {
             noise += MethodCatalog.Describe(options.Method).KernelAllowance;
         }

@@ -30,8 +30,8 @@ internal sealed record MethodInfo(Func<MethodInput, Iteration> Start, int Iterat
     public bool TakesAnyDataTerm { get; init; }
 
     /// <summary>
-    /// What is added to a measured noise level, for the error of a real kernel. The paper's methods need none, as their
-    /// bound on λ already holds the data back.
+    /// What is added to a measured noise level under least squares, for the error of a real kernel. The paper's
+/// methods need none, as their bound on λ already holds the data back.
     /// </summary>
     public double KernelAllowance { get; init; }
 
