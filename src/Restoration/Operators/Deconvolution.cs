@@ -10,7 +10,7 @@ namespace Pnp.Restoration;
 internal sealed class Deconvolution(LinearOperator whole, int scale, Margins margins, Tensor observed, Tensor? mask)
 {
     /// <summary>The typical slope of a photograph, in grey levels a pixel.</summary>
-    private const double Slope = 30;
+    private const double Slope = 15;
 
     /// <summary>Keeps the penalty on slopes invertible at frequency zero.</summary>
     private const double Ridge = 1e-3;

@@ -76,15 +76,15 @@ internal static class GsLbfgsDefaults
         return setting.HasStart ? [last] : [.. HalfQuadraticStart(prior), last];
     }
 
-    /// <summary>Strengths that fall evenly in their logarithm, with ρ·s² kept as it is in the end.</summary>
+    /// <summary>Strengths that fall evenly in their logarithm, with ρ·s² a little above its final value.</summary>
     private static IEnumerable<Stage> HalfQuadraticStart(FinalPrior prior)
     {
-        var first = Math.Max(25, 2.5 * prior.DenoiserNoise);
+        var first = Math.Max(35, 2.5 * prior.DenoiserNoise);
         var last = 1.3 * prior.DenoiserNoise;
         for (var step = 0; step < StartSteps; step++)
         {
             var strength = first * Math.Pow(last / first, step / (StartSteps - 1.0));
-            yield return new(strength, prior.Weight * Math.Pow(prior.DenoiserNoise / strength, 2), Iterations: 0);
+            yield return new(strength, 1.3 * prior.Weight * Math.Pow(prior.DenoiserNoise / strength, 2), Iterations: 0);
         }
     }
 

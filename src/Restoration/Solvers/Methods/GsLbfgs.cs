@@ -9,7 +9,7 @@ internal sealed class GsLbfgs : Iteration
 {
     private const double SufficientFall = 1e-4;
     private const int MaxBacktracks = 8;
-    private const double Momentum = 0.3;
+    private const double Momentum = 0.4;
 
     /// <summary>A pair counts while its quality is at least ω = min(this, this·‖∇F‖), and the scale stays in [ω, 1/ω].</summary>
     private const double Caution = 1e-6;
