@@ -16,9 +16,10 @@ internal sealed class CameraMath(Camera camera) : DataTermMath
     private const double LeastClippedShare = 1e-4;
 
     private const int FewestClipped = 4;
+    private const double RealKernelAllowance = 1;
 
-/// <summary>For rounding, and for a kernel and a curve that are not exact.</summary>
-private const double LeastNoise = 1.2;
+    /// <summary>For rounding, and for a kernel and a curve that are not exact.</summary>
+    private const double LeastNoise = 1.2;
 
     private readonly Curve? curve = camera.Response switch
     {
@@ -55,7 +56,7 @@ private const double LeastNoise = 1.2;
         }
     }
 
-    /// <summary>A curve and clipping both fill the blur's stopband with signal, so only the finest detail is measured.</summary>
+    /// <summary>Clipping and the curve both fill the blur's stopband, so it is read in light, away from clipped pixels.</summary>
     public override NoiseReading MeasureNoise(Measurement measurement, Imaging imaging)
     {
         var (height, width, channels, pixels) = measurement.Values;
@@ -65,10 +66,16 @@ private const double LeastNoise = 1.2;
             usable[at / channels] *= pixels[at] < BrightestMeasured ? 1 : 0;
         }
 
-        return new(
-            NoiseEstimate.Of(measurement.Values, new(height, width, 1, usable)),
-            Math.Max(LeastNoise, measurement.CompressionNoise)
-        );
+        var mask = new Raster(height, width, 1, usable);
+        var white = NoiseEstimate.Of(measurement.Values, mask);
+        var stopband = imaging.StopbandKernel is { } kernel
+            ? StopbandNoise.OfUsableTiles(measurement.Values, mask, kernel, InLight)
+            : 0;
+
+        // A stopband that holds more than the white noise is the sign of a real kernel, whose error needs room.
+        var isColoured = NoiseEstimate.IsColoured(white, stopband);
+        var measured = isColoured ? (NoiseEstimate.ColouredMargin * stopband) + RealKernelAllowance : white;
+        return new(measured, Math.Max(LeastNoise, measurement.CompressionNoise));
     }
 
     public override DataFit Fit(LinearOperator degradation, Tensor observed, double noise) =>
@@ -81,6 +88,20 @@ private const double LeastNoise = 1.2;
         var light = exposure.Operator.Forward(curve?.Decode(exposure.Scene) ?? exposure.Scene);
         var stored = curve?.Encode(light) ?? light;
         return Present(WithNoise(Present(stored), noise, random));
+    }
+
+    /// <summary>The tile as light, scaled so that its noise keeps its size on average.</summary>
+    private Raster InLight(Raster tile)
+    {
+        if (curve is null)
+        {
+            return tile;
+        }
+
+        using var scope = NewDisposeScope();
+        var values = tile.ToTensor(CPU);
+        var light = curve.Decode(values);
+        return (light / curve.Slope(values, light).square().mean().sqrt()).ToRaster();
     }
 
     /// <summary>Whether values pile up at white, and none passes it.</summary>

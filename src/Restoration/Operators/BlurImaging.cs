@@ -53,6 +53,8 @@ internal sealed class BlurImaging : Imaging
 
     public override bool MixesLight => AmplifiesNoise;
 
+    public override Kernel? StopbandKernel => AmplifiesNoise && blur.Scale == 1 ? blur.Kernel : null;
+
     public override Setting Describe(double noise)
     {
         using var scope = NewDisposeScope();

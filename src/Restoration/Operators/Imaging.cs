@@ -24,6 +24,9 @@ internal abstract class Imaging : TensorOwner
     /// <summary>Whether each recorded value is a weighted mean of several pixels' light, as in a blurred picture.</summary>
     public virtual bool MixesLight => false;
 
+    /// <summary>The kernel whose stopband the recorded values have, if they have one.</summary>
+    public virtual Kernel? StopbandKernel => null;
+
     public abstract Setting Describe(double noise);
 
     public abstract NoiseReading MeasureNoise(Measurement measurement);

@@ -14,14 +14,11 @@ internal static class Planner
         var math = DataTermMath.Of(dataTerm);
         List<string> warnings = [];
         var noise = ChooseNoise(problem, imaging, math, warnings);
-        if (problem.Noise is null && imaging.AmplifiesNoise && dataTerm is null)
-        {
-            noise += MethodCatalog.Describe(options.Method).KernelAllowance;
-        }
-
         warnings.AddRange(imaging.Doubts());
 
-        var setting = imaging.Describe(noise) with
+        var isKernelReal = problem.Noise is null && imaging.AmplifiesNoise && dataTerm is null;
+        var allowance = isKernelReal ? MethodCatalog.Describe(options.Method).KernelAllowance : 0;
+        var setting = imaging.Describe(noise + allowance) with
         {
             IsLeastSquares = dataTerm is null,
             HasStart = problem.Initial is not null,

@@ -4,7 +4,7 @@ namespace Pnp.Restoration;
 internal static class NoiseEstimate
 {
     /// <summary>The denoiser knows only white noise, and needs a margin to remove any other.</summary>
-    private const double ColouredMargin = 1.4;
+    public const double ColouredMargin = 1.4;
 
     /// <summary>Two measures of the same white noise differ by less than this factor.</summary>
     private const double Agreement = 1.25;
@@ -28,7 +28,7 @@ internal static class NoiseEstimate
         var hasStopband = isBlurred && blur.Scale == 1 && measurement.Mask is null;
         var white = Of(measurement.Values, measurement.Mask);
         var stopband = hasStopband ? StopbandNoise.Of(measurement.Values, blur.Kernel) : 0;
-        var isColoured = stopband > Agreement * white || measurement.CompressionNoise > 0;
+        var isColoured = IsColoured(white, stopband) || measurement.CompressionNoise > 0;
         var measured = isColoured ? Math.Max(white, ColouredMargin * stopband) : white;
 
         // Rounding, and a kernel that is not exact, leave errors that are not white, which a lower level turns into
@@ -36,6 +36,8 @@ internal static class NoiseEstimate
         var least = Math.Max(hasStopband ? 1 : 2, measurement.CompressionNoise);
         return new(measured, isBlurred || measurement.Mask is not null ? least : 0);
     }
+
+    public static bool IsColoured(double white, double stopband) => stopband > Agreement * white;
 
     /// <summary>σ on the 0–255 scale, or 0 if the image cannot tell.</summary>
     public static double Of(Raster image, Raster? mask = null)

@@ -31,7 +31,7 @@ internal sealed record MethodInfo(Func<MethodInput, Iteration> Start, int Iterat
 
     /// <summary>
     /// What is added to a measured noise level under least squares, for the error of a real kernel. The paper's
-/// methods need none, as their bound on λ already holds the data back.
+    /// methods need none, as their bound on λ already holds the data back.
     /// </summary>
     public double KernelAllowance { get; init; }
 
@@ -49,7 +49,7 @@ internal static class MethodCatalog
                 Descends = true,
                 NeedsPotential = true,
                 TakesAnyDataTerm = true,
-                KernelAllowance = 0.5,
+                KernelAllowance = 0.9,
                 Memory = 10,
             },
             Method.Lbfgs => new(input => new Minfbe(input), 100, StopRule.Envelope)
