@@ -49,7 +49,7 @@ internal static class MethodCatalog
                 Descends = true,
                 NeedsPotential = true,
                 TakesAnyDataTerm = true,
-                KernelAllowance = 0.9,
+                KernelAllowance = 0.5,
                 Memory = 10,
             },
             Method.Lbfgs => new(input => new Minfbe(input), 100, StopRule.Envelope)
