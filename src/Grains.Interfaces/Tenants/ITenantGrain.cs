@@ -41,7 +41,18 @@ internal sealed record Lease(
 internal sealed record Page<T>(IReadOnlyList<T> Items, string? Next);
 
 /// <param name="Restorations">Which kind of job to list, or null for both.</param>
-internal sealed record PageQuery(int Limit, string? After, bool? Restorations = null);
+/// <param name="Status">Lists only the jobs whose <see cref="JobStatus.Status"/> this is.</param>
+internal sealed record PageQuery(int Limit, string? After, bool? Restorations = null, Phase? Status = null)
+{
+    private const int TimeDigits = 16;
+
+    /// <summary>The values that <see cref="JobStatus.Status"/> takes.</summary>
+    public static IReadOnlyList<Phase> Statuses { get; } =
+    [Phase.Queued, Phase.Running, Phase.Completed, Phase.Failed, Phase.Cancelled];
+
+    /// <summary>Whether it has the form of a page's <c>Next</c>: a time and then an id, both in hexadecimal.</summary>
+    public static bool IsCursor(string text) => text.Length > TimeDigits && text.All(char.IsAsciiHexDigitLower);
+}
 
 /// <param name="DeviceSeconds">Solver time since the tenant was added, deleted jobs included.</param>
 internal sealed record Usage(

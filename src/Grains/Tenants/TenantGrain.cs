@@ -122,6 +122,7 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
         Task.FromResult(
             Ledger
                 .Jobs.Values.Where(job => !job.IsDeleted && query.Restorations != (job.Order.Restoration is null))
+                .Where(job => query.Status is null || StatusOf(job).Status == query.Status)
                 .Page(query, job => (job.Submitted, job.Order.Id), StatusOf)
         );
 
