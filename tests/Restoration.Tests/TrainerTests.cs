@@ -43,9 +43,66 @@ public sealed class TrainerTests : TorchTest
     }
 
     [Fact]
-    public void Two_threads_take_the_same_steps_through_the_solver_as_one()
+    public void A_resumed_run_through_gs_lbfgs_equals_an_unbroken_one()
     {
-        var plan = new TrainingPlan(7, [8, 8], DenoisingSteps: 0, SolverSteps: 2);
+        var plan = new TrainingPlan(7, [8, 8], DenoisingSteps: 0, SolverSteps: 3, Method: Method.GsLbfgs);
+        using Trainer unbroken = new(plan, Images, CPU),
+            first = new(plan, Images, CPU),
+            second = new(plan, Images, CPU),
+            forLbfgs = new(plan with { Method = Method.Lbfgs }, Images, CPU);
+        Advance(unbroken, 3);
+        Advance(first, 1);
+
+        second.Load(first.Save("inputs"), "inputs");
+        Advance(second, 2);
+
+        Assert.Equal(unbroken.Save("inputs"), second.Save("inputs"));
+        Assert.Throws<InputException>(() => forLbfgs.Load(first.Save("inputs"), "inputs"));
+    }
+
+    [Fact]
+    public void A_stored_plan_that_names_no_method_is_for_lbfgs()
+    {
+        var stored = Json.Parse<TrainingPlan>(
+            """{"seed":7,"widths":[8],"denoisingSteps":1,"solverSteps":2,"solverRate":0.0004}"""
+        );
+
+        Assert.Equal(Json.Text(new TrainingPlan(7, [8], 1, 2, Method: Method.Lbfgs)), Json.Text(stored));
+    }
+
+    [Fact]
+    public void The_gradient_through_gs_lbfgs_predicts_how_the_solvers_error_changes()
+    {
+        const double Change = 0.02;
+        var random = SeededRandom.From($"gradient");
+        var blur = new Blur(SyntheticKernels.Shake(random, 12), 1, Boundary.Circular);
+        var problem = Simulator.Simulate(Images[0], blur, 5, random);
+        var builtIn = ModelWeights.FromSafetensors(BuiltInModel.File).Tensors;
+        (double Error, double Slope) WithTailTimes(double factor)
+        {
+            using var scope = NewDisposeScope();
+            var weights = builtIn.ToDictionary(pair => pair.Key, pair => pair.Value.ToTensor(CPU));
+            var tail = weights["tail"].mul_(factor);
+            using var frozen = Network.Create(Architecture.Compact, Activation.Silu, weights);
+            weights = weights.ToDictionary(pair => pair.Key, pair => pair.Value.clone().requires_grad_());
+            using var tracked = Network.Create(Architecture.Compact, Activation.Silu, weights);
+            var loss = new GsLbfgsLoss(tracked, frozen, CPU).Of(problem, withStart: false, SeededRandom.From($"loss"));
+            loss!.backward();
+            return (loss.Value(), weights["tail"].grad!.Dot(tail).Value() / factor);
+        }
+
+        var measured = (WithTailTimes(1 + Change).Error - WithTailTimes(1 - Change).Error) / (2 * Change);
+
+        // Damping and the few steps of conjugate gradients leave about half of the slope.
+        Assert.InRange(WithTailTimes(1).Slope / measured, 0.3, 1.2);
+    }
+
+    [Theory]
+    [InlineData(Method.Lbfgs)]
+    [InlineData(Method.GsLbfgs)]
+    public void Two_threads_take_the_same_steps_through_the_solver_as_one(Method method)
+    {
+        var plan = new TrainingPlan(7, [8, 8], DenoisingSteps: 0, SolverSteps: 2, Method: method);
         using Trainer serial = new(plan, Images, CPU),
             parallel = new(plan, Images, CPU);
         double[] expected = [serial.Advance(), serial.Advance()];

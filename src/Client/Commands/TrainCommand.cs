@@ -12,6 +12,12 @@ internal sealed class TrainCommand : Command
         "MODEL",
         "The safetensors file for the best weights. The run's state is kept beside it."
     );
+    private readonly Option<Method?> method = Flag.Parsed<Method?>(
+        "--method",
+        "gs-lbfgs|lbfgs",
+        "The solver that stage 2 trains through. Default: lbfgs.",
+        text => ParseMethod(text)
+    );
     private readonly Option<int?> denoisingSteps = Flag.Integer(
         "--denoising-steps",
         "Steps of stage 1, on denoising. Default: 14000.",
@@ -60,6 +66,7 @@ internal sealed class TrainCommand : Command
         this.AddAll(
             images,
             output,
+            method,
             denoisingSteps,
             solverSteps,
             rate,
@@ -73,6 +80,14 @@ internal sealed class TrainCommand : Command
         SetAction(Run);
     }
 
+    private static Method ParseMethod(string text) =>
+        text switch
+        {
+            "gs-lbfgs" => Method.GsLbfgs,
+            "lbfgs" => Method.Lbfgs,
+            _ => throw new InputException("Training cannot go through that method. Give gs-lbfgs or lbfgs."),
+        };
+
     private static int[] ParseWidths(string text) =>
         text.Split(',') is { Length: <= 4 } levels
             ? [.. levels.Select(width => UserText.Integer(width, 4, 512))]
@@ -85,7 +100,8 @@ internal sealed class TrainCommand : Command
             parsed.GetValue(widths) is [_, ..] levels ? levels : [32, 64, 96],
             parsed.GetValue(denoisingSteps) ?? 14_000,
             parsed.GetValue(solverSteps) ?? 5500,
-            parsed.GetValue(rate) ?? TrainingPlan.DefaultSolverRate
+            parsed.GetValue(rate) ?? TrainingPlan.DefaultSolverRate,
+            parsed.GetValue(method) ?? Method.Lbfgs
         );
         if (plan.Steps == 0)
         {

@@ -66,6 +66,11 @@ internal sealed class Solver : TensorOwner
 
     public IReadOnlyList<TracePoint> Trace => trace;
 
+    /// <summary>With <see cref="Iteration"/>, what training differentiates.</summary>
+    public Objective Objective => objective;
+
+    public Iteration Iteration => iteration;
+
     /// <summary>Null while the solve has further to go.</summary>
     public StopReason? StopReason => Stopping.Reason(trace, Parameters, imaging.Size);
 
@@ -91,6 +96,9 @@ internal sealed class Solver : TensorOwner
     }
 
     public Raster Estimate() => Fetch(Result);
+
+    /// <summary>The picture that an unknown stands for.</summary>
+    public Tensor Present(Tensor unknown) => dataTerm.Present(imaging.Result(unknown));
 
     /// <summary>The observation at the result's size.</summary>
     public Raster Input() => Fetch(imaging.Input);
@@ -147,7 +155,7 @@ internal sealed class Solver : TensorOwner
         return image().ToRaster();
     }
 
-    private Tensor Result() => dataTerm.Present(imaging.Result(iteration.Estimate));
+    private Tensor Result() => Present(iteration.Estimate);
 
     /// <summary>A black start has no size to measure steps against, so a tenth of the input, or a grey level, stands in.</summary>
     private double SizeOf(Tensor start)

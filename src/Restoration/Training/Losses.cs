@@ -83,7 +83,7 @@ internal sealed class Losses(Network tracked, Network frozen, Patches patches, S
     }
 
     /// <summary>∇g, with a grey patch treated as <see cref="NetworkDenoiser"/> treats it.</summary>
-    private static Tensor Gradient(Network network, Tensor image, Tensor strength) =>
+    public static Tensor Gradient(Network network, Tensor image, Tensor strength) =>
         image.size(1) == 1
             ? network.Gradient(image.expand(-1, 3, -1, -1), strength * Math.Sqrt(3)).Gradient.mean([1], keepdim: true)
             : network.Gradient(image, strength).Gradient;

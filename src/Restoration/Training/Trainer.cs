@@ -1,6 +1,9 @@
 namespace Pnp.Restoration;
 
-/// <summary>Trains a <see cref="CompactNetwork"/>. Each step draws from its own seeded stream, so a resumed run repeats an unbroken one.</summary>
+/// <summary>
+/// Trains a <see cref="CompactNetwork"/>. Each step draws from its own seeded stream, so a resumed run repeats an
+/// unbroken one.
+/// </summary>
 internal sealed class Trainer : TensorOwner
 {
     public const int SmallestSide = Patches.LargestSide;
@@ -58,11 +61,9 @@ internal sealed class Trainer : TensorOwner
     public double Advance()
     {
         using var scope = NewDisposeScope();
-        var loss =
-            Step < plan.DenoisingSteps
-                ? Backward($"step {plan.Seed} {Step}", null, losses => losses.Denoising(6, 64))
-                : BackwardThroughSolver();
-        optimiser.Step(plan.Rate(Step++));
+        var loss = Step < plan.DenoisingSteps ? Backward(DenoisingLoss) : BackwardThroughSolver();
+        optimiser.Step(plan.Rate(Step));
+        Step++;
         using var untracked = no_grad();
         foreach (var (name, average) in averages)
         {
@@ -83,7 +84,7 @@ internal sealed class Trainer : TensorOwner
             tensors,
             TrainingPlan.Defaults
         );
-        var psnr = Validation.Psnr(model, heldOut, device);
+        var psnr = Validation.Psnr(model, plan.Method, heldOut, device);
         // Denoising improves to its end, while what the solver makes of such weights is a matter of luck.
         if (psnr <= Best && Step > plan.DenoisingSteps)
         {
@@ -113,7 +114,8 @@ internal sealed class Trainer : TensorOwner
         if (header.Inputs != inputs || Json.Text(header.Plan) != Json.Text(plan))
         {
             throw new InputException(
-                "It belongs to a run with other images or options. Repeat that run's command, choose another output, or delete it."
+                "It belongs to a run with other images or options. "
+                    + "Repeat that run's command, choose another output, or delete it."
             );
         }
 
@@ -127,8 +129,8 @@ internal sealed class Trainer : TensorOwner
     }
 
     /// <summary>
-    /// Two halves, side by side if there are threads for it, since patches are too small to share out well. Each weight's gradient
-    /// is then a sum of two terms, which is the same in either order.
+    /// Two halves, side by side if there are threads for it, since patches are too small to share out well. Each
+    /// weight's gradient is then a sum of two terms, which is the same in either order.
     /// </summary>
     private double BackwardThroughSolver()
     {
@@ -137,18 +139,7 @@ internal sealed class Trainer : TensorOwner
             Activation.Silu,
             weights.ToDictionary(pair => pair.Key, pair => pair.Value.detach())
         );
-        var random = SeededRandom.From($"step {plan.Seed} {Step}");
-        // Now and then a long run, so that slow drifts towards speckle are seen and trained away.
-        var (steps, momentum) = random.Below(8) == 0 ? (80 + random.Below(30), 0.95) : (34 + random.Below(16), 0.9);
-        double Half(int index) =>
-            Backward($"step {plan.Seed} {Step} {index}", frozen, losses =>
-                0.5
-                * (
-                    index == 0
-                        ? losses.Restoration(2, steps, momentum, ExpansionShare)
-                        : losses.Restoration(2, steps, momentum, 0).add(losses.Denoising(3, 64), DenoisingShare)
-                )
-            );
+        double Half(int index) => Backward(tracked => 0.5 * SolverLoss(tracked, frozen, index));
 
         var threads = get_num_threads();
         if (threads == 1 || device.type != DeviceType.CPU)
@@ -166,12 +157,46 @@ internal sealed class Trainer : TensorOwner
         return halves.Sum();
     }
 
+    private Tensor DenoisingLoss(Network tracked) =>
+        new Losses(tracked, tracked, patches, SeededRandom.From($"step {plan.Seed} {Step}")).Denoising(6, 64);
+
+    private Tensor SolverLoss(Network tracked, Network frozen, int half)
+    {
+        var random = SeededRandom.From($"step {plan.Seed} {Step} {half}");
+        var losses = new Losses(tracked, frozen, patches, random);
+        if (plan.Method == Method.GsLbfgs)
+        {
+            var clean = patches.Draw(random, 1, Patches.LargestSide).ToRaster();
+            var problem = Curriculum.Draw(clean, random);
+            var loss = new GsLbfgsLoss(tracked, frozen, device).Of(problem, withStart: half == 0, random);
+
+            // Weights that make the solver diverge must first learn to denoise.
+            return loss ?? losses.Denoising(3, 64);
+        }
+
+        var (steps, momentum) = DrawFixedPointRun();
+        if (half == 0)
+        {
+            return losses.Restoration(2, steps, momentum, ExpansionShare);
+        }
+
+        return losses.Restoration(2, steps, momentum, 0).add(losses.Denoising(3, 64), DenoisingShare);
+    }
+
+    /// <summary>Now and then a long run, so that slow drifts towards speckle are seen and trained away.</summary>
+    private (int Steps, double Momentum) DrawFixedPointRun()
+    {
+        var random = SeededRandom.From($"step {plan.Seed} {Step}");
+        var isLong = random.Below(8) == 0;
+        return isLong ? (80 + random.Below(30), 0.95) : (34 + random.Below(16), 0.9);
+    }
+
     /// <summary>Adds a loss's gradient to the weights', and returns its value.</summary>
-    private double Backward(FormattableString seed, Network? frozen, Func<Losses, Tensor> measure)
+    private double Backward(Func<Network, Tensor> measure)
     {
         using var scope = NewDisposeScope();
-        using var network = Network.Create(Architecture.Compact, Activation.Silu, weights);
-        var loss = measure(new(network, frozen ?? network, patches, SeededRandom.From(seed)));
+        using var tracked = Network.Create(Architecture.Compact, Activation.Silu, weights);
+        var loss = measure(tracked);
         loss.backward();
         return loss.Value();
     }

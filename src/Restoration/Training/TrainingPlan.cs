@@ -4,12 +4,14 @@ namespace Pnp.Restoration;
 /// <param name="DenoisingSteps">Stage 1: steps on the denoising loss alone.</param>
 /// <param name="SolverSteps">Stage 2: steps through the solver.</param>
 /// <param name="SolverRate">The learning rate at the start of stage 2.</param>
+/// <param name="Method">The solver of stage 2 and of validation: lbfgs or gs-lbfgs.</param>
 internal sealed record TrainingPlan(
     int Seed,
     IReadOnlyList<int> Widths,
     int DenoisingSteps,
     int SolverSteps,
-    double SolverRate = TrainingPlan.DefaultSolverRate
+    double SolverRate = TrainingPlan.DefaultSolverRate,
+    Method Method = Method.Lbfgs
 )
 {
     public const double DefaultSolverRate = 4e-4;

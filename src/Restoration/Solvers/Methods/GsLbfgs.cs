@@ -43,6 +43,9 @@ internal sealed class GsLbfgs : Iteration
     /// <summary>The iterate, before the last denoising step.</summary>
     public Tensor Point => x;
 
+    /// <summary>The preconditioner of the latest stage of L-BFGS.</summary>
+    public Preconditioner? Metric => preconditioner;
+
     public override LbfgsHistory History { get; }
 
     private Imaging Imaging => input.Imaging!;

@@ -1,0 +1,104 @@
+namespace Pnp.Restoration;
+
+/// <summary>The problems that gs-lbfgs is trained through. To train for another kind, add it to the list.</summary>
+internal static class Curriculum
+{
+    private const double GreyShare = 0.1;
+    private const double OpenShare = 0.2;
+
+    private static readonly Lesson[] Lessons =
+    [
+        new(Share: 50, Deblurring),
+        new(Share: 12, (clean, random) => Enlarging(clean, 2, random)),
+        new(Share: 10, (clean, random) => Enlarging(clean, 3, random)),
+        new(Share: 3, (clean, random) => Enlarging(clean, 4, random)),
+        new(Share: 5, Inpainting),
+        new(Share: 7, Denoising),
+        new(Share: 3, ClippingCamera),
+        new(Share: 5, Compressed),
+        new(Share: 5, WrongKernel),
+    ];
+
+    /// <summary>A random problem, with its truth, made from a colour image.</summary>
+    public static Problem Draw(Raster clean, SeededRandom random)
+    {
+        if (random.Uniform() < GreyShare)
+        {
+            clean = Map(clean, image => image.mean([1], keepdim: true));
+        }
+
+        var place = random.Below(Lessons.Sum(lesson => lesson.Share));
+        var lesson = Lessons.SelectMany(lesson => Enumerable.Repeat(lesson, lesson.Share)).ElementAt(place);
+        return lesson.Pose(clean, random);
+    }
+
+    private static Problem Deblurring(Raster clean, SeededRandom random) =>
+        Simulator.Simulate(clean, DrawBlur(1, random), DrawNoise(random), random);
+
+    private static Problem Enlarging(Raster clean, int scale, SeededRandom random) =>
+        Simulator.Simulate(clean, DrawBlur(scale, random), DrawNoise(random), random);
+
+    private static Problem Inpainting(Raster clean, SeededRandom random) =>
+        Simulator
+            .Simulate(clean, new Blur(Kernel.Identity), random.LogUniform(0.5, 15), random)
+            .Dropping(random.Uniform(0.2, 0.85), random);
+
+    private static Problem Denoising(Raster clean, SeededRandom random) =>
+        Simulator.Simulate(clean, new Blur(Kernel.Identity), random.LogUniform(3, 50), random);
+
+    private static Problem ClippingCamera(Raster clean, SeededRandom random)
+    {
+        var overexposed = Map(clean, image => image * random.Uniform(1, 1.6));
+        var camera = new Camera { Response = Response.Srgb };
+        var problem = Simulator.Simulate(overexposed, DrawBlur(1, random), random.LogUniform(1.2, 8), random, camera);
+        return problem with { Truth = Map(problem.Truth!, image => image.clamp_max(1)) };
+    }
+
+    /// <summary>The solver is told the size of the whole error, as if it were white.</summary>
+    private static Problem Compressed(Raster clean, SeededRandom random)
+    {
+        using var scope = NewDisposeScope();
+        var blur = DrawBlur(1 + random.Below(2), random);
+        var exact = Simulator.Simulate(clean, blur, noise: 0, random);
+        var values = exact.Measurement.Values.ToTensor(CPU);
+        var noisy = values.add(random.Normal(values.shape, CPU), random.LogUniform(0.5, 4) / 255);
+        var stored = BlockCompression.Apply(noisy, step: random.LogUniform(2, 10) / 255);
+        return exact with
+        {
+            Measurement = exact.Measurement with { Values = stored.ToRaster() },
+            Noise = 255 * Math.Sqrt((stored - values).square().mean().Value()),
+        };
+    }
+
+    /// <summary>The solver is told a kernel that is a little too wide or too narrow, and uneven.</summary>
+    private static Problem WrongKernel(Raster clean, SeededRandom random)
+    {
+        var blur = DrawBlur(1, random);
+        var problem = Simulator.Simulate(clean, blur, random.LogUniform(1.5, 8), random);
+        var power = random.LogUniform(0.85, 1.2);
+        double Distort(double weight) => Math.Pow(weight, power) * Math.Exp(0.1 * random.Normal());
+        double[] weights = [.. blur.Kernel.Weights.Select(Distort)];
+        var sum = weights.Sum();
+        var kernel = blur.Kernel with { Weights = [.. weights.Select(weight => weight / sum)] };
+        return problem with { Operator = blur with { Kernel = kernel } };
+    }
+
+    private static Blur DrawBlur(int scale, SeededRandom random)
+    {
+        var boundary = random.Uniform() < OpenShare ? Boundary.Open : Boundary.Circular;
+        return new(Patches.DrawKernel(random, scale), scale, boundary);
+    }
+
+    /// <summary>Half of the draws cover the whole range, and half the levels that are most common.</summary>
+    private static double DrawNoise(SeededRandom random) =>
+        random.Below(2) == 0 ? random.LogUniform(0.5, 25) : random.Uniform(2, 14);
+
+    private static Raster Map(Raster image, Func<Tensor, Tensor> change)
+    {
+        using var scope = NewDisposeScope();
+        return change(image.ToTensor(CPU)).ToRaster();
+    }
+
+    /// <param name="Share">How often it is drawn, against the other shares.</param>
+    private sealed record Lesson(int Share, Func<Raster, SeededRandom, Problem> Pose);
+}
