@@ -81,7 +81,9 @@ internal static class Capacity
                 DeviceKind.Auto
             );
             await Task.WhenAll(
-                Enumerable.Range(0, Slots).Select(slot => scheduler.Take(new("benchmark", slot), DeviceKind.Cpu))
+                Enumerable
+                    .Range(0, Slots)
+                    .Select(slot => scheduler.Take(new("benchmark", slot), new(DeviceKind.Cpu, "cpu", null)))
             );
         });
         var report = new SiloReport(

@@ -26,6 +26,8 @@ return await CommandRunner.Run(
             python
         ),
         Benchmark("sizes", "Time and memory at 256², 1024² and 2048².", _ => Speed.Sizes()),
+        Benchmark("memory", "Estimated peaks against real ones.", _ => MemoryUse.Estimates()),
+        Benchmark("burst", "The largest admitted jobs under a 3 GB limit.", _ => MemoryUse.Burst()),
         Benchmark("overhead", "A sweep through grains against the bare solver.", _ => Throughput.Overhead()),
         Benchmark("scaling", "Two one-slot silos against one.", _ => Throughput.Scaling()),
         Benchmark("growth", "Time per job and peak memory, from 2,000 to 20,000 tiny jobs.", _ => Growth.Run()),

@@ -13,6 +13,8 @@ internal sealed class ArrayImage : IImageCodec
         return (layout.Height, layout.Width);
     }
 
+    public int MostChannels(byte[] file) => Layout(Npy.Open(file).Shape).Channels < 3 ? 1 : 3;
+
     public Picture Read(byte[] file)
     {
         var array = Npy.Open(file);

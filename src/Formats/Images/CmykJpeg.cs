@@ -20,6 +20,8 @@ internal sealed class CmykJpeg : IImageCodec
         return (header.Height, header.Width);
     }
 
+    public int MostChannels(byte[] file) => 4;
+
     public Picture Read(byte[] file)
     {
         var layout = JpegLayout.Of(file);

@@ -18,6 +18,9 @@ internal interface IImageCodec
     /// <summary>From the header alone, before any rotation.</summary>
     (long Height, long Width) Size(byte[] file);
 
+    /// <summary>From the header alone: no fewer than the picture will have, alpha aside.</summary>
+    int MostChannels(byte[] file);
+
     Picture Read(byte[] file);
 
     byte[] Write(Picture picture, ImageFormat format);
@@ -39,6 +42,8 @@ internal static class ImageFile
     public static ImageFormat? Identify(byte[] file) => CodecFor(file)?.Identify(file);
 
     public static (long Height, long Width) Size(byte[] file) => Decode(file, codec => codec.Size(file));
+
+    public static int MostChannels(byte[] file) => Decode(file, codec => codec.MostChannels(file));
 
     /// <param name="checkSize">Sees the height and width before any pixel is decoded.</param>
     public static Picture Read(byte[] file, Action<long, long>? checkSize = null)

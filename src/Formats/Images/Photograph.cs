@@ -60,6 +60,19 @@ internal sealed class Photograph : IImageCodec
         return (header.Height, header.Width);
     }
 
+    public int MostChannels(byte[] file)
+    {
+        var isGrey = Identify(file) switch
+        {
+            ImageFormat.Png => Header(file).Metadata.GetPngMetadata().ColorType
+                is PngColorType.Grayscale
+                    or PngColorType.GrayscaleWithAlpha,
+            ImageFormat.Jpeg => JpegLayout.Of(file).Components == 1,
+            _ => false,
+        };
+        return isGrey ? 1 : 3;
+    }
+
     public Picture Read(byte[] file)
     {
         var format = Identify(file);

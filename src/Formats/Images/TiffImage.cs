@@ -21,6 +21,17 @@ internal sealed class TiffImage : IImageCodec
         return ((uint)tiff.Number(TiffTag.IMAGELENGTH), (uint)tiff.Number(TiffTag.IMAGEWIDTH));
     }
 
+    public int MostChannels(byte[] file)
+    {
+        using var tiff = Open(file);
+        return (Photometric)tiff.Number(TiffTag.PHOTOMETRIC, (int)Photometric.MINISBLACK) switch
+        {
+            Photometric.MINISBLACK or Photometric.MINISWHITE when tiff.Number(TiffTag.SAMPLESPERPIXEL) < 3 => 1,
+            Photometric.SEPARATED => 4,
+            _ => 3,
+        };
+    }
+
     public Picture Read(byte[] file)
     {
         using var tiff = Open(file);

@@ -14,7 +14,11 @@ internal sealed record Assignment(
     Keep Keep,
     bool NeedsResult = false,
     Guid? Payer = null
-);
+)
+{
+    /// <summary>Known once a slot has looked at its inputs and had no room for it.</summary>
+    public MemoryNeed? Need { get; init; }
+}
 
 /// <summary>
 /// All the solver time that a reconstruction has spent for one cell of one job. It is committed with the progress that

@@ -13,7 +13,14 @@ internal sealed record SlotStatus(
     DeviceKind Kind,
     string Device,
     [property: JsonPropertyName("work")] CellProgress? Running
-);
+)
+{
+    /// <summary>The memory that it has while its silo runs nothing else.</summary>
+    public MemoryRoom Capacity { get; init; } = MemoryRoom.Unlimited;
+
+    /// <summary>What the silo's other slots leave for it now.</summary>
+    public MemoryRoom Room { get; init; } = MemoryRoom.Unlimited;
+}
 
 internal sealed record SiloReport(string Address, string Name, IReadOnlyList<SlotStatus> Slots);
 
@@ -33,9 +40,13 @@ internal sealed record SweepUpdate(string Sweep, DeviceKind Device, int Unfinish
 
 /// <param name="Untracked">The cells in flight that the scheduler has neither queued nor handed out.</param>
 /// <param name="Slots">How many slots could run this sweep.</param>
-internal sealed record SchedulerView(int[] Untracked, int Slots, IReadOnlyList<CellProgress> Running);
+internal sealed record SchedulerView(int[] Untracked, int Slots, IReadOnlyList<CellProgress> Running)
+{
+    /// <summary>The bytes that its next cell needs, if no free slot has that much now.</summary>
+    public long? AwaitedMemory { get; init; }
+}
 
-/// <summary>A tenant's claim on the slots. The operator's own jobs has weight 1 and no limit.</summary>
+/// <summary>A tenant's claim on the slots. The operator's own jobs have weight 1 and no limit.</summary>
 internal sealed record Share(string Tenant, double Weight = 1, int MostSlots = int.MaxValue);
 
 /// <summary>What a running solve should do at a checkpoint.</summary>
@@ -97,7 +108,13 @@ internal interface ISchedulerGrain : IGrainWithIntegerKey
     [Alias("take")]
     [AlwaysInterleave]
     [ResponseTimeout("00:00:05")]
-    Task<Assignment?> Take(SlotId slot, DeviceKind kind);
+    Task<Assignment?> Take(SlotId slot, SlotStatus status);
+
+    /// <summary>Gives back an assignment, with its need, that the slot has no room for.</summary>
+    [Alias("put-back")]
+    [AlwaysInterleave]
+    [ResponseTimeout("00:00:05")]
+    Task PutBack(SlotId slot, Assignment assignment);
 
     [Alias("heartbeat")]
     [AlwaysInterleave]

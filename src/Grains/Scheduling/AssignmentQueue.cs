@@ -9,6 +9,9 @@ internal sealed class AssignmentQueue
 {
     private readonly List<Line> lines = [];
 
+    /// <summary>Whether a slot could ever run this assignment, which asks for this kind of device.</summary>
+    public delegate bool Suits(Assignment assignment, DeviceKind device);
+
     public static bool CanRun(DeviceKind wanted, DeviceKind slot) => wanted == DeviceKind.Auto || wanted == slot;
 
     public void Add(Assignment assignment, DeviceKind device)
@@ -26,33 +29,40 @@ internal sealed class AssignmentQueue
         line.Assignments.TryAdd(assignment.Cell, (assignment, Stopwatch.GetTimestamp()));
     }
 
-    /// <summary>The tenants that have an assignment for one of these kinds of slot.</summary>
-    public IEnumerable<string> Tenants(IReadOnlyCollection<DeviceKind> slots) =>
-        lines
-            .Where(line => line.Assignments.Count > 0 && slots.Any(slot => CanRun(line.Device, slot)))
-            .Select(line => line.Tenant)
-            .Distinct();
+    /// <summary>An assignment that a slot had no room for gets back the turn that it did not use.</summary>
+    public void PutBack(Assignment assignment, DeviceKind device)
+    {
+        Add(assignment, device);
+        var line = lines.First(other => other.Sweep == assignment.Sweep);
+        lines.Remove(line);
+        lines.Insert(0, line);
+    }
+
+    /// <summary>The tenants that have a suitable assignment.</summary>
+    public IEnumerable<string> Tenants(Suits suits) =>
+        lines.Where(line => line.HasNext(suits)).Select(line => line.Tenant).Distinct();
 
     public bool Contains(string sweep, int cell) =>
         lines.Find(line => line.Sweep == sweep)?.Assignments.ContainsKey(cell) ?? false;
 
     public void Remove(string sweep) => lines.RemoveAll(line => line.Sweep == sweep);
 
-    /// <summary>
-    /// The lowest cell of the tenant's next sweep that this kind of slot can run, so an interrupted solve goes on
-    /// first.
-    /// </summary>
-    public (Assignment Assignment, TimeSpan Waited) Take(string tenant, DeviceKind slot)
+    /// <summary>A sweep's lowest cell, so that an interrupted solve goes on first. Null if none waits.</summary>
+    public Assignment? NextOf(string sweep) => lines.Find(line => line.Sweep == sweep)?.Next;
+
+    /// <summary>The next of the tenant's first suitable sweep.</summary>
+    public Assignment NextOf(string tenant, Suits suits) =>
+        lines.First(line => line.Tenant == tenant && line.HasNext(suits)).Next!;
+
+    /// <returns>How long it has waited.</returns>
+    public TimeSpan Take(Assignment assignment)
     {
-        var line = lines.First(line =>
-            line.Tenant == tenant && line.Assignments.Count > 0 && CanRun(line.Device, slot)
-        );
+        var line = lines.First(other => other.Sweep == assignment.Sweep);
         line.HasRun = true;
-        var (cell, (assignment, since)) = line.Assignments.First();
-        line.Assignments.Remove(cell);
+        line.Assignments.Remove(assignment.Cell, out var entry);
         lines.Remove(line);
         lines.Add(line);
-        return (assignment, Stopwatch.GetElapsedTime(since));
+        return Stopwatch.GetElapsedTime(entry.Since);
     }
 
     private sealed class Line(string sweep, string tenant)
@@ -65,6 +75,10 @@ internal sealed class AssignmentQueue
 
         public DeviceKind Device { get; set; }
 
-        public SortedDictionary<int, (Assignment Assignment, long Since)> Assignments { get; } = [];
+        public SortedList<int, (Assignment Assignment, long Since)> Assignments { get; } = [];
+
+        public Assignment? Next => Assignments.Count == 0 ? null : Assignments.GetValueAtIndex(0).Assignment;
+
+        public bool HasNext(Suits suits) => Next is { } next && suits(next, Device);
     }
 }

@@ -18,6 +18,12 @@ internal interface IDeviceSlot
     /// <summary>Null while the slot is free.</summary>
     SolveProgress? Progress { get; }
 
+    /// <summary>The memory that it has while the silo runs nothing else.</summary>
+    MemoryRoom Capacity => MemoryRoom.Unlimited;
+
+    /// <summary>From the inputs' headers, with nothing decoded.</summary>
+    Task<MemoryNeed> Estimate(ReconstructionSpec spec) => Task.FromResult(MemoryNeed.None);
+
     /// <param name="checkpoint">The parts to go on from, or none to start at iteration 0.</param>
     /// <exception cref="SolveException">The reconstruction cannot run. So may every call on the solve.</exception>
     Task<ISolve> Open(ReconstructionSpec spec, IReadOnlyList<byte[]> checkpoint);

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 
@@ -27,6 +28,7 @@ internal sealed class SchedulerGrain(
     private readonly FairShares shares = new(() => stored.State.Shares, TimeProvider.System);
     private readonly Dictionary<string, SweepUpdate> updates = [];
     private readonly Dictionary<string, Task> wakings = [];
+    private readonly Stopwatch age = Stopwatch.StartNew();
     private Task? cleaning;
 
     public override Task OnActivateAsync(CancellationToken cancellationToken)
@@ -96,13 +98,14 @@ internal sealed class SchedulerGrain(
             return Task.FromResult(Verdict.Stop);
         }
 
+        var status = board.StatusOf(slot) ?? new(kind, "", null);
         if (
             !board.IsYielding(slot)
-            && shares.Next(queue.Tenants([kind]), board.Due) is { } rival
-            && shares.IsOwedMore(rival, FairShares.TenantOf(assignment))
+            && NextFor(status) is { } rival
+            && shares.IsOwedMore(FairShares.TenantOf(rival), FairShares.TenantOf(assignment))
         )
         {
-            board.Promise(slot, TakeFor(rival, kind));
+            board.Promise(slot, Dequeue(rival));
         }
 
         return Task.FromResult(board.IsYielding(slot) ? Verdict.Yield : Verdict.GoOn);
@@ -131,6 +134,9 @@ internal sealed class SchedulerGrain(
                         .Where(running => running.Sweep == update.Sweep),
                 ]
             )
+            {
+                AwaitedMemory = AwaitedMemory(update),
+            }
         );
     }
 
@@ -145,7 +151,7 @@ internal sealed class SchedulerGrain(
         return Task.CompletedTask;
     }
 
-    public async Task<Assignment?> Take(SlotId slot, DeviceKind kind)
+    public async Task<Assignment?> Take(SlotId slot, SlotStatus status)
     {
         Settle();
         if (board.ChangeHands(slot) is { } change)
@@ -160,7 +166,7 @@ internal sealed class SchedulerGrain(
             return change.Next;
         }
 
-        var reply = board.Wait(slot, kind);
+        var reply = board.Wait(slot, status);
         Dispatch();
         if (!reply.IsCompleted)
         {
@@ -173,6 +179,19 @@ internal sealed class SchedulerGrain(
         }
 
         return await reply;
+    }
+
+    public Task PutBack(SlotId slot, Assignment assignment)
+    {
+        Settle();
+        board.Release(slot);
+        if (updates.TryGetValue(assignment.Sweep, out var sweep))
+        {
+            queue.PutBack(assignment, sweep.Device);
+            Dispatch();
+        }
+
+        return Task.CompletedTask;
     }
 
     public Task Heartbeat(SiloReport report)
@@ -203,30 +222,57 @@ internal sealed class SchedulerGrain(
         );
 
     /// <summary>Call it before the queue or the held assignments change.</summary>
-    private void Settle() =>
-        shares.Settle(
-            board.Held,
-            queue
-                .Tenants([.. board.Slots.Select(slot => slot.Kind).Distinct()])
-                .Concat(board.Promised.Select(FairShares.TenantOf))
-        );
-
-    private void Dispatch() => board.Fill(TakeNext);
-
-    private Assignment? TakeNext(DeviceKind kind)
+    private void Settle()
     {
-        if (shares.Next(queue.Tenants([kind]), board.Due) is not { } tenant)
+        var kinds = board.Slots.Select(slot => slot.Kind).Distinct().ToList();
+        var waiting = queue.Tenants((_, device) => kinds.Exists(kind => AssignmentQueue.CanRun(device, kind)));
+        shares.Settle(board.Held, waiting.Concat(board.Promised.Select(FairShares.TenantOf)));
+    }
+
+    private void Dispatch() => board.Fill(slot => NextFor(slot) is { } next ? Dequeue(next) : null);
+
+    /// <summary>
+    /// Null also while the next in the fair order needs more than the slot has left. Nothing that is owed less may take that
+    /// room, so the silo drains until it fits, and large work cannot starve.
+    /// </summary>
+    private Assignment? NextFor(SlotStatus slot)
+    {
+        // What no silo can hold goes to any, which fails it with the reason.
+        bool Suits(Assignment assignment, DeviceKind device) =>
+            AssignmentQueue.CanRun(device, slot.Kind)
+            && (Fits(assignment, slot.Capacity) || !FitsAnySlot(assignment, device));
+
+        if (shares.Next(queue.Tenants(Suits), board.Due) is not { } tenant)
         {
             return null;
         }
 
-        return TakeFor(tenant, kind);
+        var next = queue.NextOf(tenant, Suits);
+        return Fits(next, slot.Room) || !Fits(next, slot.Capacity) ? next : null;
     }
 
-    private Assignment TakeFor(string tenant, DeviceKind kind)
+    private static bool Fits(Assignment assignment, MemoryRoom room) =>
+        assignment.Need is null || room.Holds(assignment.Need);
+
+    /// <summary>A new scheduler has not heard from every silo yet, so it takes nothing for too large.</summary>
+    private bool FitsAnySlot(Assignment assignment, DeviceKind device) =>
+        age.Elapsed < LongPoll
+        || board.Slots.Any(slot => AssignmentQueue.CanRun(device, slot.Kind) && Fits(assignment, slot.Capacity));
+
+    private long? AwaitedMemory(SweepUpdate sweep)
     {
-        var (assignment, waited) = queue.Take(tenant, kind);
-        telemetry.Waited(waited);
+        if (queue.NextOf(sweep.Sweep)?.Need is not { } need)
+        {
+            return null;
+        }
+
+        var free = board.Slots.Where(slot => slot.Running is null && AssignmentQueue.CanRun(sweep.Device, slot.Kind));
+        return free.Any(slot => slot.Room.Holds(need)) ? null : need.Device + need.Host;
+    }
+
+    private Assignment Dequeue(Assignment assignment)
+    {
+        telemetry.Waited(queue.Take(assignment));
         return assignment;
     }
 

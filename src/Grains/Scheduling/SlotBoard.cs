@@ -13,7 +13,8 @@ internal sealed class SlotBoard
     private readonly Dictionary<string, long> lastHeard = [];
     private readonly Dictionary<SlotId, Assignment> held = [];
     private readonly Dictionary<SlotId, Assignment> promised = [];
-    private readonly OrderedDictionary<SlotId, (DeviceKind Kind, TaskCompletionSource<Assignment?> Reply)> waiting = [];
+    private readonly OrderedDictionary<SlotId, (SlotStatus Status, TaskCompletionSource<Assignment?> Reply)> waiting =
+    [];
 
     public IReadOnlyList<SiloReport> Silos => [.. reports.Values.OrderBy(silo => silo.Name, StringComparer.Ordinal)];
 
@@ -29,6 +30,17 @@ internal sealed class SlotBoard
 
     /// <summary>Also tells a new scheduler what its predecessor handed out.</summary>
     public void Hold(SlotId slot, Assignment assignment) => held[slot] = assignment;
+
+    /// <summary>As its silo last reported it, if it has.</summary>
+    public SlotStatus? StatusOf(SlotId slot) =>
+        reports.GetValueOrDefault(slot.Silo)?.Slots.ElementAtOrDefault(slot.Index);
+
+    /// <summary>Frees a slot that did not start its assignment. Whatever was set aside for it is offered again by its sweep.</summary>
+    public void Release(SlotId slot)
+    {
+        held.Remove(slot);
+        promised.Remove(slot);
+    }
 
     public bool IsYielding(SlotId slot) => promised.ContainsKey(slot);
 
@@ -64,13 +76,13 @@ internal sealed class SlotBoard
         lastHeard[silo.Address] = Stopwatch.GetTimestamp();
     }
 
-    public Task<Assignment?> Wait(SlotId slot, DeviceKind kind)
+    public Task<Assignment?> Wait(SlotId slot, SlotStatus status)
     {
         lastHeard[slot.Silo] = Stopwatch.GetTimestamp();
         held.Remove(slot);
         StopWaiting(slot);
         var reply = new TaskCompletionSource<Assignment?>(TaskCreationOptions.RunContinuationsAsynchronously);
-        waiting[slot] = (kind, reply);
+        waiting[slot] = (status, reply);
         return reply.Task;
     }
 
@@ -83,11 +95,11 @@ internal sealed class SlotBoard
     }
 
     /// <summary>Offers an assignment to each waiting slot, longest waiting first.</summary>
-    public void Fill(Func<DeviceKind, Assignment?> next)
+    public void Fill(Func<SlotStatus, Assignment?> next)
     {
-        foreach (var (slot, (kind, reply)) in waiting.ToList())
+        foreach (var (slot, (status, reply)) in waiting.ToList())
         {
-            if (next(kind) is { } assignment)
+            if (next(status) is { } assignment)
             {
                 waiting.Remove(slot);
                 held[slot] = assignment;

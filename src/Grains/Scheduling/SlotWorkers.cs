@@ -27,6 +27,8 @@ internal sealed class SlotWorkers(
 
     private readonly Assignment?[] current = new Assignment?[slots.All.Count];
 
+    private readonly MemoryLedger memory = new(slots);
+
     private string Address => silo.SiloAddress.ToParsableString();
 
     public override async Task StopAsync(CancellationToken cancellationToken)
@@ -63,31 +65,48 @@ internal sealed class SlotWorkers(
 
     private SlotStatus StatusOf(IDeviceSlot slot, int index)
     {
-        if (current[index] is not { } assignment || slot.Progress is not { } progress)
+        CellProgress? running = null;
+        if (current[index] is { } assignment && slot.Progress is { } progress)
         {
-            return new(slot.Kind, slot.Device, null);
+            running = new(assignment.Sweep, assignment.Cell, progress.Iteration, progress.MaxIterations, progress.Psnr);
         }
 
-        var running = new CellProgress(
-            assignment.Sweep,
-            assignment.Cell,
-            progress.Iteration,
-            progress.MaxIterations,
-            progress.Psnr
-        );
-        return new(slot.Kind, slot.Device, running);
+        return new(slot.Kind, slot.Device, running) { Capacity = slot.Capacity, Room = memory.RoomOf(index) };
     }
 
     private async Task RunNext(int index, CancellationToken stopping)
     {
         var place = new SlotId(Address, index);
-        var assignment = await grains.Scheduler().Take(place, slots.All[index].Kind);
+        var slot = slots.All[index];
+        var assignment = await grains.Scheduler().Take(place, StatusOf(slot, index));
         current[index] = assignment;
         if (assignment is null)
         {
             return;
         }
 
+        // It comes back too large for this silo only if it is too large for all. The slot then refuses it.
+        var need = assignment.Need ?? await slot.Estimate(assignment.Spec);
+        var isToBeRefused = assignment.Need is not null && !slot.Capacity.Holds(need);
+        if (!isToBeRefused && !memory.TryTake(index, need))
+        {
+            await grains.Scheduler().PutBack(place, assignment with { Need = need });
+            return;
+        }
+
+        try
+        {
+            await RunAndRecord(index, assignment, stopping);
+        }
+        finally
+        {
+            memory.Release(index);
+        }
+    }
+
+    private async Task RunAndRecord(int index, Assignment assignment, CancellationToken stopping)
+    {
+        var place = new SlotId(Address, index);
         var status = new ReconstructionStatus(IsMoving: true);
         for (var move = 0; status.IsMoving && move < MaxMoves && !stopping.IsCancellationRequested; move++)
         {

@@ -95,7 +95,13 @@ internal sealed class SweepGrain(
         }
 
         var running = (view?.Running ?? []).Where(solve => progress.InFlight.Contains(solve.Cell));
-        var waitingFor = view is { Slots: 0 } ? NoSlotReason(progress.Device) : null;
+        var waitingFor = view switch
+        {
+            { Slots: 0 } => NoSlotReason(progress.Device),
+            { Running: [], AwaitedMemory: { } bytes } =>
+                $"it needs about {MemoryRoom.Show(bytes)} of memory, and goes on when other solves have freed that much",
+            _ => null,
+        };
         return Task.FromResult<SweepStatus?>(
             new(
                 Id,

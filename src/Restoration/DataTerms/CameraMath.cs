@@ -28,6 +28,8 @@ internal sealed class CameraMath(Camera camera) : DataTermMath
         _ => null,
     };
 
+    public override int WorkingImages => 3;
+
     private bool Clips => camera.Clipping == Detection.Auto;
 
     public override DataTerm? Resolve(Measurement measurement, Imaging imaging)

@@ -6,6 +6,9 @@ namespace Pnp.Restoration;
 /// </summary>
 internal class DataTermMath
 {
+    /// <summary>The images that its fit holds at once, beyond those of least squares.</summary>
+    public virtual int WorkingImages => 0;
+
     /// <param name="record">Null for least squares.</param>
     public static DataTermMath Of(DataTerm? record) => record is null ? new() : Mathematics<DataTermMath>.Of(record);
 

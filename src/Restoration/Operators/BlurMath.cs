@@ -25,6 +25,15 @@ internal sealed class BlurMath(Blur blur) : OperatorMath
         return new(height * blur.Scale, width * blur.Scale, channels);
     }
 
+    public override ImageShape UnknownShape(ImageShape input)
+    {
+        CheckFits(input.Height, input.Width);
+        var margins = Margins(input.Height, input.Width);
+        var height = (input.Height + margins.Top + margins.Bottom) * blur.Scale;
+        var width = (input.Width + margins.Left + margins.Right) * blur.Scale;
+        return new((int)height, (int)width, input.Channels);
+    }
+
     public override Imaging Load(Measurement measurement, Device device) => new BlurImaging(blur, measurement, device);
 
     public override Exposure Expose(Raster clean)

@@ -8,6 +8,9 @@ internal abstract class OperatorMath
     /// <exception cref="InputException">The measurement cannot have come through this operator.</exception>
     public abstract ImageShape ResultShape(Measurement measurement);
 
+    /// <summary>The size of the iterates for an input of this size, margins included.</summary>
+    public abstract ImageShape UnknownShape(ImageShape input);
+
     public abstract Imaging Load(Measurement measurement, Device device);
 
     /// <summary>Sets a clean image in front of the operator, on the CPU, for a simulation.</summary>

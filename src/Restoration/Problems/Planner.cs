@@ -28,6 +28,10 @@ internal static class Planner
         return new(dataTerm, noise, parameters, model.Hash, [.. math.Notes()], warnings);
     }
 
+    /// <summary>Each L-BFGS pair is two images. One pair is always kept, as the method is far slower with none.</summary>
+    public static int PairsWithinBudget(int wanted, SolverOptions options, long imageBytes) =>
+        (int)Math.Min(wanted, Math.Max(1, (options.MemoryBudget ?? Limits.MemoryBudget) / (2 * imageBytes)));
+
     /// <summary>The one that the user asked for, or else the first that the picture calls for.</summary>
     private static DataTerm? ChooseDataTerm(Problem problem, Imaging imaging, Method method)
     {
@@ -66,7 +70,6 @@ internal static class Planner
         return stated;
     }
 
-    /// <summary>Each L-BFGS pair is two images. One pair is always kept, as the method is far slower with none.</summary>
     private static SolverParameters WithinBudget(
         SolverParameters parameters,
         SolverOptions options,
@@ -75,7 +78,7 @@ internal static class Planner
     )
     {
         var budget = options.MemoryBudget ?? Limits.MemoryBudget;
-        var pairs = (int)Math.Min(parameters.Memory, Math.Max(1, budget / (2 * imageBytes)));
+        var pairs = PairsWithinBudget(parameters.Memory, options, imageBytes);
         if (pairs < options.Memory)
         {
             warnings.Add(

@@ -38,5 +38,7 @@ internal sealed record ImageShape(int Height, int Width, int Channels)
 {
     public static ImageShape Of(Raster image) => new(image.Height, image.Width, image.Channels);
 
+    public long Values => (long)Height * Width * Channels;
+
     public string Describe() => new Raster(Height, Width, Channels, []).Describe();
 }

@@ -27,6 +27,18 @@ internal static partial class Glibc
     /// </summary>
     public static void LimitSpinning() => _ = SetVariable("GOMP_SPINCOUNT", "1000", overwrite: 0);
 
+    /// <summary>Hands back what <see cref="KeepFreedMemory"/> has kept.</summary>
+    public static void ReturnFreedMemory()
+    {
+        if (OperatingSystem.IsLinux() && NativeLibrary.TryLoad("libc.so.6", out _))
+        {
+            _ = Trim(0);
+        }
+    }
+
+    [LibraryImport("libc.so.6", EntryPoint = "malloc_trim")]
+    private static partial int Trim(nuint pad);
+
     [LibraryImport("libc.so.6", EntryPoint = "mallopt")]
     private static partial int SetAllocatorOption(int option, int value);
 

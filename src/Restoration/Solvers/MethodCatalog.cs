@@ -37,6 +37,12 @@ internal sealed record MethodInfo(Func<MethodInput, Iteration> Start, int Iterat
 
     /// <summary>The L-BFGS pairs that it keeps by default.</summary>
     public int Memory { get; init; }
+
+    /// <summary>The images of its state, beside the pairs.</summary>
+    public int Iterates { get; init; } = 2;
+
+    /// <summary>The most other images that are alive in a step, the operator's and the data included.</summary>
+    public int WorkingImages { get; init; } = 14;
 }
 
 internal static class MethodCatalog
@@ -51,6 +57,8 @@ internal static class MethodCatalog
                 TakesAnyDataTerm = true,
                 KernelAllowance = 0.5,
                 Memory = 10,
+                Iterates = 4,
+                WorkingImages = 10,
             },
             Method.Lbfgs => new(input => new Minfbe(input), 100, StopRule.Envelope)
             {
@@ -59,6 +67,8 @@ internal static class MethodCatalog
                 NeedsPotential = true,
                 HasEnvelope = true,
                 Memory = 20,
+                Iterates = 1,
+                WorkingImages = 10,
             },
             Method.Minfbe => Describe(Method.Lbfgs) with { Iterations = 1000, Memory = 0 },
             Method.Pgd => new(input => new Pgd(input), 1000, StopRule.Objective)

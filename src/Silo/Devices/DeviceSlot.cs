@@ -4,10 +4,19 @@ using Pnp.Restoration;
 
 namespace Pnp.Silo;
 
-internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads, IBlobStore blobs)
-    : IDeviceSlot,
-        IDisposable
+internal sealed class DeviceSlot(
+    DeviceKind kind,
+    ModelCache models,
+    int threads,
+    IBlobStore blobs,
+    MemoryRoom capacity,
+    SolveSizes sizes
+) : IDeviceSlot, IDisposable
 {
+    /// <summary>What a smaller solve leaves with the allocator is worth keeping for the next.</summary>
+    private const long LargeSolveBytes = 200_000_000;
+
+    private bool isLarge;
     private readonly SlotThread thread = new($"pnp slot on {models.Device}");
 
     public DeviceKind Kind => kind;
@@ -16,8 +25,19 @@ internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads
 
     public SolveProgress? Progress { get; private set; }
 
+    public MemoryRoom Capacity => capacity;
+
+    public Task<MemoryNeed> Estimate(ReconstructionSpec spec) => sizes.Estimate(spec);
+
     public async Task<ISolve> Open(ReconstructionSpec spec, IReadOnlyList<byte[]> checkpoint)
     {
+        var need = await Estimate(spec);
+        if (!capacity.Holds(need))
+        {
+            throw new SolveException(capacity.Refusal(need), mayNotRecur: true, new InsufficientMemoryException());
+        }
+
+        isLarge = need.Device > LargeSolveBytes;
         try
         {
             var inputs = await ProblemInputs.Fetch(spec, blobs);
@@ -146,6 +166,13 @@ internal sealed class DeviceSlot(DeviceKind kind, ModelCache models, int threads
             {
                 solver.Dispose();
                 model.Return();
+                if (slot.isLarge)
+                {
+                    // The ledger is about to offer this memory to another slot, whose thread has an arena of its own.
+                    LargeArrays.Return();
+                    Glibc.ReturnFreedMemory();
+                }
+
                 slot.Progress = null;
                 return true;
             });

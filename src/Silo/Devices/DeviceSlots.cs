@@ -6,11 +6,13 @@ namespace Pnp.Silo;
 
 /// <param name="Slots">Null for one on each GPU, or as many as the cores allow.</param>
 /// <param name="Threads">CPU threads for each slot. Null shares out the cores.</param>
+/// <param name="MemoryLimit">For the process and all its solves. Null takes the container's or the machine's.</param>
 internal sealed record ComputeSettings(
     DeviceChoice Device,
     int? Slots = null,
     int? Threads = null,
-    TimeSpan? CheckpointInterval = null
+    TimeSpan? CheckpointInterval = null,
+    long? MemoryLimit = null
 )
 {
     /// <summary>Refuses a device that is not there, before anything is written.</summary>
@@ -33,16 +35,28 @@ internal sealed class DeviceSlots : IDeviceSlots, IDisposable
         IReadOnlyList<(DeviceKind Kind, torch.Device Device)> devices,
         int count,
         int threads,
-        IBlobStore blobs
+        IBlobStore blobs,
+        long solveBytes = long.MaxValue
     )
     {
+        var sizes = new SolveSizes((hash, tenant) => blobs.Get(BlobRef.Input(hash, tenant)));
+        MemoryRoom RoomOn(torch.Device device) =>
+            new(solveBytes, device.type == DeviceType.CUDA ? MachineMemory.OfGpu(device.index) : null);
+
         Models = [.. devices.Select(entry => new ModelCache(entry.Device))];
         slots =
         [
             .. Enumerable
                 .Range(0, count)
                 .Select(index => index % devices.Count)
-                .Select(at => new DeviceSlot(devices[at].Kind, Models[at], threads, blobs)),
+                .Select(at => new DeviceSlot(
+                    devices[at].Kind,
+                    Models[at],
+                    threads,
+                    blobs,
+                    RoomOn(devices[at].Device),
+                    sizes
+                )),
         ];
     }
 
@@ -50,8 +64,8 @@ internal sealed class DeviceSlots : IDeviceSlots, IDisposable
 
     public IReadOnlyList<ModelCache> Models { get; }
 
-    /// <param name="cells">How many cells there will be, if known. A few cells get several threads each.</param>
-    public static DeviceSlots Find(ComputeSettings settings, IBlobStore blobs, int cells = int.MaxValue)
+    /// <param name="cells">How many cells a command has, or null for a server. A few get several threads each.</param>
+    public static DeviceSlots Find(ComputeSettings settings, IBlobStore blobs, int? cells = null)
     {
         if (settings.Slots == 0)
         {
@@ -62,12 +76,17 @@ internal sealed class DeviceSlots : IDeviceSlots, IDisposable
         var kind = devices[0].type == DeviceType.CUDA ? DeviceKind.Cuda : DeviceKind.Cpu;
         var cores = Environment.ProcessorCount;
         var count = settings.Slots
-            ?? Math.Clamp(kind == DeviceKind.Cuda ? devices.Count : cores / (settings.Threads ?? 1), 1, cells);
+            ?? Math.Clamp(
+                kind == DeviceKind.Cuda ? devices.Count : cores / (settings.Threads ?? 1),
+                1,
+                cells ?? int.MaxValue
+            );
         return new(
             [.. devices.Select(device => (kind, device))],
             count,
             settings.Threads ?? Math.Max(1, cores / count),
-            blobs
+            blobs,
+            MachineMemory.ForSolves(settings.MemoryLimit ?? MachineMemory.Limit(), servesRequests: cells is null)
         );
     }
 

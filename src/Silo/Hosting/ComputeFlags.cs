@@ -24,13 +24,21 @@ internal sealed class ComputeFlags(int leastSlots)
         text => TimeSpan.FromSeconds(UserText.Number(text, 0.001, 86_400))
     );
 
-    public IEnumerable<Option> Options => [device, slots, threads, checkpointInterval];
+    private readonly Option<long?> memoryLimit = Flag.Parsed<long?>(
+        "--memory-limit",
+        "BYTES",
+        "What the process and all its solves may take, as in 3GB. Default: the container's or the machine's.",
+        text => (long)Units.Bytes.Parse(text, 5e8, 1e15)
+    );
+
+    public IEnumerable<Option> Options => [device, slots, threads, checkpointInterval, memoryLimit];
 
     public ComputeSettings Read(ParseResult parsed) =>
         new(
             parsed.GetValue(device) ?? DeviceChoice.Auto,
             parsed.GetValue(slots),
             parsed.GetValue(threads),
-            parsed.GetValue(checkpointInterval)
+            parsed.GetValue(checkpointInterval),
+            parsed.GetValue(memoryLimit)
         );
 }

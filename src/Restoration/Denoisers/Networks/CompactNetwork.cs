@@ -7,6 +7,8 @@ namespace Pnp.Restoration;
 /// </summary>
 internal sealed class CompactNetwork : Network
 {
+    public const long LeastTileSide = 1008;
+
     private const int Colours = 3;
     private const int MostHalvings = 5;
 
@@ -66,7 +68,7 @@ internal sealed class CompactNetwork : Network
     /// <summary>
     /// Keeps the built-in model's largest feature map under the 32 MB above which the allocator asks for fresh pages.
     /// </summary>
-    public override long TileSide => Math.Max(1008, 4 * Reach);
+    public override long TileSide => Math.Max(LeastTileSide, 4 * Reach);
 
     protected override int ExtraHalvings => 1;
 

@@ -6,6 +6,8 @@ internal sealed record PotentialGradient(Tensor Residual, Tensor Gradient);
 /// <summary>A denoising network N_σ on one device. It holds no state of a pass, so threads may share it.</summary>
 internal abstract class Network : TensorOwner
 {
+    public const long UsualTileSide = 640;
+
     public abstract long Channels { get; }
 
     public abstract IReadOnlyList<long> Widths { get; }
@@ -32,7 +34,7 @@ internal abstract class Network : TensorOwner
     }
 
     /// <summary>The longest side of a tile: as large as memory allows, since the halo is computed twice.</summary>
-    public virtual long TileSide => Math.Max(640, 4 * Reach);
+    public virtual long TileSide => Math.Max(UsualTileSide, 4 * Reach);
 
     protected virtual int ExtraHalvings => 0;
 

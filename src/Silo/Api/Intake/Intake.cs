@@ -10,7 +10,7 @@ namespace Pnp.Silo;
 internal sealed record Identity(string? Key, bool Joins);
 
 /// <summary>Takes new work: checks it against the quotas, stores its inputs, and has the tenant's grain record it.</summary>
-internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy)
+internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy, IGrainFactory grains)
 {
     private const int IdLength = 16;
     private const int LongestKey = 255;
@@ -60,6 +60,13 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy)
                 );
                 var id = IdOf(identity, hash);
                 var restoration = definition.IsOneRestoration ? definition.SpecOf(definition.CellAt(0)) : null;
+                if (restoration is not null)
+                {
+                    await new MemoryCheck(grains).Run(restoration, device, async input =>
+                        Carried(input) ?? await files.Read(input)
+                    );
+                }
+
                 var title = restoration is null ? definition.Title : definition.Images[0].Name;
                 var order = new JobOrder(
                     id[..IdLength],

@@ -1,0 +1,80 @@
+namespace Pnp.Restoration;
+
+/// <summary>What a model takes on its device.</summary>
+/// <param name="Weights">Bytes, in the forms that the convolutions keep them in.</param>
+/// <param name="PerPixel">Bytes for each pixel of a pass.</param>
+/// <param name="TilePixels">The most pixels that go through the network at once.</param>
+internal sealed record ModelFootprint(long Weights, double PerPixel, long TilePixels)
+{
+    /// <summary>Winograd's filters are four times as large, and there is a set for each direction.</summary>
+    private const int WeightCopies = 10;
+
+    /// <summary>The feature maps that are alive at a level beside the slopes that the way back needs.</summary>
+    private const int PassingMaps = 4;
+
+    /// <summary>The padded, reordered and scaled copies of a tile and its residual.</summary>
+    private const int ImageCopies = 10;
+
+    public static ModelFootprint Wavelet { get; } = new(0, 6 * 3 * sizeof(float), long.MaxValue);
+
+    /// <summary>From the tensors' shapes alone, so that a silo with no libtorch can tell.</summary>
+    public static ModelFootprint Of(ModelWeights weights)
+    {
+        var isCompact = weights.Architecture == Architecture.Compact;
+        var levels = weights
+            .Tensors.Values.Where(tensor => tensor.Shape is [var outputs, var inputs, 3, 3] && outputs == inputs)
+            .CountBy(tensor => tensor.Shape[0])
+            .OrderBy(level => level.Key);
+        var values = 3.0 * ImageCopies;
+        var share = isCompact ? 0.25 : 1;
+        foreach (var (width, convolutions) in levels)
+        {
+            values += share * width * ((convolutions / 2.0) + PassingMaps);
+            share /= 4;
+        }
+
+        var side = isCompact ? CompactNetwork.LeastTileSide : 3 * Network.UsualTileSide / 2;
+        return new(WeightCopies * sizeof(float) * weights.ParameterCount, values * sizeof(float), side * side);
+    }
+}
+
+/// <summary>Predicts a solve's peak from sizes alone. The <c>memory</c> benchmark holds it against real peaks.</summary>
+internal static class MemoryEstimate
+{
+    /// <summary>A file's bytes, a codec's pixels and the samples, for each value of a decoded image.</summary>
+    private const int DecodingBytes = 12;
+
+    /// <summary>What the allocator keeps of tensors that are small enough to be reused.</summary>
+    private const long MostKeptBytes = 200_000_000;
+
+    /// <param name="unknown">The size of the iterates.</param>
+    /// <param name="decodedValues">Of all the images that are read for it.</param>
+    /// <param name="dataTerms">Those that may apply.</param>
+    public static MemoryNeed Of(
+        ImageShape unknown,
+        long decodedValues,
+        SolverOptions options,
+        IReadOnlyList<DataTerm> dataTerms,
+        ModelFootprint model
+    )
+    {
+        var method = MethodCatalog.Describe(options.WithMethodChosen(isOwnModel: true).Method);
+        var pixels = (long)unknown.Height * unknown.Width;
+        var image = pixels * unknown.Channels * sizeof(float);
+        var pairs = Planner.PairsWithinBudget(options.Memory ?? method.Memory, options, image);
+        var history = 2 * Math.Min(pairs, options.MaxIterations ?? int.MaxValue);
+        var working = method.WorkingImages;
+        if (method.TakesAnyDataTerm)
+        {
+            working += dataTerms.Select(term => DataTermMath.Of(term).WorkingImages).DefaultIfEmpty().Max();
+        }
+
+        var tensors =
+            ((method.Iterates + history + working) * image)
+            + (long)(model.PerPixel * Math.Min(pixels, model.TilePixels));
+
+        // A checkpoint holds a copy of the whole state, and is never made while images are decoded.
+        var host = Math.Max((method.Iterates + history) * image, DecodingBytes * decodedValues);
+        return new(tensors + model.Weights + Math.Min(tensors / 2, MostKeptBytes), host);
+    }
+}

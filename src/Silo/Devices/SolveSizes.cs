@@ -1,0 +1,86 @@
+using System.Collections.Concurrent;
+using Pnp.Formats;
+using Pnp.Grains;
+using Pnp.Restoration;
+
+namespace Pnp.Silo;
+
+/// <summary>Estimates solves from their inputs' headers. It remembers those, since a sweep's cells share them.</summary>
+/// <param name="read">Gives the input with this hash, of this tenant.</param>
+internal sealed class SolveSizes(Func<string, string?, Task<byte[]>> read)
+{
+    private const int MostRemembered = 256;
+
+    private readonly ConcurrentDictionary<string, ImageShape> images = [];
+    private readonly ConcurrentDictionary<string, ImagingOperator> operators = [];
+    private readonly ConcurrentDictionary<string, ModelFootprint> models = [];
+
+    /// <summary>Nothing for inputs that cannot be read: their solve fails, and says why, before it takes any memory.</summary>
+    public async Task<MemoryNeed> Estimate(ReconstructionSpec spec)
+    {
+        try
+        {
+            var image = await Recall(images, spec.Image, spec.Tenant, ShapeOf);
+            var imaging = await Recall(operators, spec.Kernel, spec.Tenant, ImagingOperator.FromBlob);
+            var model =
+                spec.Model == ReconstructionSpec.WaveletModel
+                    ? ModelFootprint.Wavelet
+                    : await Recall(models, spec.Model, spec.Tenant, FootprintOf);
+            return Estimate(spec, image, imaging.At(spec.Scale, spec.Boundary), model);
+        }
+        catch (Exception error) when (error is InputException or DamagedBlobException or InvalidDataException)
+        {
+            return MemoryNeed.None;
+        }
+    }
+
+    private static MemoryNeed Estimate(
+        ReconstructionSpec spec,
+        ImageShape file,
+        ImagingOperator imaging,
+        ModelFootprint model
+    )
+    {
+        var math = OperatorMath.Of(imaging);
+        var side = spec.Simulation?.Crop ?? int.MaxValue;
+        var unknown = spec.Simulation is null
+            ? math.UnknownShape(file)
+            : file with
+            {
+                Height = Math.Min(side, file.Height),
+                Width = Math.Min(side, file.Width),
+            };
+        var others = new[] { spec.Initial, spec.Truth }.Count(hash => hash is not null);
+        var decoded = file.Values + (others * unknown.Values);
+        return MemoryEstimate.Of(unknown, decoded, spec.Options, spec.DataTerms ?? [], model);
+    }
+
+    private static ImageShape ShapeOf(byte[] file)
+    {
+        var (height, width) = ImageFile.Size(file);
+        Limits.CheckPixels(height, width);
+        return new((int)height, (int)width, ImageFile.MostChannels(file));
+    }
+
+    private static ModelFootprint FootprintOf(byte[] file) => ModelFootprint.Of(ModelWeights.FromSafetensors(file));
+
+    private async Task<T> Recall<T>(
+        ConcurrentDictionary<string, T> known,
+        string hash,
+        string? tenant,
+        Func<byte[], T> parse
+    )
+    {
+        if (known.TryGetValue(hash, out var value))
+        {
+            return value;
+        }
+
+        if (known.Count >= MostRemembered)
+        {
+            known.Clear();
+        }
+
+        return known.GetOrAdd(hash, parse(await read(hash, tenant)));
+    }
+}
