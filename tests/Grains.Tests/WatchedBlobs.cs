@@ -26,6 +26,12 @@ internal sealed class WatchedBlobs(IStorage storage) : IStorage, IBlobStore
         await storage.Blobs.Write(name, content);
     }
 
+    public async Task<bool> Swap(string name, string? expectedHash, byte[]? content)
+    {
+        await BeforeWrite(name);
+        return await storage.Blobs.Swap(name, expectedHash, content);
+    }
+
     public Task<byte[]?> Read(string name)
     {
         BeforeRead(name);

@@ -1,4 +1,5 @@
 using Microsoft.Data.Sqlite;
+using Pnp.Grains;
 
 namespace Pnp.Storage.Tests;
 
@@ -59,6 +60,8 @@ public sealed class LocalStorageTests : StorageContract
             serializer.Deserialize<Sample>(new("""{"version":2,"state":{"text":5}}"""))
         );
     }
+
+    private protected override Task<IBlobStore> OpenBlobs() => Task.FromResult(LocalStorage.BlobsOf(folder.Root));
 
     private protected override Task<IStorage> Open() => Task.FromResult<IStorage>(Keep(new LocalStorage(folder.Root)));
 }

@@ -74,6 +74,50 @@ public abstract class StorageContract : IDisposable
     }
 
     [Fact]
+    public async Task A_swap_changes_only_what_its_caller_read()
+    {
+        var blobs = (await Open()).Blobs;
+        var first = ContentHash.Of([1]);
+        var second = ContentHash.Of([2]);
+
+        Assert.False(await blobs.Swap("a/record", first, [9]));
+        Assert.True(await blobs.Swap("a/record", null, [1]));
+        Assert.False(await blobs.Swap("a/record", null, [9]));
+        Assert.True(await blobs.Swap("a/record", first, [2]));
+        Assert.False(await blobs.Swap("a/record", first, [9]));
+        Assert.False(await blobs.Swap("a/record", first, null));
+        Assert.False(await blobs.Swap("a/record", null, null));
+        Assert.Equal([2], await blobs.Read("a/record"));
+
+        Assert.True(await blobs.Swap("a/record", second, null));
+        Assert.False(await blobs.Swap("a/record", second, [9]));
+        Assert.False(await blobs.Swap("a/record", second, null));
+        Assert.Empty(await Names(blobs, "a/"));
+    }
+
+    [Fact]
+    public async Task Swaps_through_separate_handles_lose_no_change()
+    {
+        async Task CountTo25(IBlobStore blobs)
+        {
+            for (var added = 0; added < 25; )
+            {
+                var seen = await blobs.Read("a/counter");
+                var hash = seen is null ? null : ContentHash.Of(seen);
+                if (await blobs.Swap("a/counter", hash, [(byte)((seen?[0] ?? 0) + 1)]))
+                {
+                    added++;
+                }
+            }
+        }
+
+        IBlobStore[] handles = [await OpenBlobs(), await OpenBlobs(), await OpenBlobs()];
+        await Task.WhenAll(handles.Select(CountTo25));
+
+        Assert.Equal([75], await handles[0].Read("a/counter"));
+    }
+
+    [Fact]
     public async Task A_changed_blob_fails_its_checksum()
     {
         var blobs = (await Open()).Blobs;
@@ -136,6 +180,9 @@ public abstract class StorageContract : IDisposable
 
     /// <summary>Every call in one test opens the same data.</summary>
     private protected abstract Task<IStorage> Open();
+
+    /// <summary>As another process would, sharing nothing in memory.</summary>
+    private protected virtual async Task<IBlobStore> OpenBlobs() => (await Open()).Blobs;
 
     private protected T Keep<T>(T item)
         where T : IDisposable

@@ -32,6 +32,47 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
         }
     }
 
+    public async Task<bool> Swap(string name, string? expectedHash, byte[]? content)
+    {
+        var blob = container.GetBlobClient(name);
+        try
+        {
+            var unchanged = new BlobRequestConditions { IfNoneMatch = ETag.All };
+            if (expectedHash is not null)
+            {
+                var stored = (await blob.DownloadContentAsync()).Value;
+                if (ContentHash.Of(stored.Content.ToArray()) != expectedHash)
+                {
+                    return false;
+                }
+
+                unchanged = new() { IfMatch = stored.Details.ETag };
+            }
+
+            if (content is not null)
+            {
+                await blob.UploadAsync(new BinaryData(content), new BlobUploadOptions { Conditions = unchanged });
+                return true;
+            }
+
+            if (expectedHash is null)
+            {
+                return !await Exists(name);
+            }
+
+            await blob.DeleteAsync(conditions: unchanged);
+            return true;
+        }
+        catch (RequestFailedException error)
+            when (error.ErrorCode == BlobErrorCode.ConditionNotMet
+                || error.ErrorCode == BlobErrorCode.BlobAlreadyExists
+                || error.ErrorCode == BlobErrorCode.BlobNotFound
+            )
+        {
+            return false;
+        }
+    }
+
     public async Task<byte[]?> Read(string name)
     {
         try

@@ -8,13 +8,14 @@ internal sealed class FileBlobStore : IBlobStore
     private readonly string root;
     private readonly string drafts;
 
-    // Keeps a folder from being removed as empty while another call is about to use it.
-    private readonly Lock folders = new();
+    // Keeps a folder from being removed as empty while another call is about to use it, and makes a swap one step.
+    private readonly FolderLock changes;
 
     public FileBlobStore(string folder)
     {
         root = Path.Combine(folder, "blobs");
         drafts = Path.Combine(folder, "blob-drafts");
+        changes = new(Path.Combine(folder, "blobs.lock"));
     }
 
     /// <summary>
@@ -31,26 +32,13 @@ internal sealed class FileBlobStore : IBlobStore
         }
     }
 
-    public Task Write(string name, ReadOnlyMemory<byte> content) =>
-        Task.Run(() =>
-        {
-            var draft = Path.Combine(drafts, Guid.NewGuid().ToString("N"));
-            AtomicFile.Write(draft, content);
-            var folder = new FileInfo(PathOf(name)).Directory!;
-            int changedFolders;
-            lock (folders)
-            {
-                changedFolders = Directory.Exists(folder.FullName) ? 1 : name.Split('/').Length;
-                folder.Create();
-                File.Move(draft, PathOf(name), overwrite: true);
-            }
+    public Task Write(string name, ReadOnlyMemory<byte> content) => Task.Run(() => WriteIf(() => true, name, content));
 
-            for (var level = 0; level < changedFolders; level++)
-            {
-                FolderFlush.ToDisk(folder.FullName);
-                folder = folder.Parent!;
-            }
-        });
+    public Task<bool> Swap(string name, string? expectedHash, byte[]? content)
+    {
+        bool IsUnchanged() => HashOf(name) == expectedHash;
+        return Task.Run(() => content is null ? DeleteIf(IsUnchanged, name) : WriteIf(IsUnchanged, name, content));
+    }
 
     public async Task<byte[]?> Read(string name)
     {
@@ -66,34 +54,11 @@ internal sealed class FileBlobStore : IBlobStore
 
     public Task<bool> Exists(string name) => Task.FromResult(File.Exists(PathOf(name)));
 
-    public Task Delete(string name) =>
-        Task.Run(() =>
-        {
-            lock (folders)
-            {
-                var file = new FileInfo(PathOf(name));
-                if (!file.Exists)
-                {
-                    return;
-                }
-
-                file.Delete();
-                var folder = file.Directory!;
-                for (
-                    var depth = name.Count(letter => letter == '/');
-                    depth > 0 && !folder.EnumerateFileSystemInfos().Any();
-                    depth--
-                )
-                {
-                    folder.Delete();
-                    folder = folder.Parent!;
-                }
-            }
-        });
+    public Task Delete(string name) => Task.Run(() => File.Exists(PathOf(name)) && DeleteIf(() => true, name));
 
     public IAsyncEnumerable<string> List(string folder)
     {
-        lock (folders)
+        try
         {
             var files = Directory.Exists(PathOf(folder))
                 ? Directory.GetFiles(PathOf(folder), "*", SearchOption.AllDirectories)
@@ -102,7 +67,67 @@ internal sealed class FileBlobStore : IBlobStore
                 .Select(path => Path.GetRelativePath(root, path).Replace(Path.DirectorySeparatorChar, '/'))
                 .ToAsyncEnumerable();
         }
+        catch (DirectoryNotFoundException)
+        {
+            // Its last blob has just gone.
+            return AsyncEnumerable.Empty<string>();
+        }
     }
+
+    private bool WriteIf(Func<bool> condition, string name, ReadOnlyMemory<byte> content)
+    {
+        var draft = Path.Combine(drafts, Guid.NewGuid().ToString("N"));
+        AtomicFile.Write(draft, content);
+        var folder = new FileInfo(PathOf(name)).Directory!;
+        var changedFolders = changes.Hold(() =>
+        {
+            if (!condition())
+            {
+                File.Delete(draft);
+                return 0;
+            }
+
+            var levels = Directory.Exists(folder.FullName) ? 1 : name.Split('/').Length;
+            folder.Create();
+            File.Move(draft, PathOf(name), overwrite: true);
+            return levels;
+        });
+        for (var level = 0; level < changedFolders; level++)
+        {
+            FolderFlush.ToDisk(folder.FullName);
+            folder = folder.Parent!;
+        }
+
+        return changedFolders > 0;
+    }
+
+    private bool DeleteIf(Func<bool> condition, string name) =>
+        changes.Hold(() =>
+        {
+            if (!condition())
+            {
+                return false;
+            }
+
+            var file = new FileInfo(PathOf(name));
+            if (!file.Exists)
+            {
+                return true;
+            }
+
+            file.Delete();
+            var folder = file.Directory!;
+            for (var depth = name.Count('/'); depth > 0 && !folder.EnumerateFileSystemInfos().Any(); depth--)
+            {
+                folder.Delete();
+                folder = folder.Parent!;
+            }
+
+            return true;
+        });
+
+    private string? HashOf(string name) =>
+        File.Exists(PathOf(name)) ? ContentHash.Of(File.ReadAllBytes(PathOf(name))) : null;
 
     private string PathOf(string name) => Path.Combine(root, name);
 }
