@@ -7,7 +7,7 @@ if (args is [Bare.Verb, .. var rest])
 }
 
 var (faults, seed) = (
-    Flag.Integer("--faults", "Default: 30.", 1, 10_000),
+    Flag.Integer("--faults", "Default: 100.", 1, 10_000),
     Flag.Integer("--seed", "Default: 1.", 0, 1_000_000)
 );
 var data = Flag.Required(Flag.Text("--data", "DIR", "The paper's data: CBSD10 and kernels."));
@@ -49,8 +49,8 @@ return await CommandRunner.Run(
         ),
         Benchmark(
             "soak",
-            "Seeded random faults on real silos.",
-            parsed => Soak.Run(parsed.GetValue(faults) ?? 30, parsed.GetValue(seed) ?? 1),
+            "Seeded random faults on real silos, with HTTP tenants.",
+            parsed => Soak.Run(parsed.GetValue(faults) ?? 100, parsed.GetValue(seed) ?? 1),
             faults,
             seed
         ),

@@ -30,6 +30,10 @@ internal static class Soak
         Console.WriteLine(
             $"All {result.Rows} rows equal an undisturbed run's. {result.ResumedRows} resumed from a checkpoint."
         );
+        Console.WriteLine(
+            $"All {result.Tenants.Jobs} jobs of the HTTP tenants equal an undisturbed server's, and count once. "
+                + $"{result.Tenants.RepeatedRequests} requests had to be repeated."
+        );
         return Target.AtMost(
             "Longest recovery (s)",
             result.Incidents.Max(incident => incident.Recovery.TotalSeconds),

@@ -73,6 +73,15 @@ internal sealed class Child : IDisposable
         return await child.Finish();
     }
 
+    /// <summary>The output from this character on, without a copy of the rest.</summary>
+    public string OutputFrom(int start)
+    {
+        lock (output)
+        {
+            return output.ToString(start, output.Length - start);
+        }
+    }
+
     public void Send(Signal signal)
     {
         Repository.Require(OperatingSystem.IsLinux(), "Signals are sent by their Linux numbers");

@@ -23,5 +23,7 @@ public sealed class FaultTests
         Assert.Equal(faults, result.Incidents.Select(incident => incident.Fault));
         // How many faults land inside a long solve is chance, but some must.
         Assert.InRange(result.ResumedRows, 1, result.Rows);
+        Assert.InRange(result.Tenants.Jobs, 2 * faults.Length, int.MaxValue);
+        Assert.InRange(result.Tenants.RepeatedRequests, 1, int.MaxValue);
     }
 }

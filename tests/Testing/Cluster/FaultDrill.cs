@@ -15,68 +15,54 @@ internal enum Fault
 /// <param name="Recovery">From the fault, or the end of an outage, until all that it interrupted is running again.</param>
 internal sealed record Incident(Fault Fault, TimeSpan Recovery);
 
-internal sealed record DrillResult(IReadOnlyList<Incident> Incidents, int Rows, int ResumedRows);
+internal sealed record DrillResult(IReadOnlyList<Incident> Incidents, int Rows, int ResumedRows, TenantResult Tenants);
 
 /// <summary>
-/// Strikes a cluster of two workers and a coordinator while it runs sweeps with no client attached, and requires every row and
-/// image to equal an undisturbed run's.
+/// Strikes a cluster of two workers and a coordinator while it runs sweeps with no client attached, and while tenants
+/// use its API. Every row and image must equal an undisturbed run's.
 /// </summary>
-internal sealed class FaultDrill(Action<string> report) : IDisposable
+internal sealed class FaultDrill : IDisposable
 {
-    private static readonly TimeSpan Outage = TimeSpan.FromSeconds(30);
+    /// <summary>Outages take these lengths in turn. The first outlasts the silos' timeouts.</summary>
+    private static readonly int[] OutageSeconds = [30, 1, 3, 6, 2];
 
     private readonly Scratch files = new();
     private readonly LiveCluster cluster = new();
+    private readonly List<Incident> incidents = [];
+    private readonly DrillTenants tenants;
+    private readonly Action<string> report;
     private SiloProcess? coordinator;
+    private int outages;
+
+    public FaultDrill(Action<string> report)
+    {
+        this.report = report;
+        tenants = new(cluster);
+    }
 
     public async Task<DrillResult> Run(IEnumerable<Fault> faults, int seed)
     {
         await cluster.Storage.Start();
+        await tenants.Add();
+        await Replenish();
         var pending = new Queue<Fault>(faults);
         var random = SeededRandom.From($"drill {seed}");
-        var result = new DrillResult([], 0, 0);
+        List<Dictionary<string, string>> rows = [];
         for (var round = 0; pending.Count > 0; round++)
         {
-            await Replenish();
             var sweep = WriteSweep(seed: (1000 * seed) + round);
             var id = await cluster.Submit("sweep", sweep);
-            bool IsEnd(LogEntry entry) => entry.Says($"Sweep {id} is Completed");
-            while (pending.Count > 0)
-            {
-                await Task.Delay(random.Below(1000));
-                var since = DateTimeOffset.UtcNow;
-                var busy = await cluster.Until("a checkpoint is saved", entry =>
-                    IsEnd(entry) || (entry.Timestamp > since && entry.Says("saved a checkpoint"))
-                );
-                if (IsEnd(busy))
-                {
-                    break;
-                }
-
-                result = result with
-                {
-                    Incidents = [.. result.Incidents, await Strike(pending.Dequeue(), busy.Silo, IsEnd)],
-                };
-                report(
-                    $"{result.Incidents.Count, 3}. {result.Incidents[^1].Fault, -14} moving again after {result.Incidents[^1].Recovery.TotalSeconds:F1} s"
-                );
-                await Replenish();
-            }
-
-            await cluster.Until("the sweep ends", IsEnd);
-            var rows = await Verify(sweep, id);
-            result = result with
-            {
-                Rows = result.Rows + rows.Count,
-                ResumedRows = result.ResumedRows + rows.Count(row => row["resumed_at"] != ""),
-            };
+            await StrikeWhileRunning(id, pending, random);
+            await cluster.Until("the sweep ends", entry => IsEnd(entry, id));
+            await tenants.Finish();
+            rows.AddRange(await Verify(sweep, id));
         }
 
         Assert.DoesNotContain(
             cluster.Log.Where(entry => entry.Says(" ended: ")).CountBy(entry => entry.State!.Reconstruction!),
             reconstruction => reconstruction.Value > 1
         );
-        return result;
+        return new(incidents, rows.Count, rows.Count(row => row["resumed_at"] != ""), await tenants.Verify());
     }
 
     public void Dispose()
@@ -85,10 +71,38 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
         files.Dispose();
     }
 
-    /// <summary>Long solves to strike in, among enough short ones to move the sweep's window and fill a page of its results.</summary>
+    private static bool IsEnd(LogEntry entry, string id) => entry.Says($"Sweep {id} is Completed");
+
+    private async Task StrikeWhileRunning(string id, Queue<Fault> pending, SeededRandom random)
+    {
+        while (pending.Count > 0)
+        {
+            tenants.Begin(random);
+            await Task.Delay(random.Below(1000));
+            var since = DateTimeOffset.UtcNow;
+            var busy = await cluster.Until("a checkpoint is saved", entry =>
+                IsEnd(entry, id) || (entry.Timestamp > since && entry.Says("saved a checkpoint"))
+            );
+            if (IsEnd(busy, id))
+            {
+                return;
+            }
+
+            var incident = await Strike(pending.Dequeue(), busy.Silo, id);
+            incidents.Add(incident);
+            report(
+                $"{incidents.Count, 3}. {incident.Fault, -14} moving again after {incident.Recovery.TotalSeconds:F1} s"
+            );
+            await Replenish();
+        }
+    }
+
+    /// <summary>
+    /// Long solves to strike in, among enough short ones to move the sweep's window and fill a page of its results.
+    /// </summary>
     private string WriteSweep(int seed)
     {
-        Assert.All(Enumerable.Range(0, 8), image => files.Write($"images/{image}.png", Samples.Png(64, 64, image)));
+        Assert.All(Enumerable.Range(0, 8), image => files.Write($"images/{image}.png", Samples.Png(48, 48, image)));
         return files.Write(
             $"{seed}.yaml",
             $$"""
@@ -99,7 +113,7 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
             save-images: true
             methods:
               - { method: lbfgs, max-iterations: 60, stop: none, memory: 4 }
-              - { method: pgd, max-iterations: [1, 2, 3, 4], alpha: [0.3, 0.4, 0.5, 0.6] }
+              - { method: pgd, max-iterations: [1, 2], alpha: [0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6] }
             """
         );
     }
@@ -116,14 +130,14 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
             cluster.Add("--slots", "1", "--checkpoint-interval", "0.1");
         }
 
-        await Task.WhenAll(cluster.Alive.Select(silo => silo.Ready()));
+        await tenants.FindSilos();
     }
 
-    private async Task<Incident> Strike(Fault fault, string busySilo, Func<LogEntry, bool> isEnd)
+    private async Task<Incident> Strike(Fault fault, string busySilo, string id)
     {
         string Holder(string words) => cluster.Log.Last(entry => entry.Says(words)).Silo;
         var scheduler = Holder("holds the scheduler");
-        var sweep = Holder("coordinates sweep");
+        var sweep = Holder($"coordinates sweep {id}");
         var victims = cluster
             .Alive.Where(silo =>
                 fault switch
@@ -138,20 +152,18 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
             .ToList();
 
         var struck = await Inflict(fault, victims);
-        var interrupted = victims
-            .Select(silo => silo.Log.LastOrDefault(entry => entry.State?.Reconstruction is not null))
-            .Where(entry => entry?.Says(" ended: ") == false);
+        var interrupted = victims.Select(silo => InterruptedOn(silo, struck)).OfType<string>();
         List<string> awaited =
         [
             "starts attempt",
-            .. interrupted.Select(entry => $"Reconstruction {entry!.State!.Reconstruction} starts"),
-            .. victims.Where(silo => silo.Name == sweep).Select(_ => "coordinates sweep"),
+            .. interrupted.Select(key => $"Reconstruction {key} starts"),
+            .. victims.Where(silo => silo.Name == sweep).Select(_ => $"coordinates sweep {id}"),
         ];
         var recovered = struck;
         foreach (var words in awaited)
         {
             var entry = await cluster.Until($"a silo logs '{words}' after {fault}", entry =>
-                isEnd(entry) || (entry.Timestamp > struck && entry.Says(words))
+                IsEnd(entry, id) || (entry.Timestamp > struck && entry.Says(words))
             );
             recovered = entry.Timestamp > recovered ? entry.Timestamp : recovered;
         }
@@ -167,6 +179,28 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
         return new(fault, recovered - struck);
     }
 
+    /// <summary>The reconstruction that the silo was running, unless it had handed it on.</summary>
+    private string? InterruptedOn(SiloProcess silo, DateTimeOffset struck)
+    {
+        var last = silo.Log.LastOrDefault(entry => entry.Says(" starts attempt ") || entry.Says(" ended: "));
+        if (last?.State?.Reconstruction is not { } key || last.Says(" ended: "))
+        {
+            return null;
+        }
+
+        var isHandedOn = cluster.Log.Any(entry =>
+            entry.Timestamp > last.Timestamp && entry.Timestamp < struck && entry.Says($"Reconstruction {key} starts")
+        );
+        return isHandedOn ? null : key;
+    }
+
+    private Task WaitOutOutage()
+    {
+        var seconds = OutageSeconds[outages % OutageSeconds.Length];
+        outages++;
+        return Task.Delay(TimeSpan.FromSeconds(seconds));
+    }
+
     /// <returns>The moment from which recovery is counted.</returns>
     private async Task<DateTimeOffset> Inflict(Fault fault, List<SiloProcess> victims)
     {
@@ -175,12 +209,12 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
         {
             case Fault.StopStorage:
                 await cluster.Storage.Stop();
-                await Task.Delay(Outage);
+                await WaitOutOutage();
                 await cluster.Storage.Start();
                 return DateTimeOffset.UtcNow;
             case Fault.FreezeStorage:
                 cluster.Storage.Process.Send(Signal.Freeze);
-                await Task.Delay(Outage);
+                await WaitOutOutage();
                 cluster.Storage.Process.Send(Signal.Continue);
                 return DateTimeOffset.UtcNow;
             case Fault.Freeze:
@@ -205,17 +239,7 @@ internal sealed class FaultDrill(Action<string> report) : IDisposable
         var actual = files[id];
         (await Cli.Run("sweep", sweep, "-o", expected, "--threads", "1")).Expect(0);
         (await cluster.Run("jobs", "fetch", id, "-o", actual)).Expect(0);
-        static IEnumerable<string> Images(string folder) =>
-            Directory
-                .GetFiles(Path.Combine(folder, "images"))
-                .Order()
-                .Select(path => ContentHash.Of(File.ReadAllBytes(path)));
-
-        Assert.Equal(
-            Csv.Results(Path.Combine(expected, "results.csv")),
-            Csv.Results(Path.Combine(actual, "results.csv"))
-        );
-        Assert.Equal(Images(expected), Images(actual));
+        Assert.Equal(SweepFolders.Contents(expected), SweepFolders.Contents(actual));
         var rows = Csv.Read(Path.Combine(actual, "results.csv"));
         Assert.Contains(cluster.Log, entry => entry.Says($"Sweep {id} is Completed: {rows.Count} completed, 0 failed"));
         return rows;

@@ -32,10 +32,25 @@ internal sealed class LiveCluster : IDisposable
 
     public async Task<LogEntry> Until(string what, Func<LogEntry, bool> matches)
     {
+        // Each entry is looked at once, since a soak's log grows long.
+        Dictionary<SiloProcess, int> seen = [];
+        List<LogEntry> found = [];
+        bool Search()
+        {
+            foreach (var silo in silos)
+            {
+                var log = silo.Log;
+                found.AddRange(log.Skip(seen.GetValueOrDefault(silo)).Where(matches));
+                seen[silo] = log.Count;
+            }
+
+            return found.Count > 0;
+        }
+
         try
         {
-            await Eventually.True(what, () => Log.Any(matches));
-            return Log.First(matches);
+            await Eventually.True(what, Search);
+            return found.MinBy(entry => entry.Timestamp)!;
         }
         catch (Exception error)
         {

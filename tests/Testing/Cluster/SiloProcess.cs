@@ -30,12 +30,12 @@ internal sealed class SiloProcess(string name, Child process) : IDisposable
     {
         get
         {
-            var output = process.Output;
-            var lines = output[parsedLength..]
+            var output = process.OutputFrom(parsedLength);
+            var lines = output
                 .Split('\n')
                 .Where(line => line.Contains("\"Category\":\"Pnp.", StringComparison.Ordinal));
             log.AddRange(lines.Select(line => JsonSerializer.Deserialize<LogEntry>(line)! with { Silo = name }));
-            parsedLength = output.Length;
+            parsedLength += output.Length;
             return log;
         }
     }
