@@ -8,8 +8,10 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
     private const string DefinitionFolder = "definitions/";
     private const int IdLength = 16;
 
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
-    private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan Silence = TimeSpan.FromSeconds(5);
+
+    /// <summary>Hears why a call takes long.</summary>
+    public WaitNotice? Notice { get; init; }
 
     public async Task Upload(string hash, Func<byte[]> read, CancellationToken cancellation = default)
     {
@@ -84,27 +86,39 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
     /// <summary>
     /// Rides out the death of a silo, which takes the cluster a while to notice. Every call here is safe to repeat.
     /// </summary>
-    private static async Task<T> Patiently<T>(Func<Task<T>> call, CancellationToken cancellation)
+    private async Task<T> Patiently<T>(Func<Task<T>> call, CancellationToken cancellation)
     {
         var clock = Stopwatch.StartNew();
-        while (true)
+        void SayWhy(Exception error)
         {
-            try
+            if (clock.Elapsed > Silence)
             {
-                return await call().WaitAsync(cancellation);
+                Notice?.Give($"The cluster does not answer ({Diagnosis.Of(error).Cause})");
             }
-            catch (Exception error)
-                when (clock.Elapsed < Patience
-                    && !cancellation.IsCancellationRequested
-                    && error.GetBaseException() is not InputException
-                )
+        }
+
+        try
+        {
+            return await Retries.Run(
+                () => call().WaitAsync(cancellation),
+                error => Diagnosis.Passes(error) && clock.Elapsed < Retries.Patience,
+                SayWhy,
+                cancellation: cancellation
+            );
+        }
+        catch (Exception error) when (error is not InputException && !cancellation.IsCancellationRequested)
+        {
+            var fault = Diagnosis.Of(error);
+            if (fault.Kind == FaultKind.Bug)
             {
-                await Task.Delay(RetryPause, cancellation);
+                throw;
             }
+
+            throw fault.ToException(error);
         }
     }
 
-    private static async Task Patiently(Func<Task> call, CancellationToken cancellation) =>
+    private async Task Patiently(Func<Task> call, CancellationToken cancellation) =>
         await Patiently(
             async () =>
             {

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
 using Orleans.Configuration;
 
 namespace Pnp.Grains;
@@ -42,7 +43,12 @@ internal static class GrainRegistration
             options.CachingStrategy = GrainDirectoryOptions.CachingStrategyType.None
         );
         services.AddPlacementDirector<SlotPlacement, SlotPlacementDirector>();
+        services.TryAddSingleton<IStorageHealth, UnwatchedStorage>();
+        services.TryAddSingleton(TimeProvider.System);
         return services
+            .AddSingleton<IIncomingGrainCallFilter, JobCallFilter>()
+            .AddSingleton<IOutgoingGrainCallFilter, JobCallFilter>()
+            .AddSingleton<SweepFaults>()
             .AddPnpMessaging()
             .AddMetrics()
             .AddSingleton<Telemetry>()

@@ -34,8 +34,19 @@ internal static partial class Log
     )]
     public static partial void CheckpointDamaged(this ILogger logger, string reconstruction, int iteration);
 
-    [LoggerMessage(LogLevel.Warning, "{Work} failed and will be tried again: {Reason}")]
-    public static partial void WillRetry(this ILogger logger, string work, string reason);
+    /// <summary>For work in the background, which has no caller to end and so is tried again after any fault.</summary>
+    public static void WillRetry(this ILogger logger, string work, Exception error)
+    {
+        var fault = Diagnosis.Of(error);
+        if (fault.IsLasting)
+        {
+            logger.Blocked(work, fault.Cause, fault.Remedy, error);
+        }
+        else
+        {
+            logger.Delayed(work, fault.Cause, error);
+        }
+    }
 
     [LoggerMessage(LogLevel.Information, "This silo holds the scheduler")]
     public static partial void SchedulerHere(this ILogger logger);
@@ -45,4 +56,16 @@ internal static partial class Log
 
     [LoggerMessage(LogLevel.Information, "Sweep {Sweep} is {Phase}: {Completed} completed, {Failed} failed")]
     public static partial void SweepChanged(this ILogger logger, string sweep, Phase phase, int completed, int failed);
+
+    [LoggerMessage(LogLevel.Warning, "{Work} failed and will be tried again: {Reason}")]
+    private static partial void Delayed(this ILogger logger, string work, string reason, Exception error);
+
+    [LoggerMessage(LogLevel.Error, "{Work} cannot go on: {Reason}. {Remedy}")]
+    private static partial void Blocked(
+        this ILogger logger,
+        string work,
+        string reason,
+        string remedy,
+        Exception error
+    );
 }

@@ -7,6 +7,7 @@ internal static class CommandRunner
 {
     public static async Task<int> Run(RootCommand root, string[] arguments)
     {
+        RedactingWriter.GuardConsole();
         root.Options.OfType<VersionOption>().Single().Action = new VersionAction();
         // A file name may start with @.
         var parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
@@ -39,10 +40,16 @@ internal static class CommandRunner
             Messages.Error(error.Message);
             return ExitCode.BadInput;
         }
+        catch (LastingFaultException error)
+        {
+            Messages.Error(error.Message);
+            return ExitCode.Failed;
+        }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             Messages.Error(
-                $"{error.Message} Check the path, its permissions and the free space, then run the same command again."
+                $"{error.Message.TrimEnd('.')}. "
+                    + "Check the path, its permissions and the free space, then run the same command again."
             );
             return ExitCode.Failed;
         }

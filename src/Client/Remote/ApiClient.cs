@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net;
 using System.Text.Json;
+using Pnp.Grains;
 using Pnp.Silo;
 
 namespace Pnp.Client;
@@ -13,9 +14,8 @@ internal sealed class ApiClient : IDisposable
 {
     public const string KeyVariable = "PNP_API_KEY";
 
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
-
     private readonly HttpClient http;
+    private readonly WaitNotice outage = new(Messages.Warning);
     private bool hasAnswered;
     private string? lastWait;
 
@@ -78,55 +78,25 @@ internal sealed class ApiClient : IDisposable
     )
     {
         var failing = Stopwatch.StartNew();
-        while (true)
+        bool Passes(Exception error)
         {
-            var pause = TimeSpan.FromSeconds(1);
-            try
+            if (error is InputException { InnerException: ApiException { Status: HttpStatusCode.TooManyRequests } })
             {
-                // With Expect, a refusal arrives before a large body is sent.
-                using var request = new HttpRequestMessage(method, route)
-                {
-                    Content = content?.Invoke(),
-                    Headers = { ExpectContinue = content is not null },
-                };
-                using var response = await http.SendAsync(request, cancellation);
-                var body = await response.Content.ReadAsByteArrayAsync(cancellation);
-                hasAnswered = true;
-                if (response.IsSuccessStatusCode)
-                {
-                    return body;
-                }
-
-                var detail = Detail(body)
-                    ?? $"{http.BaseAddress} answered {(int)response.StatusCode} {response.ReasonPhrase}. "
-                        + "Check that it is a pnp server.";
-                if (response.StatusCode == HttpStatusCode.TooManyRequests)
-                {
-                    failing.Restart();
-                }
-                else if ((int)response.StatusCode is not (502 or 503 or 504) || failing.Elapsed > Patience)
-                {
-                    throw new InputException(detail, new ApiException(response.StatusCode));
-                }
-
-                pause = response.Headers.RetryAfter?.Delta ?? pause;
-                SayOnce(detail);
-            }
-            catch (Exception error)
-                when (error is HttpRequestException or TaskCanceledException && !cancellation.IsCancellationRequested)
-            {
-                if (!hasAnswered || failing.Elapsed > Patience)
-                {
-                    throw new InputException(
-                        $"{http.BaseAddress} does not answer ({error.GetBaseException().Message.TrimEnd('.')}). "
-                            + "Check the address, and that the server runs.",
-                        error
-                    );
-                }
+                failing.Restart();
+                return true;
             }
 
-            await Task.Delay(pause, cancellation);
+            var isOutage = error.InnerException is ApiException refusal ? refusal.IsOutage : hasAnswered;
+            return error is InputException && isOutage && failing.Elapsed < Retries.Patience;
         }
+
+        return await Retries.Run(
+            () => SendOnce(method, route, content, cancellation),
+            Passes,
+            SayWhy,
+            error => (error.InnerException as ApiException)?.RetryAfter,
+            cancellation
+        );
     }
 
     public void Dispose() => http.Dispose();
@@ -140,6 +110,45 @@ internal sealed class ApiClient : IDisposable
         catch (JsonException)
         {
             return null;
+        }
+    }
+
+    private async Task<byte[]> SendOnce(
+        HttpMethod method,
+        string route,
+        Func<HttpContent>? content,
+        CancellationToken cancellation
+    )
+    {
+        // With Expect, a refusal arrives before a large body is sent.
+        using var request = new HttpRequestMessage(method, route)
+        {
+            Content = content?.Invoke(),
+            Headers = { ExpectContinue = content is not null },
+        };
+        try
+        {
+            using var response = await http.SendAsync(request, cancellation);
+            var body = await response.Content.ReadAsByteArrayAsync(cancellation);
+            hasAnswered = true;
+            if (response.IsSuccessStatusCode)
+            {
+                return body;
+            }
+
+            var detail = Detail(body)
+                ?? $"{http.BaseAddress} answered {(int)response.StatusCode} {response.ReasonPhrase}. "
+                    + "Check that it is a pnp server.";
+            throw new InputException(detail, new ApiException(response.StatusCode, response.Headers.RetryAfter?.Delta));
+        }
+        catch (Exception error)
+            when (error is HttpRequestException or TaskCanceledException && !cancellation.IsCancellationRequested)
+        {
+            throw new InputException(
+                $"{http.BaseAddress} does not answer ({error.GetBaseException().Message.TrimEnd('.')}). "
+                    + "Check the address, and that the server runs.",
+                error
+            );
         }
     }
 
@@ -158,16 +167,26 @@ internal sealed class ApiClient : IDisposable
         }
     }
 
-    private void SayOnce(string reason)
+    private void SayWhy(Exception error)
     {
-        if (Interlocked.Exchange(ref lastWait, reason) is null)
+        if (error.InnerException is not ApiException)
         {
-            Messages.Note($"Waiting, as the server says: {reason}");
+            outage.Give($"{http.BaseAddress} does not answer");
+        }
+        else if (Interlocked.Exchange(ref lastWait, error.Message) is null)
+        {
+            Messages.Note($"Waiting, as the server says: {error.Message}");
         }
     }
 }
 
-internal sealed class ApiException(HttpStatusCode status) : Exception($"HTTP {(int)status}")
+internal sealed class ApiException(HttpStatusCode status, TimeSpan? retryAfter) : Exception($"HTTP {(int)status}")
 {
     public HttpStatusCode Status { get; } = status;
+
+    public TimeSpan? RetryAfter { get; } = retryAfter;
+
+    /// <summary>The server answers so to a passing fault, and a proxy does while the server restarts.</summary>
+    public bool IsOutage =>
+        Status is HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout;
 }

@@ -23,6 +23,7 @@ internal sealed class ClusterConnection
     public async Task<int> Use(ParseResult parsed, Func<SweepService, Task<int>> work, CancellationToken cancellation)
     {
         var account = InputException.At(cluster.Name, () => ClusterLink.Account(parsed.GetValue(cluster)!));
+        account.Notice = new(Messages.Warning);
         await using var link = await ClusterLink.Open(account, parsed.GetValue(tls), cancellation);
         return await work(link.Service);
     }

@@ -2,7 +2,7 @@ using Pnp.Grains;
 
 namespace Pnp.Client;
 
-/// <summary>Shows a sweep's progress until it ends.</summary>
+/// <summary>Shows a sweep's progress until it ends, or meets a fault that lasts.</summary>
 internal static class SweepWatcher
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(200);
@@ -25,6 +25,11 @@ internal static class SweepWatcher
                 }
 
                 var status = await answer;
+                if (status.Fault is { } fault)
+                {
+                    throw fault.ToException();
+                }
+
                 doneBefore ??= status.Totals.Done - status.Totals.Reused;
                 var partly = status.Running.Sum(running => (double)running.Iteration / running.MaxIterations);
                 last = new(

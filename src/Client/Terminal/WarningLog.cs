@@ -22,6 +22,12 @@ internal sealed class WarningLog : ILoggerProvider, ILogger
         Func<TState, Exception?, string> formatter
     )
     {
+        // A lasting fault ends the command, which then names it.
+        if (logLevel >= LogLevel.Error)
+        {
+            return;
+        }
+
         var message = formatter(state, exception);
         if (Interlocked.Exchange(ref last, message) != message)
         {

@@ -18,7 +18,14 @@ internal sealed record Assignment(
 {
     /// <summary>Known once a slot has looked at its inputs and had no room for it.</summary>
     public MemoryNeed? Need { get; init; }
+
+    /// <summary>Null unless its sweep is traced.</summary>
+    public TraceOrigin? Origin { get; init; }
 }
+
+/// <param name="TraceParent">The W3C trace parent of an assignment's spans.</param>
+/// <param name="Offered">When it entered the scheduler's queue.</param>
+internal sealed record TraceOrigin(string TraceParent, DateTimeOffset Offered);
 
 /// <summary>
 /// All the solver time that a reconstruction has spent for one cell of one job. It is committed with the progress that

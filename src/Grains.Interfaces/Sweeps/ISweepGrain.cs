@@ -46,12 +46,20 @@ internal sealed record SweepStatus(
     SweepTotals Totals,
     IReadOnlyList<CellProgress> Running,
     string? WaitingFor
-);
+)
+{
+    /// <summary>What keeps the sweep from going on until someone mends it.</summary>
+    public Diagnosis? Fault { get; init; }
+}
 
 internal sealed record CellResult(int Cell, Outcome Outcome, double DeviceSeconds = 0);
 
 /// <param name="Id">Repeating a start with the same id changes nothing.</param>
-internal sealed record SweepSubmission(BlobRef Definition, DeviceKind Device, Guid Id, Guid? Payer = null);
+internal sealed record SweepSubmission(BlobRef Definition, DeviceKind Device, Guid Id, Guid? Payer = null)
+{
+    /// <summary>The W3C trace parent of the request that asked for it.</summary>
+    public string? TraceParent { get; init; }
+}
 
 /// <summary>
 /// Results in order of arrival. Each page names the one before, so the sweep's own state holds only the newest.
@@ -88,6 +96,12 @@ internal interface ISweepGrain : IGrainWithStringKey
     [AlwaysInterleave]
     [OneWay]
     Task Record(Guid submission, CellResult result);
+
+    /// <summary>A slot could not run one of its cells, for a reason that is not the cell's outcome.</summary>
+    [Alias("stall")]
+    [AlwaysInterleave]
+    [OneWay]
+    Task Stall(Diagnosis fault);
 
     /// <summary>
     /// Activates the sweep, which then goes on by itself or, if it has ended, tells the scheduler so.

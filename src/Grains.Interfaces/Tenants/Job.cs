@@ -29,7 +29,11 @@ internal sealed record JobOrder(
     IReadOnlyList<StoredInput> Inputs,
     long ExpectedBytes,
     ReconstructionSpec? Restoration
-);
+)
+{
+    /// <summary>The W3C trace parent of the request, which the job's trace goes on from.</summary>
+    public string? TraceParent { get; init; }
+}
 
 /// <summary>A tenant's stored record of a restoration or a sweep.</summary>
 /// <param name="Payer">Marks the device time spent for this job, through all its submissions.</param>

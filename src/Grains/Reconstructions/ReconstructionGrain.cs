@@ -12,6 +12,7 @@ namespace Pnp.Grains;
 internal sealed class ReconstructionGrain(
     [PersistentState("reconstruction")] IPersistentState<ReconstructionState> stored,
     IBlobStore blobs,
+    IStorageHealth storage,
     Reservations reservations,
     ILocalSiloDetails silo,
     IHostApplicationLifetime lifetime,
@@ -61,14 +62,26 @@ internal sealed class ReconstructionGrain(
             return new(IsMoving: true);
         }
 
+        using var span = Tracing
+            .Start("solve", assignment)
+            ?.SetTag("pnp.reconstruction", Key)
+            .SetTag("pnp.method", Json.Name(assignment.Spec.Options.Method))
+            .SetTag("pnp.device", claimed.Slot.Device);
         try
         {
             runsFor = assignment.Sweep;
             await Exclusively(() => Attempt(assignment, claimed));
+            span?.SetTag("pnp.iterations", State.Outcome?.Report?.Iterations);
+            if (State.Outcome?.Error is { } failure)
+            {
+                span.Fail(failure);
+            }
+
             claimed.Release(await Status());
         }
         catch (Exception error)
         {
+            span.Fail(Diagnosis.Of(error).Cause);
             claimed.Fail(error);
         }
 
@@ -156,6 +169,7 @@ internal sealed class ReconstructionGrain(
 
     private async Task Attempt(Assignment assignment, Reservation reservation)
     {
+        storage.Require();
         if (State.Crashes >= options.Value.MaxCrashes)
         {
             var error =
@@ -249,6 +263,7 @@ internal sealed class ReconstructionGrain(
         }
 
         var (report, output) = await solve.Finish(assignment.Keep);
+        storage.Require();
         var folder = BlobRef.ResultFolder(Key, assignment.Spec.Tenant);
         var outputBlob = await blobs.Put(folder, output);
         BlobRef? traceBlob = null;
@@ -323,6 +338,7 @@ internal sealed class ReconstructionGrain(
 
     private async Task<TimeSpan> SaveCheckpoint(ISolve solve, ReconstructionState next)
     {
+        storage.Require();
         var clock = Stopwatch.StartNew();
         var before = State.Checkpoints;
         var (checkpoint, bytes) = await Checkpoints.Write(

@@ -318,7 +318,7 @@ internal sealed class SchedulerGrain(
         }
         catch (Exception error)
         {
-            logger.WillRetry($"Waking {id}", error.Message);
+            logger.WillRetry($"Waking {id}", error);
         }
     }
 }

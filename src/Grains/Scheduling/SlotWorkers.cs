@@ -23,7 +23,6 @@ internal sealed class SlotWorkers(
 
     private static readonly TimeSpan HeartbeatInterval = TimeSpan.FromSeconds(0.5);
     private static readonly TimeSpan ClaimTimeout = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan LongestBackOff = TimeSpan.FromSeconds(4);
 
     private readonly Assignment?[] current = new Assignment?[slots.All.Count];
 
@@ -45,10 +44,10 @@ internal sealed class SlotWorkers(
         telemetry.StartCountersAtZero();
         var stopping = lifetime.ApplicationStopping;
         return Task.WhenAll([
-            Repeat("The heartbeat", () => Heartbeat(stopping), stopping),
+            Repeat(() => Heartbeat(stopping), error => logger.WillRetry("The heartbeat", error), stopping),
             .. Enumerable
                 .Range(0, current.Length)
-                .Select(index => Repeat($"Slot {index}", () => RunNext(index, stopping), stopping)),
+                .Select(index => Repeat(() => RunNext(index, stopping), error => Report(index, error), stopping)),
         ]);
     }
 
@@ -78,6 +77,7 @@ internal sealed class SlotWorkers(
     {
         var place = new SlotId(Address, index);
         var slot = slots.All[index];
+        current[index] = null;
         var assignment = await grains.Scheduler().Take(place, StatusOf(slot, index));
         current[index] = assignment;
         if (assignment is null)
@@ -107,6 +107,11 @@ internal sealed class SlotWorkers(
     private async Task RunAndRecord(int index, Assignment assignment, CancellationToken stopping)
     {
         var place = new SlotId(Address, index);
+        if (assignment.Origin is { } origin)
+        {
+            Tracing.Start("queue", assignment, origin.Offered)?.Dispose();
+        }
+
         var status = new ReconstructionStatus(IsMoving: true);
         for (var move = 0; status.IsMoving && move < MaxMoves && !stopping.IsCancellationRequested; move++)
         {
@@ -144,23 +149,24 @@ internal sealed class SlotWorkers(
         return await call;
     }
 
-    private async Task Repeat(string work, Func<Task> step, CancellationToken stopping)
+    /// <summary>The sweep is told too, so that whoever waits for it hears of a fault that lasts.</summary>
+    private void Report(int index, Exception error)
     {
-        var failures = 0;
+        var sweep = current[index]?.Sweep;
+        using var scope = sweep is null ? null : logger.BeginScope(JobIds.OfSweep(sweep));
+        logger.WillRetry($"Slot {index}", error);
+        if (sweep is not null)
+        {
+            grains.Sweep(sweep).Stall(Diagnosis.Of(error)).Ignore();
+        }
+    }
+
+    /// <summary>Goes on after any fault: the next job may not meet it, and an operator may mend it.</summary>
+    private static async Task Repeat(Func<Task> step, Action<Exception> report, CancellationToken stopping)
+    {
         while (!stopping.IsCancellationRequested)
         {
-            try
-            {
-                await step();
-                failures = 0;
-            }
-            catch (Exception error)
-            {
-                logger.WillRetry(work, error.Message);
-                var seconds = Math.Min(LongestBackOff.TotalSeconds, 0.25 * Math.Pow(2, failures));
-                failures++;
-                await Pause(TimeSpan.FromSeconds(seconds), stopping);
-            }
+            await Retries.Run(step, _ => true, report, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 

@@ -38,7 +38,10 @@ internal sealed class CellInquiry(
             cell.Keep,
             definition.SaveImages,
             progress.Payer
-        );
+        )
+        {
+            Origin = progress.TraceParent is { } parent ? new(parent, DateTimeOffset.UtcNow) : null,
+        };
         try
         {
             var status = await grains.Reconstruction(spec.Key).Status();
@@ -49,10 +52,10 @@ internal sealed class CellInquiry(
 
             return (null, status.IsRunning ? null : assignment);
         }
-        catch (Exception error) when (error is TimeoutException or OrleansException)
+        catch (Exception error) when (Diagnosis.Passes(error))
         {
             // Its silo may be dying. The cell stays in flight and is asked about again, while the others go on.
-            logger.WillRetry($"Reading reconstruction {spec.Key}", error.GetBaseException().Message);
+            logger.WillRetry($"Reading reconstruction {spec.Key}", error);
             return (null, null);
         }
     }

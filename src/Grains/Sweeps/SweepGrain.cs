@@ -11,6 +11,7 @@ namespace Pnp.Grains;
 internal sealed class SweepGrain(
     [PersistentState("sweep")] IPersistentState<SweepState> stored,
     IBlobStore blobs,
+    SweepFaults faults,
     ILogger<SweepGrain> logger
 ) : Grain, ISweepGrain
 {
@@ -51,6 +52,8 @@ internal sealed class SweepGrain(
             return;
         }
 
+        using var span = Tracing.Start("sweep start", submission.TraceParent, JobIds.OfSweep(Id));
+        faults.Clear(Id);
         definition = await blobs.GetJson<SweepDefinition>(blob);
         // Watched before it is stored: a crash in between leaves a stray watch, not a sweep that nobody wakes.
         await GrainFactory.Scheduler().Watch(Id);
@@ -62,7 +65,11 @@ internal sealed class SweepGrain(
         else
         {
             await Save(
-                new(blob, definition.Title, definition.Count, device, id, DateTimeOffset.UtcNow) { Payer = payer }
+                new(blob, definition.Title, definition.Count, device, id, DateTimeOffset.UtcNow)
+                {
+                    Payer = payer,
+                    TraceParent = Tracing.Parent,
+                }
             );
         }
         await Wake();
@@ -102,6 +109,7 @@ internal sealed class SweepGrain(
                 $"it needs about {MemoryRoom.Show(bytes)} of memory, and goes on when other solves have freed that much",
             _ => null,
         };
+        var fault = progress.Phase == Phase.Running ? faults.Blocking(Id) : null;
         return Task.FromResult<SweepStatus?>(
             new(
                 Id,
@@ -111,8 +119,11 @@ internal sealed class SweepGrain(
                 progress.Count,
                 progress.Totals,
                 [.. running],
-                waitingFor
+                fault is null ? waitingFor : $"{fault.Summary}. The job goes on once its operator has mended that"
             )
+            {
+                Fault = fault,
+            }
         );
     }
 
@@ -128,6 +139,12 @@ internal sealed class SweepGrain(
             }
         }
 
+        return Task.CompletedTask;
+    }
+
+    public Task Stall(Diagnosis fault)
+    {
+        faults.Add(Id, fault);
         return Task.CompletedTask;
     }
 
@@ -205,7 +222,7 @@ internal sealed class SweepGrain(
     {
         try
         {
-            if (progress is { Phase: Phase.Running })
+            if (progress is { Phase: Phase.Running } && !faults.IsResting(Id))
             {
                 await Advance(progress);
             }
@@ -214,7 +231,8 @@ internal sealed class SweepGrain(
         }
         catch (Exception error)
         {
-            logger.WillRetry($"Sweep {Id}", error.Message);
+            faults.Add(Id, Diagnosis.Of(error));
+            logger.WillRetry($"Sweep {Id}", error);
         }
     }
 
@@ -269,10 +287,16 @@ internal sealed class SweepGrain(
 
     private async Task Save(SweepProgress next)
     {
+        var savedDone = stored.State.Progress?.Totals.Done ?? 0;
         await this.Commit(stored, new() { Progress = next });
         if (next.Phase != progress?.Phase)
         {
             logger.SweepChanged(Id, next.Phase, next.Totals.Completed, next.Totals.Failed);
+        }
+
+        if (next.Totals.Done > savedDone)
+        {
+            faults.Clear(Id);
         }
 
         progress = next;

@@ -17,6 +17,9 @@ internal sealed record SweepProgress(
 {
     public Guid? Payer { get; init; }
 
+    /// <summary>The span that started it, of which its solves are children.</summary>
+    public string? TraceParent { get; init; }
+
     [JsonConverter(typeof(SweepPhaseConverter))]
     public Phase Phase { get; init; } = Phase.Running;
 

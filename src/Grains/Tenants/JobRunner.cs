@@ -35,6 +35,7 @@ internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string 
 
     private async Task<bool> Advance(Job job)
     {
+        using var scope = logger.BeginScope(new JobIds(Tenant: null, job.Order.Id));
         var sweep = grains.Sweep(GrainKeys.SweepKey(tenant, job.Order.Id));
         try
         {
@@ -46,6 +47,9 @@ internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string 
             {
                 await sweep.Start(
                     new(BlobRef.Input(job.Order.Definition, tenant), job.Order.Device, job.Submission, job.Payer)
+                    {
+                        TraceParent = job.Order.TraceParent,
+                    }
                 );
             }
 
@@ -74,7 +78,7 @@ internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string 
         }
         catch (Exception error)
         {
-            logger.WillRetry($"Job {job.Order.Id} of {tenant}", error.Message);
+            logger.WillRetry($"Job {job.Order.Id} of {tenant}", error);
             return false;
         }
     }

@@ -317,7 +317,7 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
         }
         catch (Exception error)
         {
-            logger.WillRetry($"Tenant {Id}", error.Message);
+            logger.WillRetry($"Tenant {Id}", error);
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Extensions.DependencyInjection;
@@ -20,6 +21,12 @@ internal static partial class Problems
         context.Response.Headers.CacheControl = "no-store";
         try
         {
+            if (StorageFaultFor(context) is { } fault)
+            {
+                await Write(context, fault);
+                return;
+            }
+
             await next(context);
             if (context.Response is { HasStarted: false, StatusCode: 404 or 405 or 415 })
             {
@@ -40,6 +47,10 @@ internal static partial class Problems
 
             await Answer(context, error);
         }
+        finally
+        {
+            IdsOf(context).Tag(Activity.Current);
+        }
     }
 
     public static Task Write(HttpContext context, int status, string detail, int? retryAfterSeconds = null)
@@ -47,7 +58,7 @@ internal static partial class Problems
         context.Response.StatusCode = status;
         context.Response.Headers.RetryAfter = retryAfterSeconds?.ToString();
         return context.Response.WriteAsJsonAsync(
-            new ProblemDocument("about:blank", ReasonPhrases.GetReasonPhrase(status), status, detail),
+            new ProblemDocument("about:blank", ReasonPhrases.GetReasonPhrase(status), status, Secrets.Redact(detail)),
             Json.Options,
             MediaType
         );
@@ -72,35 +83,58 @@ internal static partial class Problems
         }
 
         // The message may name the server's paths and addresses, so it goes to the log alone.
-        Failed(
-            context.RequestServices.GetRequiredService<ILogger<ProblemDocument>>(),
-            context.GetEndpoint()?.DisplayName,
-            error
-        );
-        if (IsOurBug(error))
+        var logger = context.RequestServices.GetRequiredService<ILogger<ProblemDocument>>();
+        using (logger.BeginScope(IdsOf(context)))
         {
-            return Write(
+            Failed(logger, context.GetEndpoint()?.DisplayName, error);
+        }
+
+        return Write(context, Diagnosis.Of(error));
+    }
+
+    /// <summary>Only a passing fault gets 503, which clients retry.</summary>
+    private static Task Write(HttpContext context, Diagnosis fault) =>
+        fault.Kind switch
+        {
+            FaultKind.Passing => Write(
+                context,
+                StatusCodes.Status503ServiceUnavailable,
+                "The cluster or its storage did not answer. Send the request again.",
+                retryAfterSeconds: 2
+            ),
+            FaultKind.DiskFull => Write(
+                context,
+                StatusCodes.Status507InsufficientStorage,
+                "The server's disk is full. Delete jobs or files that you no longer need, or tell its operator."
+            ),
+            FaultKind.StorageUnusable => Write(
+                context,
+                StatusCodes.Status500InternalServerError,
+                "The server cannot use its storage. Its log has the details; tell its operator."
+            ),
+            _ => Write(
                 context,
                 StatusCodes.Status500InternalServerError,
                 "The server failed on this request. Its log has the details; tell its operator."
-            );
+            ),
+        };
+
+    /// <summary>Without its folder the server knows no key, and must not blame the caller's.</summary>
+    private static Diagnosis? StorageFaultFor(HttpContext context)
+    {
+        if (!context.Request.Path.StartsWithSegments(ApiRegistration.Prefix))
+        {
+            return null;
         }
 
-        return Write(
-            context,
-            StatusCodes.Status503ServiceUnavailable,
-            "The cluster or its storage did not answer. Send the request again.",
-            retryAfterSeconds: 2
-        );
+        var storage = context.RequestServices.GetRequiredService<IStorageHealth>();
+        // Asked for every request, since that also frees the reserve of a disk that has just filled.
+        var fault = storage.Check();
+        return fault is not null && storage.IsGone ? fault : null;
     }
 
-    private static bool IsOurBug(Exception error) =>
-        error
-            is ArgumentException
-                or NullReferenceException
-                or IndexOutOfRangeException
-                or FormatException
-                or System.Text.Json.JsonException;
+    private static JobIds IdsOf(HttpContext context) =>
+        new(context.RequestServices.GetRequiredService<Caller>().TenantId, context.Request.RouteValues["id"] as string);
 
     private static int StatusOf(RefusalKind kind) =>
         kind switch

@@ -118,6 +118,9 @@ internal sealed class Server
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = Grace);
         builder.AddPnpSilo(identity, store, slots, options => settings.Configure(options));
         builder.Services.AddHostedService<MembershipLog>().AddPnpApi();
+        builder
+            .Services.AddSingleton<StorageWatch>()
+            .AddHostedService(services => services.GetRequiredService<StorageWatch>());
         await using var silo = builder.Build();
         silo.MapPnpApi();
         WebPage.Map(silo);
@@ -135,6 +138,12 @@ internal sealed class Server
             $"Open {silo.Urls.First()} and sign in with a key. {getKey}: pnp tenant add NAME{storage.Repeat(parsed)}"
         );
         await silo.WaitForShutdownAsync(cancellation);
+        if (silo.Services.GetRequiredService<StorageWatch>().Fatal is { } fault)
+        {
+            throw new LastingFaultException(
+                $"{fault.Cause}. Put it back or restore a backup, then start the server again."
+            );
+        }
     }
 }
 

@@ -27,9 +27,10 @@ internal static class SiloRegistration
         Action<GrainOptions> configure
     )
     {
+        var (siloPort, gatewayPort) = ChoosePorts(identity, hasGateway: storage.IsShared);
+        host.AddTraceExport(identity.Name);
         host.UseOrleans(silo =>
         {
-            var (siloPort, gatewayPort) = FreePorts(identity.Address);
             silo.Configure<SiloOptions>(options => options.SiloName = identity.Name)
                 .Configure<ClusterOptions>(options =>
                 {
@@ -38,11 +39,7 @@ internal static class SiloRegistration
                 })
                 // A tenant reads all its records as it activates, which can take longer than the default 30 s.
                 .Configure<GrainCollectionOptions>(options => options.ActivationTimeout = TimeSpan.FromMinutes(10))
-                .ConfigureEndpoints(
-                    identity.Address,
-                    identity.SiloPort ?? siloPort,
-                    storage.IsShared ? identity.GatewayPort ?? gatewayPort : 0
-                );
+                .ConfigureEndpoints(identity.Address, siloPort, gatewayPort);
             storage.AddTo(silo);
             if (identity.Tls is { } tls)
             {
@@ -53,23 +50,34 @@ internal static class SiloRegistration
         host.Services.AddSingleton(slots).AddPnpGrains(configure).AddSingleton<SweepService>();
     }
 
-    private static (int First, int Second) FreePorts(IPAddress address)
+    /// <summary>Tries the ports now, since Orleans would meet a busy one halfway through its start.</summary>
+    private static (int Silo, int Gateway) ChoosePorts(SiloIdentity identity, bool hasGateway)
     {
-        using var first = new TcpListener(address, 0);
-        using var second = new TcpListener(address, 0);
+        using var silo = Listen(identity.Address, identity.SiloPort, "--silo-port");
+        using var gateway = hasGateway ? Listen(identity.Address, identity.GatewayPort, "--gateway-port") : null;
+        return (PortOf(silo), gateway is null ? 0 : PortOf(gateway));
+    }
+
+    private static int PortOf(TcpListener listener) => ((IPEndPoint)listener.LocalEndpoint).Port;
+
+    private static TcpListener Listen(IPAddress address, int? port, string flag)
+    {
+        var listener = new TcpListener(address, port ?? 0);
         try
         {
-            first.Start();
-            second.Start();
+            listener.Start();
+            return listener;
         }
         catch (SocketException error)
         {
+            listener.Dispose();
+            var isAboutPort = error.SocketErrorCode is SocketError.AddressAlreadyInUse or SocketError.AccessDenied;
             throw new InputException(
-                $"{address} cannot be listened on ({error.Message}). Advertise an address of this machine.",
+                isAboutPort
+                    ? $"{flag} {port} cannot be opened ({error.Message}). Choose a free port, or leave the flag out."
+                    : $"{address} cannot be listened on ({error.Message}). Advertise an address of this machine.",
                 error
             );
         }
-
-        return (((IPEndPoint)first.LocalEndpoint).Port, ((IPEndPoint)second.LocalEndpoint).Port);
     }
 }

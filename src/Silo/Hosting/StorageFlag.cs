@@ -20,10 +20,10 @@ internal sealed class StorageFlag
         var text = Text(parsed);
         if (AzureAccount.TryParse(text) is { } account)
         {
-            return await AzureStorage.Open(account, patient: true, cancellation);
+            return await OpenAccount(account, patient: true, Messages.Note, cancellation);
         }
 
-        return new LocalStorage(text);
+        return OpenFolder(text, folder => new LocalStorage(folder, keepsReserve: true), Messages.Note);
     }
 
     /// <summary>The blobs alone, which need no lock, so this works beside a running silo.</summary>
@@ -32,18 +32,19 @@ internal sealed class StorageFlag
         var text = Text(parsed);
         if (AzureAccount.TryParse(text) is { } account)
         {
-            var storage = await AzureStorage.Open(account, patient: false, cancellation);
+            var storage = await OpenAccount(account, patient: false, Messages.Warning, cancellation);
             return storage.Blobs;
         }
 
-        if (!mayBeNew && !Directory.Exists(text))
+        if (!mayBeNew && !LocalStorage.IsIn(text))
         {
+            StorageSlips.Check(text);
             throw new InputException(
                 $"There is no storage folder {Path.GetFullPath(text)}. Give the --storage that pnp serve has."
             );
         }
 
-        return LocalStorage.BlobsOf(text);
+        return OpenFolder(text, LocalStorage.BlobsOf, Messages.Warning);
     }
 
     /// <summary>The flag as another command should repeat it, with no secret in it.</summary>
@@ -61,6 +62,39 @@ internal sealed class StorageFlag
 
         return text.All(NeedsNoQuotes) ? $" --storage {text}" : " --storage DIR";
     }
+
+    private static async Task<AzureStorage> OpenAccount(
+        AzureAccount account,
+        bool patient,
+        Action<string> announce,
+        CancellationToken cancellation
+    )
+    {
+        account.Notice = new(Messages.Warning);
+        var storage = await AzureStorage.Open(account, patient, cancellation);
+        if (storage.IsNew)
+        {
+            announce(NewStore(account.ToString()));
+        }
+
+        return storage;
+    }
+
+    private static T OpenFolder<T>(string folder, Func<string, T> open, Action<string> announce)
+    {
+        if (LocalStorage.IsIn(folder))
+        {
+            return open(folder);
+        }
+
+        StorageSlips.Check(folder);
+        var opened = open(folder);
+        announce(NewStore(Path.GetFullPath(folder)));
+        return opened;
+    }
+
+    private static string NewStore(string place) =>
+        $"Made a new store in {place}. If you meant one that exists, name it with --storage.";
 
     private static bool NeedsNoQuotes(char letter) =>
         char.IsAsciiLetterOrDigit(letter) || "/._-:".Contains(letter, StringComparison.Ordinal);

@@ -62,13 +62,20 @@ internal static class WebHosts
         builder
             .Logging.SetMinimumLevel(LogLevel.Warning)
             .AddFilter("Pnp", LogLevel.Information)
+            // The host logs a failed start with its stack trace, and then throws it for the command to explain.
+            .AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical)
             .AddConfiguration(new ConfigurationBuilder().AddEnvironmentVariables("Logging__").Build());
+        builder.Services.AddSingleton<ILoggerFactory>(services => new QuietLoggers(
+            ActivatorUtilities.CreateInstance<LoggerFactory>(services),
+            TimeProvider.System
+        ));
         if (Console.IsOutputRedirected)
         {
             builder.Logging.AddJsonConsole(options =>
             {
                 options.TimestampFormat = "O";
                 options.UseUtcTimestamp = true;
+                options.IncludeScopes = true;
             });
         }
         else
@@ -77,6 +84,7 @@ internal static class WebHosts
             {
                 options.TimestampFormat = "HH:mm:ss ";
                 options.SingleLine = true;
+                options.IncludeScopes = true;
             });
         }
         return builder;
@@ -96,10 +104,13 @@ internal static class WebHosts
         return app;
     }
 
-    /// <summary>Neither asks storage: restarting every silo, or hiding it, would only make an outage worse.</summary>
+    /// <summary>
+    /// Neither asks shared storage: restarting every silo, or hiding it, would only make an outage worse.
+    /// </summary>
     public static void MapProbes(WebApplication app)
     {
         var silo = app.Services.GetRequiredService<ISiloStatusOracle>();
+        var storage = app.Services.GetRequiredService<IStorageHealth>();
         static IResult Answer(bool isWell) =>
             Results.Text(
                 isWell ? "ok\n" : "unavailable\n",
@@ -110,7 +121,9 @@ internal static class WebHosts
             .WithTags("Probes");
         app.MapGet("/readyz", () =>
                 Answer(
-                    silo.CurrentStatus == SiloStatus.Active && !app.Lifetime.ApplicationStopping.IsCancellationRequested
+                    silo.CurrentStatus == SiloStatus.Active
+                        && !app.Lifetime.ApplicationStopping.IsCancellationRequested
+                        && storage.Check() is null
                 )
             )
             .WithSummary("Whether the silo takes requests.")

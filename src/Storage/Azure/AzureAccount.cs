@@ -2,6 +2,7 @@ using Azure.Core;
 using Azure.Data.Tables;
 using Azure.Identity;
 using Azure.Storage.Blobs;
+using Pnp.Grains;
 
 namespace Pnp.Storage;
 
@@ -38,6 +39,9 @@ internal sealed class AzureAccount
     public Uri BlobEndpoint { get; }
 
     public Uri TableEndpoint { get; }
+
+    /// <summary>Hears of an outage, from the clients that are made after it is set.</summary>
+    public WaitNotice? Notice { get; set; }
 
     public bool UsesIdentity => connection is null;
 
@@ -112,7 +116,7 @@ internal sealed class AzureAccount
 
     public override string ToString() => BlobEndpoint.GetLeftPart(UriPartial.Path);
 
-    private static TOptions WithRetries<TOptions>(TOptions options, bool patient)
+    private TOptions WithRetries<TOptions>(TOptions options, bool patient)
         where TOptions : ClientOptions
     {
         var retry = options.Retry;
@@ -121,6 +125,11 @@ internal sealed class AzureAccount
         retry.MaxDelay = TimeSpan.FromSeconds(4);
         retry.MaxRetries = patient ? 18 : 1;
         retry.NetworkTimeout = TimeSpan.FromSeconds(patient ? 60 : 15);
+        if (Notice is not null)
+        {
+            options.AddPolicy(new OutageNotice(ToString(), Notice), HttpPipelinePosition.PerRetry);
+        }
+
         return options;
     }
 }

@@ -27,6 +27,9 @@ internal sealed class AzureStorage : IStorage
 
     public bool IsShared => true;
 
+    /// <summary>Whether the account held nothing of ours until it was opened.</summary>
+    public bool IsNew { get; private init; }
+
     /// <param name="patient">A silo waits out an outage. A person would rather hear of it at once.</param>
     public static async Task<AzureStorage> Open(AzureAccount account, bool patient, CancellationToken cancellation)
     {
@@ -34,7 +37,7 @@ internal sealed class AzureStorage : IStorage
         {
             var container = account.Blobs(patient).GetBlobContainerClient(DataContainer);
             var stamp = new Dictionary<string, string> { [VersionKey] = UserText.Text(StoredFormat.State.Version) };
-            await container.CreateIfNotExistsAsync(metadata: stamp, cancellationToken: cancellation);
+            var created = await container.CreateIfNotExistsAsync(metadata: stamp, cancellationToken: cancellation);
             var stored = (await container.GetPropertiesAsync(cancellationToken: cancellation)).Value.Metadata;
             var version =
                 stored.TryGetValue(VersionKey, out var text) && int.TryParse(text, out var stamped) ? stamped : 0;
@@ -44,7 +47,7 @@ internal sealed class AzureStorage : IStorage
                 await container.SetMetadataAsync(stamp, cancellationToken: cancellation);
             }
 
-            return new(account);
+            return new(account) { IsNew = created is not null };
         }
         catch (Exception error)
             when (error is RequestFailedException or AggregateException or AuthenticationFailedException)

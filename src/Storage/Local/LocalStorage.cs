@@ -11,14 +11,21 @@ namespace Pnp.Storage;
 /// <summary>A folder that holds one silo's state and blobs, locked against other processes while it is open.</summary>
 internal sealed class LocalStorage : IStorage
 {
+    private const string DatabaseName = "state.db";
+
     private readonly FileStream ownership;
     private readonly SqliteGrainStorage state;
+    private readonly FolderHealth health;
 
-    public LocalStorage(string folder)
+    /// <param name="keepsReserve">A server must be able to delete on a full disk. A command just ends.</param>
+    public LocalStorage(string folder, bool keepsReserve = false)
     {
-        ownership = Own(Directory.CreateDirectory(folder).FullName);
+        var fullPath = Directory.CreateDirectory(folder).FullName;
+        ownership = Own(fullPath);
+        health = new(fullPath, ownership.Name, keepsReserve);
         try
         {
+            FolderHealth.ReleaseReserve(fullPath);
             state = InputException.At(folder, () => OpenDatabase(folder));
             var files = new FileBlobStore(folder);
             files.DeleteDrafts();
@@ -34,6 +41,8 @@ internal sealed class LocalStorage : IStorage
     public IBlobStore Blobs { get; }
 
     public bool IsShared => false;
+
+    public static bool IsIn(string folder) => File.Exists(Path.Combine(folder, DatabaseName));
 
     /// <summary>The blobs alone, which need no lock.</summary>
     public static IBlobStore BlobsOf(string folder)
@@ -51,6 +60,7 @@ internal sealed class LocalStorage : IStorage
                     membership.PrimarySiloEndpoint = new(endpoints.Value.AdvertisedIPAddress, endpoints.Value.SiloPort)
             );
         silo.Services.AddSingleton(Blobs)
+            .AddSingleton<IStorageHealth>(health)
             .AddGrainStorage(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, (_, _) => state);
     }
 
@@ -64,13 +74,17 @@ internal sealed class LocalStorage : IStorage
     {
         try
         {
-            return new(Path.Combine(folder, "state.db"));
+            return new(Path.Combine(folder, DatabaseName));
+        }
+        catch (SqliteException error) when (SqliteErrors.OfDisk(error, folder) is { } ofDisk)
+        {
+            throw Diagnosis.Of(ofDisk).ToException(ofDisk);
         }
         catch (SqliteException error)
         {
             throw new InputException(
                 $"The stored state cannot be opened ({error.Message}). "
-                    + "Free some space, or move the folder away to start afresh.",
+                    + "Restore it from a backup, or move the folder away to start afresh.",
                 error
             );
         }
@@ -86,7 +100,7 @@ internal sealed class LocalStorage : IStorage
         {
             return new(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
-        catch (IOException error) when (File.Exists(path))
+        catch (IOException error) when (File.Exists(path) && Diagnosis.Passes(error))
         {
             throw new InputException(
                 $"Another pnp is using {folder}. Wait for it, stop it, or choose another output.",

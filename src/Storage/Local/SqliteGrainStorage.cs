@@ -27,6 +27,8 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
                 $"""
                 PRAGMA journal_mode = WAL;
                 PRAGMA synchronous = FULL;
+                -- A megabyte, so that the log never outgrows the reserve of a full disk.
+                PRAGMA wal_autocheckpoint = 256;
                 CREATE TABLE IF NOT EXISTS state
                     (grain TEXT NOT NULL PRIMARY KEY, etag TEXT NOT NULL, json TEXT NOT NULL);
                 PRAGMA user_version = {StoredFormat.State.Version};
@@ -40,6 +42,8 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
             throw;
         }
     }
+
+    private string Folder => Path.GetDirectoryName(connection.DataSource)!;
 
     public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
         Run("SELECT etag, json FROM state WHERE grain = $grain", stateName, grainId, command =>
@@ -109,7 +113,14 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
             {
                 using var command = Command(sql);
                 command.Parameters.AddWithValue("$grain", $"{stateName}/{grain.Key}");
-                execute(command);
+                try
+                {
+                    execute(command);
+                }
+                catch (SqliteException error) when (SqliteErrors.Lasting(error, Folder) is { } lasting)
+                {
+                    throw lasting;
+                }
             }
         });
 

@@ -18,6 +18,9 @@ internal sealed class Caller(KeyRing keys, IGrainFactory grains)
 
     public Account Account => account ?? throw new InvalidOperationException("The request has not been authenticated.");
 
+    /// <summary>Null until the request has been authenticated.</summary>
+    public string? TenantId => account?.Id;
+
     public ITenantGrain Tenant => grains.Tenant(Account.Id);
 
     public static async Task Authenticate(HttpContext context, RequestDelegate next)

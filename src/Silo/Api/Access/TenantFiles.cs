@@ -3,7 +3,7 @@ using Pnp.Grains;
 namespace Pnp.Silo;
 
 /// <summary>The caller's uploads and the inputs of its jobs. A hash is looked up in its own space alone.</summary>
-internal sealed class TenantFiles(Caller caller, IBlobStore blobs)
+internal sealed class TenantFiles(Caller caller, IBlobStore blobs, IStorageHealth storage)
 {
     public async Task<StoredFile> Find(string hash)
     {
@@ -53,6 +53,7 @@ internal sealed class TenantFiles(Caller caller, IBlobStore blobs)
     /// <param name="contentOf">Null for an input that the request names but does not carry.</param>
     public async Task<Guid> Store(Lease lease, Func<string, byte[]?> contentOf)
     {
+        storage.Require();
         (await caller.Tenant.Reserve(lease))?.Throw();
         try
         {

@@ -1,0 +1,46 @@
+using System.Text.RegularExpressions;
+
+namespace Pnp.Silo;
+
+/// <summary>Refuses to make a storage folder out of text that was plainly meant as something else.</summary>
+internal static partial class StorageSlips
+{
+    public static void Check(string folder)
+    {
+        if (Secrets.AreIn(folder) || ConnectionString().IsMatch(folder))
+        {
+            throw new InputException(
+                "--storage looks like a connection string, but not one of Azure Storage. Copy it whole, inside quotes."
+            );
+        }
+
+        if (MeantVariable(folder) is { } variable)
+        {
+            throw new InputException(
+                $"--storage {folder} would make a folder of that name. "
+                    + $"For the variable, write --storage env:{variable}. For a folder, write --storage ./{folder}"
+            );
+        }
+    }
+
+    private static string? MeantVariable(string text)
+    {
+        if (MarkedVariable().Match(text) is { Success: true } marked)
+        {
+            return marked.Groups["name"].Value;
+        }
+
+        var isOurs = text.StartsWith("PNP_", StringComparison.Ordinal) && text.All(IsOfVariableName);
+        return isOurs || Environment.GetEnvironmentVariables().Contains(text) ? text : null;
+    }
+
+    private static bool IsOfVariableName(char letter) =>
+        char.IsAsciiLetterUpper(letter) || char.IsAsciiDigit(letter) || letter == '_';
+
+    /// <summary>Such as $NAME, ${NAME}, $(NAME), %NAME%, ENV:NAME and env=NAME.</summary>
+    [GeneratedRegex(@"\A(\$env:|\$[{(]?|%|env[:=])(?<name>\w+)[})%]?\z", RegexOptions.IgnoreCase)]
+    private static partial Regex MarkedVariable();
+
+    [GeneratedRegex(@"\A[\w ]+=[^;]*;[\w ]+=")]
+    private static partial Regex ConnectionString();
+}
