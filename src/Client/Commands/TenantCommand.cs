@@ -85,7 +85,7 @@ internal sealed class TenantCommand : Command
     private async Task AddTenant(ParseResult parsed, AccountStore accounts)
     {
         var key = await accounts.Add(parsed.GetRequiredValue(name), quotas.Apply(parsed, new()));
-        Console.WriteLine(key);
+        RedactingWriter.Reveal(key);
     }
 
     private async Task Set(ParseResult parsed, AccountStore accounts)
@@ -100,7 +100,7 @@ internal sealed class TenantCommand : Command
     {
         var account = await accounts.Get(parsed.GetRequiredValue(name));
         var key = await accounts.RotateKey(account);
-        Console.WriteLine(key);
+        RedactingWriter.Reveal(key);
     }
 
     private async Task Remove(ParseResult parsed, AccountStore accounts)

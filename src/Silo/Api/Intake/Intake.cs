@@ -77,7 +77,10 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy, 
                     stored,
                     expectedBytes,
                     restoration
-                );
+                )
+                {
+                    TraceParent = Tracing.Parent,
+                };
                 var lease = new Lease(
                     Guid.NewGuid(),
                     stored,
