@@ -13,7 +13,7 @@ public sealed class ServerFaultTests : ApiTest
         await using var disk = await SmallDisk.Mount(megabytes: 48);
         using var traces = new TraceReceiver();
         var folder = disk["store"];
-        var added = (await Run("tenant", "add", "lab", "--storage", folder)).Expect(0);
+        var added = (await Run("tenant", "add", "lab", "--iterations", "100000", "--storage", folder)).Expect(0);
         Assert.Contains($"warning: Made a new store in {folder}.", added.Errors);
         using var silo = Serve(folder, traces);
         using var user = new ApiUser((await silo.Ready()).State!.Url!, added.Output.Trim());
