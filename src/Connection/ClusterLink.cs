@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Net;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
@@ -7,7 +8,7 @@ using Pnp.Storage;
 
 namespace Pnp.Connection;
 
-/// <summary>An Orleans client, connected to the cluster of one storage account.</summary>
+/// <summary>An Orleans client, connected to the silos of one store.</summary>
 internal sealed class ClusterLink : IAsyncDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(4);
@@ -29,13 +30,11 @@ internal sealed class ClusterLink : IAsyncDisposable
     public static async Task<ClusterLink> Open(AzureAccount account, ClusterTls? tls, CancellationToken cancellation)
     {
         var storage = await AzureStorage.Open(account, patient: false, cancellation);
-        var clock = Stopwatch.StartNew();
         try
         {
-            return await Retries.Run(
-                () => Connect(account, storage, tls, cancellation),
-                error => Diagnosis.Passes(error) && clock.Elapsed < Patience,
-                cancellation: cancellation
+            return await Retry(
+                () => Connect(storage.AddTo, storage.Blobs, account.Notice, tls, cancellation),
+                cancellation
             );
         }
         catch (Exception error) when (!cancellation.IsCancellationRequested)
@@ -56,31 +55,62 @@ internal sealed class ClusterLink : IAsyncDisposable
         }
     }
 
+    /// <summary>To a silo that stands alone.</summary>
+    public static async Task<ClusterLink> Open(
+        IPEndPoint gateway,
+        IBlobStore blobs,
+        ClusterTls? tls,
+        CancellationToken cancellation
+    )
+    {
+        void Join(IClientBuilder client) => client.UseStaticClustering(gateway).Services.AddSingleton(blobs);
+        try
+        {
+            return await Retry(() => Connect(Join, blobs, notice: null, tls, cancellation), cancellation);
+        }
+        catch (Exception error) when (!cancellation.IsCancellationRequested)
+        {
+            throw new InputException(
+                $"The silo that holds this folder does not answer at {gateway}. "
+                    + "Run this on its machine or in its pod, and give --tls if it has that.",
+                error
+            );
+        }
+    }
+
     public async ValueTask DisposeAsync()
     {
         await host.StopAsync(CancellationToken.None);
         host.Dispose();
     }
 
+    private static Task<ClusterLink> Retry(Func<Task<ClusterLink>> connect, CancellationToken cancellation)
+    {
+        var clock = Stopwatch.StartNew();
+        return Retries.Run(
+            connect,
+            error => Diagnosis.Passes(error) && clock.Elapsed < Patience,
+            cancellation: cancellation
+        );
+    }
+
     private static async Task<ClusterLink> Connect(
-        AzureAccount account,
-        AzureStorage storage,
+        Action<IClientBuilder> join,
+        IBlobStore blobs,
+        WaitNotice? notice,
         ClusterTls? tls,
         CancellationToken cancellation
     )
     {
         var builder = Host.CreateEmptyApplicationBuilder(new());
         builder.Services.AddSingleton<IHostLifetime, CommandLifetime>().AddPnpMessaging();
-        builder.Services.AddSingleton(services => new SweepService(
-            services.GetRequiredService<IGrainFactory>(),
-            storage.Blobs
-        )
+        builder.Services.AddSingleton(services => new SweepService(services.GetRequiredService<IGrainFactory>(), blobs)
         {
-            Notice = account.Notice,
+            Notice = notice,
         });
         builder.UseOrleansClient(client =>
         {
-            storage.AddTo(client);
+            join(client);
             client.Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = Messaging.ClusterName);
             client.UseConnectionRetryFilter((_, _) => Task.FromResult(false));
             if (tls is not null)

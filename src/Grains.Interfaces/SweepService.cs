@@ -5,8 +5,8 @@ namespace Pnp.Grains;
 /// <summary>The operator's own jobs, through the grains of an embedded silo or a cluster.</summary>
 internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISweepService
 {
-    private const string DefinitionFolder = "definitions/";
-    private const int IdLength = 16;
+    private const string DefinitionFolder = ClusterJobs.DefinitionFolder;
+    private const int IdLength = ClusterJobs.IdLength;
 
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(5);
 
@@ -31,11 +31,8 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
     )
     {
         var blob = await blobs.Put(DefinitionFolder, Json.Bytes(definition));
-        await Patiently(
-            () => grains.Sweep(blob.Hash[..IdLength]).Start(new(blob, device, Guid.NewGuid())),
-            cancellation
-        );
-        return blob.Hash[..IdLength];
+        await Patiently(() => ClusterJobs.Grain(grains).Start(new(blob, device, Guid.NewGuid())), cancellation);
+        return ClusterJobs.IdOf(blob);
     }
 
     public async Task<SweepStatus> Status(string id, CancellationToken cancellation = default) =>
@@ -55,6 +52,25 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
     }
 
     public Task Cancel(string id, CancellationToken cancellation = default) => Patiently(Find(id).Cancel, cancellation);
+
+    public async Task Delete(string id, CancellationToken cancellation = default)
+    {
+        if (
+            await Patiently(Find(id).Status, cancellation) is null
+            && !await blobs.Exists(ClusterJobs.DeletionFolder + id)
+        )
+        {
+            throw Unknown(id);
+        }
+
+        var jobs = ClusterJobs.Grain(grains);
+        await Patiently(() => jobs.Delete(id), cancellation);
+        var isErased = false;
+        while (!isErased)
+        {
+            isErased = await Patiently(jobs.EraseSome, cancellation);
+        }
+    }
 
     public Task<ClusterStatus> Cluster(CancellationToken cancellation = default) =>
         Patiently(grains.Scheduler().Status, cancellation);
@@ -86,7 +102,7 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
     /// <summary>
     /// Rides out the death of a silo, which takes the cluster a while to notice. Every call here is safe to repeat.
     /// </summary>
-    private async Task<T> Patiently<T>(Func<Task<T>> call, CancellationToken cancellation)
+    public async Task<T> Patiently<T>(Func<Task<T>> call, CancellationToken cancellation)
     {
         var clock = Stopwatch.StartNew();
         void SayWhy(Exception error)

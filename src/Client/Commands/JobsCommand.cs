@@ -5,7 +5,16 @@ namespace Pnp.Client;
 
 internal sealed class JobsCommand : Command
 {
+    public const int OwnersAtOnce = 32;
+
+    private const string OnServer = "--server http://127.0.0.1:8080";
+
     private readonly RemoteFlags remote = new();
+    private readonly JobOwners whose = new();
+    private readonly Option<JobFilter?> filter = Flag.Choice<JobFilter>(
+        "--status",
+        "Only these jobs. A waiting one runs but holds no slot, and a failed one has a failed cell."
+    );
     private readonly Argument<string> id = new("ID")
     {
         Description = "The job's id, as --detach or 'jobs list' printed it.",
@@ -20,71 +29,56 @@ internal sealed class JobsCommand : Command
     public JobsCommand()
         : base(
             "jobs",
-            "Lists, follows, cancels and fetches the sweeps and restorations on a server or cluster.\n"
-                + "Example: pnp jobs list --server http://127.0.0.1:8080"
+            "Lists, follows, cancels, deletes and fetches the sweeps and restorations on a server or cluster.\n"
+                + $"Example: pnp jobs list {OnServer}"
         )
     {
+        AddVerb(new("list", $"Lists the jobs, newest first.\nExample: pnp jobs list {OnServer}") { filter }, List);
+        AddVerb(new("show", $"Shows one job.\nExample: pnp jobs show ID --follow {OnServer}") { id, follow }, Show);
         AddVerb(
-            new("list", "Lists the jobs, newest first.\nExample: pnp jobs list --server http://127.0.0.1:8080"),
-            List
-        );
-        AddVerb(
-            new("show", "Shows one job.\nExample: pnp jobs show ID --follow --server http://127.0.0.1:8080")
-            {
-                id,
-                follow,
-            },
-            Show
-        );
-        AddVerb(
-            new(
-                "cancel",
-                "Stops a job. Its finished results stay.\nExample: pnp jobs cancel ID --server http://127.0.0.1:8080"
-            )
-            {
-                id,
-            },
+            new("cancel", $"Stops a job. Its finished results stay.\nExample: pnp jobs cancel ID {OnServer}") { id },
             Cancel
         );
         AddVerb(
             new(
-                "fetch",
-                "Waits for a job and writes its results.\n"
-                    + "Example: pnp jobs fetch ID -o out --server http://127.0.0.1:8080"
+                "delete",
+                $"Stops a job and erases it, but for what other jobs share.\nExample: pnp jobs delete ID {OnServer}"
             )
             {
                 id,
-                output,
-                partial,
             },
-            Fetch
+            Delete
         );
+        var fetch = new Command(
+            "fetch",
+            $"Waits for a job and writes its results.\nExample: pnp jobs fetch ID -o out {OnServer}"
+        )
+        {
+            id,
+            output,
+            partial,
+        };
+        fetch.AddAll(remote.Options);
+        fetch.SetAction(
+            (parsed, cancellation) => remote.Use(parsed, service => Fetch(parsed, service, cancellation), cancellation)
+        );
+        Add(fetch);
     }
 
-    private static void Print(IEnumerable<SweepStatus> jobs) =>
-        TextTable.Print(
-            ["Id", "Title", "Status", "Submitted (UTC)", "Done", "Failed", "Running", "PSNR dB", "Solver s"],
-            jobs.Select(job =>
-                new[]
-                {
-                    job.Id,
-                    job.Title,
-                    job.WaitingFor is null ? SweepPhaseConverter.Word(job.Phase) : $"waiting: {job.WaitingFor}",
-                    $"{job.Submitted.UtcDateTime:yyyy-MM-dd HH:mm}",
-                    $"{job.Totals.Done}/{job.Count}",
-                    $"{job.Totals.Failed}",
-                    $"{job.Running.Count}",
-                    $"{job.Totals.PsnrMean:F2}",
-                    $"{job.Totals.Seconds:F0}",
-                }
-            ),
-            numbersFrom: 4
-        );
+    private delegate Task Verb(ParseResult parsed, IReadOnlyList<JobOwner> owners, CancellationToken cancellation);
 
-    private static async Task<int> List(ParseResult parsed, ISweepService service, CancellationToken cancellation)
+    private static async Task<List<OwnedJob>> JobsOf(IReadOnlyList<JobOwner> owners, CancellationToken cancellation)
     {
-        Print(await service.List(cancellation));
-        return ExitCode.Done;
+        async Task<IEnumerable<OwnedJob>> Of(JobOwner owner) =>
+            (await owner.Jobs.List(cancellation)).Select(status => new OwnedJob(owner.Tenant, status));
+        List<OwnedJob> jobs = [];
+        foreach (var batch in owners.Chunk(OwnersAtOnce))
+        {
+            var lists = await Task.WhenAll(batch.Select(Of));
+            jobs.AddRange(lists.SelectMany(list => list));
+        }
+
+        return jobs;
     }
 
     /// <summary>The names come from whoever submitted the job, and must not lead out of the folder.</summary>
@@ -101,41 +95,84 @@ internal sealed class JobsCommand : Command
         return Path.Combine(folder, name);
     }
 
-    private void AddVerb(Command verb, Func<ParseResult, ISweepService, CancellationToken, Task<int>> work)
+    private void AddVerb(Command command, Verb verb)
     {
-        verb.AddAll(remote.Options);
-        verb.SetAction(
-            (parsed, cancellation) => remote.Use(parsed, service => work(parsed, service, cancellation), cancellation)
+        command.AddAll(whose.Options);
+        command.SetAction(
+            (parsed, cancellation) =>
+            {
+                async Task<int> Work(IReadOnlyList<JobOwner> owners)
+                {
+                    await verb(parsed, owners, cancellation);
+                    return ExitCode.Done;
+                }
+
+                return whose.Use(parsed, needsSilo: parsed.GetValue(follow), Work, cancellation);
+            }
         );
-        Add(verb);
+        Add(command);
     }
 
-    private Task<SweepStatus> Status(
-        ParseResult parsed,
-        ISweepService service,
-        bool wait,
-        CancellationToken cancellation
-    )
+    private Task<SweepStatus> Status(ParseResult parsed, IJobControl jobs, bool wait, CancellationToken cancellation)
     {
         if (wait)
         {
-            return SweepWatcher.Follow(service, parsed.GetRequiredValue(id), cancellation);
+            return SweepWatcher.Follow(jobs, parsed.GetRequiredValue(id), cancellation);
         }
 
-        return service.Status(parsed.GetRequiredValue(id), cancellation);
+        return jobs.Status(parsed.GetRequiredValue(id), cancellation);
     }
 
-    private async Task<int> Show(ParseResult parsed, ISweepService service, CancellationToken cancellation)
+    private async Task<JobOwner> Owner(
+        ParseResult parsed,
+        IReadOnlyList<JobOwner> owners,
+        CancellationToken cancellation
+    )
     {
-        Print([await Status(parsed, service, parsed.GetValue(follow), cancellation)]);
-        return ExitCode.Done;
+        if (owners is [var only])
+        {
+            return only;
+        }
+
+        var wanted = parsed.GetRequiredValue(id);
+        var jobs = await JobsOf(owners, cancellation);
+        var tenants = jobs.Where(job => job.Status.Id == wanted).Select(job => job.Tenant).ToList();
+        return tenants switch
+        {
+            [] => throw new InputException($"There is no job '{wanted}'. See the ids with: pnp jobs list --all"),
+            [var tenant] => owners.Single(owner => owner.Tenant == tenant),
+            _ => throw new InputException(
+                $"The job '{wanted}' is one of {string.Join(" and of ", tenants)}. Choose with --tenant NAME."
+            ),
+        };
     }
 
-    private async Task<int> Cancel(ParseResult parsed, ISweepService service, CancellationToken cancellation)
+    private async Task List(ParseResult parsed, IReadOnlyList<JobOwner> owners, CancellationToken cancellation)
     {
-        await service.Cancel(parsed.GetRequiredValue(id), cancellation);
-        Print([await Status(parsed, service, wait: false, cancellation)]);
-        return ExitCode.Done;
+        var jobs = await JobsOf(owners, cancellation);
+        var wanted = jobs.Where(job => parsed.GetValue(filter).Admits(job.Status));
+        JobTable.Print(wanted.OrderByDescending(job => job.Status.Submitted), whose.NamesTenants(parsed));
+    }
+
+    private async Task Show(ParseResult parsed, IReadOnlyList<JobOwner> owners, CancellationToken cancellation)
+    {
+        var owner = await Owner(parsed, owners, cancellation);
+        var status = await Status(parsed, owner.Jobs, parsed.GetValue(follow), cancellation);
+        JobTable.Print([new(owner.Tenant, status)], whose.NamesTenants(parsed));
+    }
+
+    private async Task Cancel(ParseResult parsed, IReadOnlyList<JobOwner> owners, CancellationToken cancellation)
+    {
+        var owner = await Owner(parsed, owners, cancellation);
+        await owner.Jobs.Cancel(parsed.GetRequiredValue(id), cancellation);
+        await Show(parsed, [owner], cancellation);
+    }
+
+    private async Task Delete(ParseResult parsed, IReadOnlyList<JobOwner> owners, CancellationToken cancellation)
+    {
+        var owner = await Owner(parsed, owners, cancellation);
+        await owner.Jobs.Delete(parsed.GetRequiredValue(id), cancellation);
+        Messages.Note($"Job {parsed.GetRequiredValue(id)} is deleted.");
     }
 
     private async Task<int> Fetch(ParseResult parsed, ISweepService service, CancellationToken cancellation)

@@ -24,5 +24,6 @@ internal sealed class PnpCommand : RootCommand
         Add(new TenantCommand());
         Add(new JobsCommand());
         Add(new ClusterCommand());
+        Add(new StorageCommand());
     }
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Microsoft.Extensions.DependencyInjection;
 using Pnp.Grains;
 using Pnp.Silo;
 
@@ -20,11 +21,20 @@ internal sealed class ClusterConnection
 
     public bool IsGiven(ParseResult parsed) => parsed.GetValue(cluster) is not null;
 
-    public async Task<int> Use(ParseResult parsed, Func<SweepService, Task<int>> work, CancellationToken cancellation)
+    public ClusterTls? Tls(ParseResult parsed) => parsed.GetValue(tls);
+
+    public Task<int> Use(ParseResult parsed, Func<SweepService, Task<int>> work, CancellationToken cancellation) =>
+        UseServices(parsed, services => work(services.GetRequiredService<SweepService>()), cancellation);
+
+    public async Task<int> UseServices(
+        ParseResult parsed,
+        Func<IServiceProvider, Task<int>> work,
+        CancellationToken cancellation
+    )
     {
         var account = InputException.At(cluster.Name, () => ClusterLink.Account(parsed.GetValue(cluster)!));
         account.Notice = new(Messages.Warning);
-        await using var link = await ClusterLink.Open(account, parsed.GetValue(tls), cancellation);
-        return await work(link.Service);
+        await using var link = await ClusterLink.Open(account, Tls(parsed), cancellation);
+        return await work(link.Services);
     }
 }

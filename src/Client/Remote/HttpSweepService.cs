@@ -52,6 +52,9 @@ internal sealed class HttpSweepService(ApiClient api) : ISweepService
     public Task Cancel(string id, CancellationToken cancellation = default) =>
         api.Send(HttpMethod.Post, $"{Route(id)}/cancel", null, cancellation);
 
+    public Task Delete(string id, CancellationToken cancellation = default) =>
+        api.Send(HttpMethod.Delete, Route(id), null, cancellation);
+
     public Task<SweepDefinition> Definition(string id, CancellationToken cancellation = default) =>
         api.Get<SweepDefinition>($"{Route(id)}/definition", cancellation);
 

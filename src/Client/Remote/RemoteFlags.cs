@@ -6,7 +6,6 @@ namespace Pnp.Client;
 /// <summary>The flags that send a command to a cluster or to a server.</summary>
 internal sealed class RemoteFlags
 {
-    private readonly ClusterConnection cluster = new(isRequired: false);
     private readonly Option<Uri?> server = Flag.Parsed(
         "--server",
         "URL",
@@ -14,21 +13,24 @@ internal sealed class RemoteFlags
         ApiClient.ParseUrl
     );
 
-    public IEnumerable<Option> Options => [server, .. cluster.Options];
+    public ClusterConnection Cluster { get; } = new(isRequired: false);
 
-    public bool AreGiven(ParseResult parsed) => cluster.IsGiven(parsed) || parsed.GetValue(server) is not null;
+    public IEnumerable<Option> Options => [server, .. Cluster.Options];
+
+    public bool AreGiven(ParseResult parsed) => Cluster.IsGiven(parsed) || HasServer(parsed);
+
+    public bool HasServer(ParseResult parsed) => parsed.GetValue(server) is not null;
 
     public async Task<int> Use(ParseResult parsed, Func<ISweepService, Task<int>> work, CancellationToken cancellation)
     {
-        var hasServer = parsed.GetValue(server) is not null;
-        if (cluster.IsGiven(parsed) == hasServer)
+        if (Cluster.IsGiven(parsed) == HasServer(parsed))
         {
             throw new InputException("Give either --server URL or --cluster CONNECTION.");
         }
 
         if (parsed.GetValue(server) is not { } url)
         {
-            return await cluster.Use(parsed, work, cancellation);
+            return await Cluster.Use(parsed, work, cancellation);
         }
 
         using var api = new ApiClient(url);

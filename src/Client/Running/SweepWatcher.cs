@@ -8,7 +8,7 @@ internal static class SweepWatcher
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(5);
 
-    public static Task<SweepStatus> Follow(ISweepService service, string id, CancellationToken cancellation) =>
+    public static Task<SweepStatus> Follow(IJobControl service, string id, CancellationToken cancellation) =>
         ProgressDisplay.Show(async report =>
         {
             var last = new ProgressReport(0, 1, 0, "");

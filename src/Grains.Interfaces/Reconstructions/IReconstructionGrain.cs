@@ -73,7 +73,7 @@ internal interface IReconstructionGrain : IGrainWithStringKey
 
     /// <summary>Stops the solve, and deletes its state, checkpoints and results.</summary>
     [Alias("erase")]
-    Task Erase(string tenant);
+    Task Erase(string? tenant);
 
     /// <summary>Forgets an outcome whose output is damaged, so that it is computed again.</summary>
     [Alias("discard")]

@@ -112,6 +112,10 @@ internal interface ISweepGrain : IGrainWithStringKey
     [Alias("contents")]
     Task<SweepContents?> Contents();
 
+    /// <summary>When it ended or, in state of version 1, when it was submitted. Null until it has ended.</summary>
+    [Alias("ended")]
+    Task<DateTimeOffset?> Ended();
+
     [Alias("cancel")]
     Task Cancel();
 

@@ -123,7 +123,7 @@ internal sealed class ReconstructionGrain(
         return new(Charges: State.Charges, IsRunning: IsBusy);
     }
 
-    public async Task Erase(string tenant)
+    public async Task Erase(string? tenant)
     {
         while (IsBusy)
         {

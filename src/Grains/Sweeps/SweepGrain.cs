@@ -153,6 +153,11 @@ internal sealed class SweepGrain(
             progress is null ? null : new SweepContents(progress.Definition, progress.Phase, progress.Newest)
         );
 
+    public Task<DateTimeOffset?> Ended() =>
+        Task.FromResult<DateTimeOffset?>(
+            progress is { Phase: not Phase.Running } ? progress.Ended ?? progress.Submitted : null
+        );
+
     public async Task Cancel()
     {
         // A cancelled sweep goes through this again, in case an earlier call failed halfway.
@@ -287,6 +292,11 @@ internal sealed class SweepGrain(
 
     private async Task Save(SweepProgress next)
     {
+        if (next is { Phase: not Phase.Running, Ended: null })
+        {
+            next = next with { Ended = DateTimeOffset.UtcNow };
+        }
+
         var savedDone = stored.State.Progress?.Totals.Done ?? 0;
         await this.Commit(stored, new() { Progress = next });
         if (next.Phase != progress?.Phase)

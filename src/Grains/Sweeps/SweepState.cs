@@ -17,6 +17,8 @@ internal sealed record SweepProgress(
 {
     public Guid? Payer { get; init; }
 
+    public DateTimeOffset? Ended { get; init; }
+
     /// <summary>The span that started it, of which its solves are children.</summary>
     public string? TraceParent { get; init; }
 

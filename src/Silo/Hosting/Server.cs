@@ -5,6 +5,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Pnp.Grains;
+using Pnp.Storage;
 
 namespace Pnp.Silo;
 
@@ -49,11 +50,17 @@ internal sealed class Server
     );
     private readonly Option<int?> gatewayPort = Flag.Integer(
         "--gateway-port",
-        "The port for --cluster clients. Default: a free one.",
+        "The port for --cluster clients and pnp jobs. Default: a free one.",
         1,
         65_535
     );
     private readonly Option<ClusterTls?> tls = TlsFlag.New();
+    private readonly Option<TimeSpan?> retention = Flag.Parsed<TimeSpan?>(
+        "--cluster-retention",
+        "TIME",
+        "How long ended jobs from --cluster are kept, as in 12h or 30d. Default: until they are deleted.",
+        text => TimeSpan.FromSeconds(Units.Seconds.Parse(text, 1, int.MaxValue))
+    );
     private readonly ComputeFlags compute = new(leastSlots: 0);
 
     public Command Configure(Command command)
@@ -68,6 +75,7 @@ internal sealed class Server
             siloPort,
             gatewayPort,
             tls,
+            retention,
         ]);
         command.SetAction(Run);
         return command;
@@ -89,6 +97,19 @@ internal sealed class Server
         return address;
     }
 
+    /// <summary>On a full disk the silo must start all the same, so that tenants can delete.</summary>
+    private static void AnnounceGateway(string folder, ILocalSiloDetails silo)
+    {
+        try
+        {
+            FolderGateway.Announce(folder, silo.GatewayAddress.Endpoint);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            Messages.Warning($"{error.Message} So pnp jobs --storage will work only while this silo is stopped.");
+        }
+    }
+
     private async Task<WebApplication?> StartMetrics(ParseResult parsed, CancellationToken cancellation)
     {
         if (parsed.GetValue(metricsUrls) is not { } address)
@@ -107,9 +128,11 @@ internal sealed class Server
             parsed.GetValue(advertise) ?? IPAddress.Loopback,
             parsed.GetValue(siloPort),
             parsed.GetValue(gatewayPort),
-            parsed.GetValue(tls)
+            parsed.GetValue(tls),
+            HasGateway: true
         );
         using var store = await storage.Open(parsed, cancellation);
+        await StoreRestorer.RequireWhole(store.Blobs);
         using var slots = DeviceSlots.Find(settings, store.Blobs);
         // First, so that it sees every measurement.
         await using var metrics = await StartMetrics(parsed, cancellation);
@@ -121,11 +144,22 @@ internal sealed class Server
         builder
             .Services.AddSingleton<StorageWatch>()
             .AddHostedService(services => services.GetRequiredService<StorageWatch>());
+        builder.Services.AddHostedService(services => new JobRetention(
+            services.GetRequiredService<IGrainFactory>(),
+            store.Blobs,
+            parsed.GetValue(retention),
+            services.GetRequiredService<ILogger<JobRetention>>()
+        ));
         await using var silo = builder.Build();
         silo.MapPnpApi();
         WebPage.Map(silo);
         WebHosts.MapProbes(silo);
         await WebHosts.Start(silo, cancellation);
+        if (!store.IsShared)
+        {
+            AnnounceGateway(storage.Text(parsed), silo.Services.GetRequiredService<ILocalSiloDetails>());
+        }
+
         var devices = string.Join(", ", slots.All.Select(slot => slot.Device));
         silo.Services.GetRequiredService<ILogger<Server>>()
             .Ready(identity.Name, slots.All.Count, devices, silo.Urls.First(), metrics?.Urls.First());

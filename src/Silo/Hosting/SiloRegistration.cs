@@ -14,7 +14,8 @@ internal sealed record SiloIdentity(
     IPAddress Address,
     int? SiloPort = null,
     int? GatewayPort = null,
-    ClusterTls? Tls = null
+    ClusterTls? Tls = null,
+    bool HasGateway = false
 );
 
 internal static class SiloRegistration
@@ -27,7 +28,7 @@ internal static class SiloRegistration
         Action<GrainOptions> configure
     )
     {
-        var (siloPort, gatewayPort) = ChoosePorts(identity, hasGateway: storage.IsShared);
+        var (siloPort, gatewayPort) = ChoosePorts(identity, hasGateway: storage.IsShared || identity.HasGateway);
         host.AddTraceExport(identity.Name);
         host.UseOrleans(silo =>
         {

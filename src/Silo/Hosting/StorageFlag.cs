@@ -47,6 +47,26 @@ internal sealed class StorageFlag
         return OpenFolder(text, LocalStorage.BlobsOf, Messages.Warning);
     }
 
+    /// <summary>Touches nothing yet.</summary>
+    public IStoreContents OpenContents(ParseResult parsed)
+    {
+        var text = Text(parsed);
+        if (AzureAccount.TryParse(text) is { } account)
+        {
+            account.Notice = new(Messages.Warning);
+            return new AzureContents(account);
+        }
+
+        if (!LocalStorage.IsIn(text))
+        {
+            StorageSlips.Check(text);
+        }
+
+        return new FolderContents(text);
+    }
+
+    public string Text(ParseResult parsed) => AzureAccount.Expand(parsed.GetValue(Option) ?? DefaultFolder);
+
     /// <summary>The flag as another command should repeat it, with no secret in it.</summary>
     public string Repeat(ParseResult parsed)
     {
@@ -98,6 +118,4 @@ internal sealed class StorageFlag
 
     private static bool NeedsNoQuotes(char letter) =>
         char.IsAsciiLetterOrDigit(letter) || "/._-:".Contains(letter, StringComparison.Ordinal);
-
-    private string Text(ParseResult parsed) => AzureAccount.Expand(parsed.GetValue(Option) ?? DefaultFolder);
 }

@@ -9,9 +9,10 @@ namespace Pnp.Storage;
 /// <summary>Tables for membership and reminders, and blobs for state and data. One account holds one cluster.</summary>
 internal sealed class AzureStorage : IStorage
 {
-    private const string DataContainer = "pnp-data";
-    private const string VersionKey = "format";
-    private const string StateContainer = "pnp-state";
+    public const string DataContainer = "pnp-data";
+    public const string VersionKey = "format";
+    public const string StateContainer = "pnp-state";
+
     private const string MembershipTable = "PnpSilos";
     private const string ReminderTable = "PnpReminders";
 
@@ -49,16 +50,22 @@ internal sealed class AzureStorage : IStorage
 
             return new(account) { IsNew = created is not null };
         }
-        catch (Exception error)
-            when (error is RequestFailedException or AggregateException or AuthenticationFailedException)
+        catch (Exception error) when (IsOfAccount(error))
         {
-            var reason = (error.InnerException ?? error).Message.Split('\n')[0].TrimEnd('.', '\r');
-            throw new InputException(
-                $"Azure Storage at {account} cannot be used: {reason}. "
-                    + "Check the address, the network and the key or role.",
-                error
-            );
+            throw Unusable(account, error);
         }
+    }
+
+    public static bool IsOfAccount(Exception error) =>
+        error is RequestFailedException or AggregateException or AuthenticationFailedException;
+
+    public static InputException Unusable(AzureAccount account, Exception error)
+    {
+        var reason = (error.InnerException ?? error).Message.Split('\n')[0].TrimEnd('.', '\r');
+        return new(
+            $"Azure Storage at {account} cannot be used: {reason}. Check the address, the network and the key or role.",
+            error
+        );
     }
 
     public void AddTo(ISiloBuilder silo)

@@ -11,7 +11,7 @@ namespace Pnp.Storage;
 /// <summary>A folder that holds one silo's state and blobs, locked against other processes while it is open.</summary>
 internal sealed class LocalStorage : IStorage
 {
-    private const string DatabaseName = "state.db";
+    public const string DatabaseName = "state.db";
 
     private readonly FileStream ownership;
     private readonly SqliteGrainStorage state;
@@ -26,6 +26,7 @@ internal sealed class LocalStorage : IStorage
         try
         {
             FolderHealth.ReleaseReserve(fullPath);
+            FolderGateway.Withdraw(fullPath);
             state = InputException.At(folder, () => OpenDatabase(folder));
             var files = new FileBlobStore(folder);
             files.DeleteDrafts();

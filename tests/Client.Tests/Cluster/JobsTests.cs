@@ -1,13 +1,14 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Pnp.Connection;
+using Pnp.Storage;
 
 namespace Pnp.Client.Tests;
 
 public sealed class JobsTests : ClusterTest
 {
     [Fact]
-    public async Task Jobs_wait_are_listed_cancelled_and_fetched()
+    public async Task Jobs_wait_are_listed_cancelled_fetched_deleted_and_expired()
     {
         await Cluster.Add("--slots", "0").Ready();
         var sweep = await Cluster.Submit("sweep", Sweep);
@@ -37,6 +38,9 @@ public sealed class JobsTests : ClusterTest
         Assert.Matches($"{sweep} .* finished .* 16/16", list);
         Assert.Matches($"{forGpu} .* no silo has a cuda slot", list);
         Assert.Contains("pnp jobs list", (await Cluster.Run("jobs", "show", "0123456789abcdef")).Expect(2).Errors);
+
+        await Deleting_spares_what_is_shared(sweep);
+        await Retention_takes_only_ended_jobs(waiting: forGpu);
     }
 
     [Fact]
@@ -102,6 +106,40 @@ public sealed class JobsTests : ClusterTest
             Cluster.Run("cluster", "status", "--tls", theirs)
         );
         Assert.All(refused, run => Assert.Contains("No silo of this cluster answers", run.Expect(2).Errors));
+    }
+
+    private Task<List<string>> Stored(string folder) =>
+        new AzureContents(ClusterLink.Account(Cluster.Storage.Connection)).Blobs.List(folder).ToListAsync().AsTask();
+
+    private async Task Deleting_spares_what_is_shared(string sweep)
+    {
+        var part = Files.Write("part.yaml", "images: photos/3.png\nkernels: shake:1\nnoise: [3, 9]\nmethods: lbfgs");
+        var sharing = await Cluster.Submit("sweep", part);
+
+        (await Cluster.Run("jobs", "delete", sweep)).Expect(0);
+
+        // The enlarged photograph's, and the two that the sweeps shared.
+        Assert.Equal(3, (await Stored("results/")).Count);
+        var inputs = await Stored("inputs/");
+        string InputOf(string file) => $"inputs/{ContentHash.Of(File.ReadAllBytes(Files[file]))}";
+        Assert.Contains(InputOf("photos/3.png"), inputs);
+        Assert.DoesNotContain(InputOf("photos/4.png"), inputs);
+        (await Cluster.Run("jobs", "fetch", sharing, "-o", Files["part"])).Expect(0);
+        Assert.Subset(
+            Csv.Read(Files["out/results.csv"]).Select(row => row["seconds"]).ToHashSet(),
+            Csv.Read(Files["part/results.csv"]).Select(row => row["seconds"]).ToHashSet()
+        );
+    }
+
+    private async Task Retention_takes_only_ended_jobs(string waiting)
+    {
+        await Cluster.Add("--slots", "0", "--cluster-retention", "1s").Ready();
+
+        await Eventually.True("the ended jobs are erased", async () => (await Stored("definitions/")).Count == 1);
+
+        Assert.StartsWith($"definitions/{waiting}", (await Stored("definitions/"))[0]);
+        Assert.Empty(await Stored("results/"));
+        (await Cli.Run("storage", "check", "--storage", Cluster.Storage.Connection)).Expect(0);
     }
 
     private string Issue(string name)

@@ -1,0 +1,46 @@
+namespace Pnp.Grains;
+
+/// <summary>
+/// Starts and erases the jobs that belong to no tenant. They share inputs and results, so the two take turns here.
+/// Every call is safe to repeat.
+/// </summary>
+[Alias("pnp.cluster-jobs")]
+internal interface IClusterJobsGrain : IGrainWithIntegerKey
+{
+    [Alias("start")]
+    Task Start(SweepSubmission submission);
+
+    /// <summary>Stops the job and hides it. <see cref="EraseSome"/> then frees its space.</summary>
+    [Alias("delete")]
+    Task Delete(string id);
+
+    /// <summary>Deletes the job if it ended before this time, and has not been asked for since.</summary>
+    [Alias("expire")]
+    Task Expire(string id, DateTimeOffset before);
+
+    /// <returns>Whether all deleted jobs are erased.</returns>
+    [Alias("erase-some")]
+    [ResponseTimeout("00:05:00")]
+    Task<bool> EraseSome();
+}
+
+/// <summary>Where the jobs that belong to no tenant are stored.</summary>
+internal static class ClusterJobs
+{
+    public const string DefinitionFolder = "definitions/";
+
+    /// <summary>Holds an empty blob for each deleted job, until all of the job is erased.</summary>
+    public const string DeletionFolder = "deleted-jobs/";
+
+    public const int IdLength = 16;
+
+    public static string IdOf(BlobRef definition) => definition.Hash[..IdLength];
+
+    public static IAsyncEnumerable<BlobRef> Definitions(IBlobStore blobs) =>
+        blobs
+            .List(DefinitionFolder)
+            .Select(name => new BlobRef(DefinitionFolder, name[DefinitionFolder.Length..]))
+            .Where(definition => ContentHash.IsValid(definition.Hash));
+
+    public static IClusterJobsGrain Grain(IGrainFactory grains) => grains.GetGrain<IClusterJobsGrain>(0);
+}

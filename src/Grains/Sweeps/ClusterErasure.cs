@@ -1,0 +1,93 @@
+namespace Pnp.Grains;
+
+/// <summary>What some deleted jobs have and no other job shares. It goes a little at a time.</summary>
+internal sealed class ClusterErasure
+{
+    public const int CallsAtOnce = 32;
+
+    private readonly IGrainFactory grains;
+    private readonly IBlobStore blobs;
+    private readonly HashSet<string> ids;
+    private readonly HashSet<string> images = [];
+    private readonly HashSet<string> reconstructions = [];
+    private readonly HashSet<string> inputs = [];
+    private readonly HashSet<string> definitions = [];
+
+    private ClusterErasure(IGrainFactory grains, IBlobStore blobs, HashSet<string> ids)
+    {
+        this.grains = grains;
+        this.blobs = blobs;
+        this.ids = ids;
+    }
+
+    public static async Task<ClusterErasure> Plan(IGrainFactory grains, IBlobStore blobs, HashSet<string> ids)
+    {
+        var erasure = new ClusterErasure(grains, blobs, ids);
+        var stored = await ClusterJobs.Definitions(blobs).ToListAsync();
+        foreach (var blob in stored.Where(blob => ids.Contains(ClusterJobs.IdOf(blob))))
+        {
+            erasure.definitions.Add(blob.Name);
+            await erasure.WithDefinition(blob, erasure.Doom);
+        }
+
+        foreach (var batch in stored.Where(blob => !ids.Contains(ClusterJobs.IdOf(blob))).Chunk(CallsAtOnce))
+        {
+            await Task.WhenAll(batch.Select(blob => erasure.WithDefinition(blob, erasure.Spare)));
+        }
+
+        return erasure;
+    }
+
+    public bool Covers(string id) => ids.Contains(id);
+
+    public async Task Spare(SweepDefinition definition)
+    {
+        inputs.ExceptWith(definition.Inputs());
+        reconstructions.ExceptWith(await KeysOf(definition));
+    }
+
+    /// <summary>Definitions and marks go last, so that after a crash the rest can be planned again.</summary>
+    /// <returns>Whether nothing is left.</returns>
+    public async Task<bool> Step()
+    {
+        var hasWorked =
+            await TakeSome(reconstructions, key => grains.Reconstruction(key).Erase(tenant: null))
+            || await TakeSome(inputs, hash => blobs.Delete(BlobRef.Input(hash).Name))
+            || await TakeSome(definitions, blobs.Delete);
+        if (!hasWorked)
+        {
+            await Task.WhenAll(ids.Select(id => blobs.Delete(ClusterJobs.DeletionFolder + id)));
+        }
+
+        return !hasWorked;
+    }
+
+    /// <returns>Whether there were any.</returns>
+    private static async Task<bool> TakeSome(HashSet<string> pending, Func<string, Task> erase)
+    {
+        var batch = pending.Take(CallsAtOnce).ToList();
+        await Task.WhenAll(batch.Select(erase));
+        pending.ExceptWith(batch);
+        return batch.Count > 0;
+    }
+
+    private async Task Doom(SweepDefinition definition)
+    {
+        images.UnionWith(definition.Images.Select(image => image.Hash).OfType<string>());
+        inputs.UnionWith(definition.Inputs());
+        reconstructions.UnionWith(await KeysOf(definition));
+    }
+
+    /// <summary>Off the grain's scheduler: a large sweep takes seconds to hash.</summary>
+    private Task<List<string>> KeysOf(SweepDefinition definition) =>
+        Task.Run(() => definition.ReconstructionsOn(images).ToList());
+
+    private async Task WithDefinition(BlobRef blob, Func<SweepDefinition, Task> use)
+    {
+        // A damaged definition can be neither run nor fetched, and must not keep every job from being deleted.
+        if (await blobs.Read(blob.Name) is { } content && ContentHash.Of(content) == blob.Hash)
+        {
+            await use(Json.Parse<SweepDefinition>(content));
+        }
+    }
+}
