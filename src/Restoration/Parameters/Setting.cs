@@ -18,9 +18,6 @@ internal sealed record Setting(
 
     public bool IsLeastSquares { get; init; } = true;
 
-    /// <summary>Whether the noise level was measured, so that it leaves out the error of a real kernel.</summary>
-    public bool IsKernelInexact { get; init; }
-
     /// <summary>Whether the user has chosen the start.</summary>
     public bool HasStart { get; init; }
 

@@ -20,13 +20,10 @@ internal sealed class TrainedDefaults(TunedDefaults tuned) : Defaults
             return new(setting.Noise, DenoisingWeight, 1 - DenoisingWeight);
         }
 
-        // A kernel's error shows where there is little noise to hide it.
-        var noise = setting.Noise + (setting.IsKernelInexact ? 0.25 : 0);
-        var caution = setting.IsKernelInexact ? 1 + Math.Pow(1.1 / noise, 2) : 1;
-        var level = noise / Math.Sqrt(setting.SquaredNorm) / 2.55;
+        var level = setting.Noise / Math.Sqrt(setting.SquaredNorm) / 2.55;
         var strength = Math.Max(setting.IsLeastSquares ? 0 : 4, 3.2 * Math.Pow(level, 0.6));
         var share = 0.38 * Math.Pow(level, -0.25) * Math.Cbrt(setting.NoiseGain / 0.18);
-        return new(strength, caution * share * Math.Pow(noise / strength, 2), LastStep: 0.8);
+        return new(strength, share * Math.Pow(setting.Noise / strength, 2), LastStep: 0.8);
     }
 
     protected override double Alpha(SolverOptions options, Setting setting) => setting.IsDenoising ? 1 : tuned.Alpha;

@@ -16,10 +16,11 @@ internal static class Planner
         var noise = ChooseNoise(problem, imaging, math, warnings);
         warnings.AddRange(imaging.Doubts());
 
-        var setting = imaging.Describe(noise) with
+        var isKernelReal = problem.Noise is null && imaging.AmplifiesNoise && dataTerm is null;
+        var allowance = isKernelReal ? MethodCatalog.Describe(options.Method).KernelAllowance : 0;
+        var setting = imaging.Describe(noise + allowance) with
         {
             IsLeastSquares = dataTerm is null,
-            IsKernelInexact = problem.Noise is null && imaging.AmplifiesNoise && dataTerm is null,
             HasStart = problem.Initial is not null,
         };
         var parameters = model.Defaults.Resolve(options, setting);

@@ -29,6 +29,12 @@ internal sealed record MethodInfo(Func<MethodInput, Iteration> Start, int Iterat
     /// <summary>Otherwise it needs least squares.</summary>
     public bool TakesAnyDataTerm { get; init; }
 
+    /// <summary>
+    /// What is added to a measured noise level under least squares, for the error of a real kernel. The paper's
+    /// methods need none, as their bound on λ already holds the data back.
+    /// </summary>
+    public double KernelAllowance { get; init; }
+
     /// <summary>The L-BFGS pairs that it keeps by default.</summary>
     public int Memory { get; init; }
 
@@ -49,7 +55,7 @@ internal static class MethodCatalog
                 Descends = true,
                 NeedsPotential = true,
                 TakesAnyDataTerm = true,
-
+                KernelAllowance = 0.5,
                 Memory = 10,
                 Iterates = 4,
                 WorkingImages = 10,
