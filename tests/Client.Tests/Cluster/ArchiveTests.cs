@@ -110,7 +110,7 @@ public sealed class ArchiveTests : CommandTest
     private static Task<InputException> Refusal(string archive, IStoreContents target) =>
         Assert.ThrowsAsync<InputException>(() => StoreRestorer.Restore(archive, target, Cancellation));
 
-    private static async Task<List<string>> Names(IStoreContents store) =>
+    private static async Task<List<string>> Names(FolderContents store) =>
         await store.StateKeys().Select(key => key.ToString()).Concat(store.Blobs.List("")).Order().ToListAsync();
 
     private string Sealed(int version, string name)
