@@ -13,6 +13,7 @@ internal sealed class ReconstructionGrain(
     [PersistentState("reconstruction")] IPersistentState<ReconstructionState> stored,
     IBlobStore blobs,
     IStorageHealth storage,
+    SweepFaults faults,
     Reservations reservations,
     ILocalSiloDetails silo,
     IHostApplicationLifetime lifetime,
@@ -254,6 +255,8 @@ internal sealed class ReconstructionGrain(
                 );
                 spacing = Math.Min(cost / CheckpointShare / interval, MostUnsavedIntervals);
                 unsaved.Restart();
+                // Storage takes writes again, so what held the sweep up is mended.
+                faults.Clear(assignment.Sweep);
             }
 
             if (mustLeave)

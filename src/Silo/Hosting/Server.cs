@@ -131,6 +131,11 @@ internal sealed class Server
             parsed.GetValue(tls),
             HasGateway: true
         );
+        if (parsed.GetValue(urls) is { } chosenUrls)
+        {
+            WebHosts.CheckPortsAreFree(chosenUrls);
+        }
+
         using var store = await storage.Open(parsed, cancellation);
         await StoreRestorer.RequireWhole(store.Blobs);
         using var slots = DeviceSlots.Find(settings, store.Blobs);

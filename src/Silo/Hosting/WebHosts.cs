@@ -35,6 +35,25 @@ internal static class WebHosts
         return text;
     }
 
+    /// <summary>The web server starts last, and a silo that must stop at once logs errors on its way out.</summary>
+    public static void CheckPortsAreFree(string urls)
+    {
+        foreach (var url in urls.Split(';').Select(BindingAddress.Parse).Where(url => url.Port != 0))
+        {
+            // Whatever else a host name stands for, the web server listens on loopback too.
+            var address = IPAddress.TryParse(url.Host, out var given) ? given : IPAddress.Loopback;
+            try
+            {
+                using var listener = new TcpListener(address, url.Port);
+                listener.Start();
+            }
+            catch (SocketException error)
+            {
+                throw CannotOpen($"{url}: {error.Message}", error);
+            }
+        }
+    }
+
     /// <summary>Silos of a cluster may start together on one machine, and would race for a fixed port.</summary>
     public static string DefaultUrl(bool isInCluster)
     {
@@ -140,13 +159,15 @@ internal static class WebHosts
         {
             // The silo may have joined already, and must not be left for the others to find dead.
             await app.StopAsync(CancellationToken.None);
-            throw new InputException(
-                $"An address cannot be opened ({error.Message.TrimEnd('.')}). "
-                    + "Choose a free port, on an address of this machine.",
-                error
-            );
+            throw CannotOpen(error.Message, error);
         }
     }
+
+    private static InputException CannotOpen(string reason, Exception cause) =>
+        new(
+            $"An address cannot be opened ({reason.TrimEnd('.')}). Choose a free port, on an address of this machine.",
+            cause
+        );
 
     private static bool IsAboutAddress(Exception error)
     {

@@ -54,7 +54,7 @@ public sealed class SlipTests : CommandTest
     }
 
     [Fact]
-    public async Task A_busy_silo_port_is_named_with_no_stack_trace()
+    public async Task A_busy_port_is_named_with_no_stack_trace()
     {
         using var busy = new TcpListener(IPAddress.Loopback, 0);
         busy.Start();
@@ -64,6 +64,11 @@ public sealed class SlipTests : CommandTest
 
         Assert.Contains($"--silo-port {port} cannot be opened", finished.Expect(2).Errors);
         Assert.DoesNotContain("   at ", finished.Output + finished.Errors);
+
+        finished = await Run("serve", "--slots", "0", "--urls", $"http://127.0.0.1:{port}");
+
+        Assert.Contains("Choose a free port", finished.Expect(2).Errors);
+        Assert.Empty(finished.Output);
     }
 
     [Fact]
