@@ -1,6 +1,6 @@
 namespace Pnp.Grains;
 
-/// <summary>What an <see cref="IOException"/> has as its HResult: an errno on Unix, and Windows' own code there.</summary>
+/// <summary>What an <see cref="IOException"/> has as its HResult: an errno, or Windows' own code.</summary>
 internal static class SystemErrors
 {
     public const int DeviceFailed = 5;

@@ -8,7 +8,7 @@ namespace Pnp.Grains;
 /// </summary>
 internal sealed class SweepFaults(TimeProvider time)
 {
-    /// <summary>How long a sweep offers no cells after a lasting fault, before it looks whether that is mended.</summary>
+    /// <summary>How long a sweep offers no cells after a lasting fault, before it tries again.</summary>
     public static readonly TimeSpan Rest = TimeSpan.FromSeconds(5);
 
     /// <summary>A fault that has not recurred for this long is over.</summary>

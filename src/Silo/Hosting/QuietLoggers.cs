@@ -14,7 +14,7 @@ internal sealed partial class QuietLoggers(ILoggerFactory loggers, TimeProvider 
 
     private const int MostRemembered = 1000;
 
-    /// <summary>Orleans advises the server's garbage collector at every start, which would take the solves' cores.</summary>
+    /// <summary>Orleans advises the server's garbage collector at every start, which we do not use.</summary>
     private const int ServerGcAdvice = 100405;
 
     /// <summary>Orleans' watchdog measures its first tick from the machine's boot, and finds it late.</summary>

@@ -2,7 +2,7 @@ using System.Net;
 
 namespace Pnp.Client.Tests;
 
-/// <summary>One server's life, as its operator sees it: the log, the traces, a full disk and a deleted folder.</summary>
+/// <summary>What an operator sees of one server: the log, the traces, a full disk and a deleted folder.</summary>
 public sealed class ServerFaultTests : ApiTest
 {
     private static readonly byte[] Photo = Samples.Png(24, 24, 1);
