@@ -44,6 +44,9 @@ internal sealed record SchedulerView(int[] Untracked, int Slots, IReadOnlyList<C
 {
     /// <summary>The bytes that its next cell needs, if no free slot has that much now.</summary>
     public long? AwaitedMemory { get; init; }
+
+    /// <summary>The scheduler neither wakes the sweep nor lets its solves go on.</summary>
+    public bool IsForgotten { get; init; }
 }
 
 /// <summary>A tenant's claim on the slots. The operator's own jobs have weight 1 and no limit.</summary>

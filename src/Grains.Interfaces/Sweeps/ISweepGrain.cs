@@ -119,6 +119,10 @@ internal interface ISweepGrain : IGrainWithStringKey
     [Alias("cancel")]
     Task Cancel();
 
+    /// <summary>Leaves the sweep alone if it has been started again since its status gave this time.</summary>
+    [Alias("cancel-submission")]
+    Task CancelSubmission(DateTimeOffset submitted);
+
     /// <summary>Deletes the state and result pages of a sweep that has ended.</summary>
     [Alias("erase")]
     Task Erase();

@@ -136,6 +136,7 @@ internal sealed class SchedulerGrain(
             )
             {
                 AwaitedMemory = AwaitedMemory(update),
+                IsForgotten = !stored.State.Sweeps.Contains(update.Sweep),
             }
         );
     }

@@ -192,6 +192,9 @@ internal sealed class SweepGrain(
         );
     }
 
+    public Task CancelSubmission(DateTimeOffset submitted) =>
+        progress?.Submitted == submitted ? Cancel() : Task.CompletedTask;
+
     public async Task Erase()
     {
         await blobs.DeleteAll($"sweeps/{Id}/");
@@ -249,6 +252,12 @@ internal sealed class SweepGrain(
         view = await GrainFactory
             .Scheduler()
             .Update(new(Id, sweep.Device, sweep.Count - sweep.Totals.Done, [.. sweep.InFlight]));
+        if (view.IsForgotten)
+        {
+            // A second activation, which knew only an earlier submission, has told it that the sweep had ended.
+            await GrainFactory.Scheduler().Watch(Id);
+        }
+
         var (results, assignments) = await new CellInquiry(GrainFactory, plan, Id, sweep, logger).Ask(view.Untracked);
         if (assignments.Length > 0)
         {
