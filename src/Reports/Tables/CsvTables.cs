@@ -60,7 +60,7 @@ internal static class CsvTables
     public static void WriteSummary(Stream stream, IEnumerable<Summary> groups) =>
         Write(stream, SummaryColumns, groups);
 
-    private static void Write<T>(Stream stream, Column<T>[] columns, IEnumerable<T> rows)
+    public static void Write<T>(Stream stream, Column<T>[] columns, IEnumerable<T> rows)
     {
         var format = new CsvConfiguration(CultureInfo.InvariantCulture)
         {
@@ -82,8 +82,7 @@ internal static class CsvTables
     }
 
     /// <summary>A spreadsheet would run a cell that starts like a formula.</summary>
-    private static string? Text(string? text) =>
-        text?.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
+    public static string? Text(string? text) => text?.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
 
     private static string? Rounded(double? value) => value?.ToString("0.######", CultureInfo.InvariantCulture);
 
@@ -95,5 +94,5 @@ internal static class CsvTables
             null => null,
         };
 
-    private sealed record Column<T>(string Name, Func<T, object?> Value);
+    public sealed record Column<T>(string Name, Func<T, object?> Value);
 }
