@@ -53,6 +53,7 @@ internal static class GrainRegistration
             .AddMetrics()
             .AddSingleton<Telemetry>()
             .AddSingleton<Reservations>()
+            .AddHostedService<AlarmClockWinder>()
             .AddHostedService<SlotWorkers>();
     }
 }

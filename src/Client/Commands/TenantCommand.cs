@@ -8,6 +8,7 @@ internal sealed class TenantCommand : Command
 {
     private readonly StorageFlag storage = new();
     private readonly QuotaFlags quotas = new();
+    private readonly TenantReports reports = new();
     private readonly Argument<string> name = new("NAME") { Description = "Lower-case letters, digits and hyphens." };
 
     public TenantCommand()
@@ -56,6 +57,24 @@ internal sealed class TenantCommand : Command
             Remove,
             []
         );
+        AddVerb(
+            new(
+                "usage",
+                "Prints the jobs and device time of each tenant and month, deleted ones included.\n"
+                    + "Example: pnp tenant usage --from 2026-03 --to 2026-03 --format csv"
+            ),
+            reports.Usage,
+            reports.Options
+        );
+        AddVerb(
+            new(
+                "audit",
+                "Prints who changed keys and quotas or deleted something, and when.\n"
+                    + "Example: pnp tenant audit --from 2026-03-15"
+            ),
+            reports.Audit,
+            reports.Options
+        );
     }
 
     private static void Print(IEnumerable<Account> accounts) =>
@@ -72,12 +91,15 @@ internal sealed class TenantCommand : Command
         Print(found.OfType<Account>());
     }
 
-    private void AddVerb(Command verb, Func<ParseResult, AccountStore, Task> work, IEnumerable<Option> options)
+    private void AddVerb(Command verb, Func<ParseResult, AccountStore, Task> work, IEnumerable<Option> options) =>
+        AddVerb(verb, (ParseResult parsed, IBlobStore blobs) => work(parsed, new(blobs)), options);
+
+    private void AddVerb(Command verb, Func<ParseResult, IBlobStore, Task> work, IEnumerable<Option> options)
     {
         verb.AddAll([storage.Option, .. options]);
         verb.SetAction(
             async (parsed, cancellation) =>
-                await work(parsed, new(await storage.OpenBlobs(parsed, mayBeNew: verb.Name == "add", cancellation)))
+                await work(parsed, await storage.OpenBlobs(parsed, mayBeNew: verb.Name == "add", cancellation))
         );
         Add(verb);
     }
@@ -90,9 +112,7 @@ internal sealed class TenantCommand : Command
 
     private async Task Set(ParseResult parsed, AccountStore accounts)
     {
-        var account = await accounts.Get(parsed.GetRequiredValue(name));
-        account = account with { Quotas = quotas.Apply(parsed, account.Quotas) };
-        await accounts.Save(account);
+        var account = await accounts.SetQuotas(parsed.GetRequiredValue(name), before => quotas.Apply(parsed, before));
         Print([account]);
     }
 

@@ -35,6 +35,8 @@ internal sealed class DamagedBlobException(BlobRef blob)
 
 internal static class BlobStoreExtensions
 {
+    private const int ReadsAtOnce = 64;
+
     public static async Task<BlobRef> Put(this IBlobStore blobs, string folder, byte[] content)
     {
         var blob = new BlobRef(folder, ContentHash.Of(content));
@@ -55,6 +57,22 @@ internal static class BlobStoreExtensions
     }
 
     public static async Task<T> GetJson<T>(this IBlobStore blobs, BlobRef blob) => Json.Parse<T>(await blobs.Get(blob));
+
+    /// <summary>Reads small blobs many at a time, and skips those that have gone since they were listed.</summary>
+    public static async IAsyncEnumerable<byte[]> ReadAll(this IBlobStore blobs, IAsyncEnumerable<string> names)
+    {
+        await foreach (var batch in names.Chunk(ReadsAtOnce))
+        {
+            var contents = await Task.WhenAll(batch.Select(blobs.Read));
+            foreach (var content in contents.OfType<byte[]>())
+            {
+                yield return content;
+            }
+        }
+    }
+
+    public static IAsyncEnumerable<T> ReadAll<T>(this IBlobStore blobs, IAsyncEnumerable<string> names) =>
+        blobs.ReadAll(names).Select(content => Json.Parse<T>(content));
 
     public static async Task DeleteAll(this IBlobStore blobs, string folder)
     {

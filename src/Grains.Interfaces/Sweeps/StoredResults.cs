@@ -27,11 +27,13 @@ internal sealed class StoredResults(IGrainFactory grains, IBlobStore blobs, stri
                 break;
             }
 
-            page = Json.Parse<ResultPage>(await Read(page.Previous));
+            page = await Page(page.Previous);
         }
 
         return outcomes;
     }
+
+    public async Task<ResultPage> Page(BlobRef blob) => Json.Parse<ResultPage>(await Read(blob));
 
     public async Task<byte[]> Read(BlobRef blob)
     {

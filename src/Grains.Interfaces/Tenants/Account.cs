@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace Pnp.Grains;
 
 /// <summary>A tenant's weight and limits.</summary>
@@ -22,6 +24,18 @@ internal sealed record Quotas
 
     /// <summary>How long ended jobs and uploads are kept.</summary>
     public double RetentionSeconds { get; init; } = TimeSpan.FromDays(7).TotalSeconds;
+
+    /// <summary>As in <c>weight 1 -> 2, runningJobs 64 -> 8</c>.</summary>
+    public string ChangesFrom(Quotas earlier)
+    {
+        var before = JsonSerializer.SerializeToElement(earlier, Json.Options);
+        var changes = JsonSerializer
+            .SerializeToElement(this, Json.Options)
+            .EnumerateObject()
+            .Where(now => !JsonElement.DeepEquals(now.Value, before.GetProperty(now.Name)))
+            .Select(now => $"{now.Name} {before.GetProperty(now.Name)} -> {now.Value}");
+        return string.Join(", ", changes);
+    }
 }
 
 /// <param name="Id">The name and a random suffix, so that a new tenant of an old name inherits nothing.</param>

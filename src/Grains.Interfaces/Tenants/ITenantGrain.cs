@@ -94,9 +94,10 @@ internal interface ITenantGrain : IGrainWithStringKey
     Task<Page<JobStatus>> List(PageQuery query);
 
     /// <param name="submission">A later submission of the same job is left alone.</param>
+    /// <param name="by">The <see cref="Actor"/> that the audit log names for a deletion.</param>
     /// <returns>Whether the job has stopped, and is erased if that was asked for.</returns>
     [Alias("stop")]
-    Task<bool> Stop(string id, Guid submission, bool erase);
+    Task<bool> Stop(string id, Guid submission, bool erase, string by = "operator");
 
     [Alias("add-file")]
     Task<Refusal?> AddFile(Guid lease, StoredFile file);
@@ -118,4 +119,11 @@ internal interface ITenantGrain : IGrainWithStringKey
     /// <summary>Activates the tenant, which then starts, expires and erases its jobs by itself.</summary>
     [Alias("wake")]
     Task Wake();
+
+    /// <summary>
+    /// An alarm is due: the tenant reads its account again and looks for what has expired. Once this returns, no crash
+    /// keeps it from that.
+    /// </summary>
+    [Alias("ring")]
+    Task Ring();
 }

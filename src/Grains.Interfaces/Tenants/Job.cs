@@ -54,7 +54,42 @@ internal sealed record Job(int Version, JobOrder Order, Guid Payer, Guid Submiss
     /// <summary>A restoration's.</summary>
     public Outcome? Outcome { get; init; }
 
+    /// <summary>One for each submission that has ended. Read them through <see cref="AllBills"/>.</summary>
+    public IReadOnlyList<Bill>? Bills { get; init; }
+
+    /// <summary>Who deleted it, unless it expired. This goes to the audit log as the job is erased.</summary>
+    public AuditEntry? Deletion { get; init; }
+
     public bool HasEnded => Phase is Phase.Completed or Phase.Cancelled;
+
+    public static string Folder(string tenant) => $"{BlobRef.Space(tenant)}work/";
+
+    /// <summary>A record of version 1 has no bills, so one is made from its totals.</summary>
+    public IReadOnlyList<Bill> AllBills()
+    {
+        if (Bills is null && Ended is { } ended)
+        {
+            return [new(Payer, Submission, ended, DeviceSeconds, Totals.Completed)];
+        }
+
+        return Bills ?? [];
+    }
+
+    public Job Stopped() => HasEnded ? this : this with { Phase = Phase.Cancelling };
+
+    /// <summary>Ends this submission, and bills whatever the earlier ones have not.</summary>
+    public Job EndedAs(Phase phase, DateTimeOffset time)
+    {
+        var earlier = AllBills();
+        var seconds = Math.Max(0, DeviceSeconds - earlier.Sum(bill => bill.DeviceSeconds));
+        var cells = Math.Max(0, Totals.Completed - earlier.Sum(bill => bill.Cells));
+        return this with
+        {
+            Phase = phase,
+            Ended = time,
+            Bills = [.. earlier, new(Payer, Submission, time, seconds, cells)],
+        };
+    }
 }
 
 /// <param name="Job">Without its list of inputs.</param>

@@ -6,7 +6,13 @@ namespace Pnp.Grains;
 /// Starts a tenant's oldest jobs as sweeps, a window at a time, and records how they end. A job beyond the window costs
 /// nothing.
 /// </summary>
-internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string tenant, ILogger logger)
+internal sealed class JobRunner(
+    IGrainFactory grains,
+    TenantStore store,
+    TenantFence fence,
+    string tenant,
+    ILogger logger
+)
 {
     private const int LeastWindow = 8;
 
@@ -28,8 +34,15 @@ internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string 
             .SelectMany(kind => kind.Take(window))
             .Concat(open.Where(job => started.ContainsKey(job.Order.Id)))
             .Concat(open.Where(job => job.Phase == Phase.Cancelling).Take(4 * window))
-            .DistinctBy(job => job.Order.Id);
-        var ended = await Task.WhenAll(due.ToList().Select(Advance));
+            .DistinctBy(job => job.Order.Id)
+            .ToList();
+        if (due.Any(job => job.Phase == Phase.Queued && !IsStarted(job)))
+        {
+            // A newer activation may have cancelled or erased it.
+            await store.InTurn(fence.Check);
+        }
+
+        var ended = await Task.WhenAll(due.Select(Advance));
         return ended.Contains(true);
     }
 
@@ -41,9 +54,9 @@ internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string 
         {
             if (job.Phase == Phase.Cancelling)
             {
-                await sweep.Cancel();
+                await Cancel(sweep);
             }
-            else if (started.GetValueOrDefault(job.Order.Id).Submission != job.Submission)
+            else if (!IsStarted(job))
             {
                 await sweep.Start(
                     new(BlobRef.Input(job.Order.Definition, tenant), job.Order.Device, job.Submission, job.Payer)
@@ -66,11 +79,11 @@ internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string 
             {
                 outcome = only.Outcome;
             }
+
+            var phase = status?.Phase == Phase.Completed ? Phase.Completed : Phase.Cancelled;
             await store.Change(job.Order.Id, now =>
-                WithTotals(now, status?.Totals ?? now.Totals) with
+                WithTotals(now, status?.Totals ?? now.Totals).EndedAs(phase, DateTimeOffset.UtcNow) with
                 {
-                    Phase = status?.Phase == Phase.Completed ? Phase.Completed : Phase.Cancelled,
-                    Ended = DateTimeOffset.UtcNow,
                     Outcome = outcome,
                 }
             );
@@ -80,6 +93,18 @@ internal sealed class JobRunner(IGrainFactory grains, TenantStore store, string 
         {
             logger.WillRetry($"Job {job.Order.Id} of {tenant}", error);
             return false;
+        }
+    }
+
+    private bool IsStarted(Job job) => started.GetValueOrDefault(job.Order.Id).Submission == job.Submission;
+
+    /// <summary>Spares a submission that a newer activation has made, before the fence or after it.</summary>
+    private async Task Cancel(ISweepGrain sweep)
+    {
+        if (await sweep.Status() is { } seen)
+        {
+            await store.InTurn(fence.Check);
+            await sweep.CancelSubmission(seen.Submitted);
         }
     }
 

@@ -4,48 +4,35 @@ using Orleans.Concurrency;
 namespace Pnp.Grains;
 
 /// <summary>
-/// The usage of erased jobs. One write adds it and names the jobs, whose records may outlive a crash but then count no
-/// more.
-/// </summary>
-internal sealed record TenantState
-{
-    public double RetiredSeconds { get; init; }
-
-    public IReadOnlyList<Guid> RetiredPayers { get; init; } = [];
-}
-
-/// <summary>
 /// Requests only change records. One timer then starts, follows, expires and erases the jobs, so those never overlap.
+/// It stops when all is settled, and a request or an alarm starts it again.
 /// </summary>
 [GrainType("tenant")]
 [Reentrant]
 internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
 {
-    private const int ErasedAtOnce = 64;
-
     private static readonly TimeSpan BusyTick = TimeSpan.FromSeconds(0.25);
     private static readonly TimeSpan ReviewInterval = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan FenceInterval = TimeSpan.FromSeconds(10);
-    private static readonly TimeSpan LeaseLife = TimeSpan.FromMinutes(10);
-    private static readonly TimeSpan TransientLife = TimeSpan.FromHours(12);
     private static readonly Refusal LeaseLost = new(
         RefusalKind.Busy,
         "The upload was interrupted on the server. Send the request again.",
         1
     );
 
-    private readonly IPersistentState<TenantState> stored;
     private readonly IBlobStore blobs;
     private readonly ILogger logger;
+    private readonly TenantFence fence;
     private readonly TenantStore store;
+    private readonly Enrolment enrolment;
     private readonly JobRunner runner;
+    private readonly JobEraser eraser;
+    private readonly Retention retention;
     private readonly RateMeter rate = new();
     private Quotas quotas = new();
     private IGrainTimer? timer;
     private DateTimeOffset reviewed;
-    private DateTimeOffset collected;
-    private DateTimeOffset fenced;
-    private int? slots;
+    private bool isResting;
     private bool isRemoved;
 
     public TenantGrain(
@@ -55,30 +42,56 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
         ILogger<TenantGrain> logger
     )
     {
-        this.stored = stored;
         this.blobs = blobs;
         this.logger = logger;
-        store = new(blobs, Id);
-        runner = new(grains, store, Id, logger);
+        fence = new(this, stored);
+        store = new(blobs, fence, Id);
+        enrolment = new(grains, fence, new(blobs), () => new(Id, quotas.Weight, quotas.RunningJobs));
+        runner = new(grains, store, fence, Id, logger);
+        eraser = new(grains, blobs, store, fence, Id);
+        retention = new(store, enrolment);
     }
 
     private string Id => this.GetPrimaryKeyString();
 
     private TenantLedger Ledger => store.Ledger;
 
-    private TimeSpan Retention => TimeSpan.FromSeconds(quotas.RetentionSeconds);
+    private TimeSpan Life => TimeSpan.FromSeconds(quotas.RetentionSeconds);
+
+    private bool IsReviewDue => DateTimeOffset.UtcNow - reviewed > ReviewInterval;
 
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        await Fence();
+        await fence.Commit(
+            fence.State with
+            {
+                IsInUsageBook = fence.State.IsInUsageBook || fence.State.RetiredSeconds == 0,
+            }
+        );
         await Task.WhenAll(store.Load(), ReadAccount());
+        await eraser.CarryOverRetired();
         timer = this.RegisterGrainTimer(Tick, new GrainTimerCreationOptions(TimeSpan.Zero, BusyTick));
     }
 
-    public Task Wake() => Task.CompletedTask;
+    public Task Wake()
+    {
+        enrolment.NoteWaking();
+        StopResting();
+        return Task.CompletedTask;
+    }
+
+    public Task Ring() =>
+        store.InTurn(async () =>
+        {
+            await enrolment.Renew();
+            await fence.Commit(fence.State with { Alarm = null });
+            reviewed = default;
+            TickNow();
+        });
 
     public Task<Refusal?> Admit()
     {
+        ReviewIfDue();
         if (rate.TryTake(quotas.RequestsPerSecond))
         {
             return Task.FromResult<Refusal?>(null);
@@ -90,25 +103,24 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
         return Task.FromResult<Refusal?>(new(RefusalKind.Busy, message, RetryAfterSeconds: 1));
     }
 
-    public async Task<Refusal?> Reserve(Lease lease)
-    {
-        // Enrolled before anything is stored, so that there is never data that nobody wakes the tenant for.
-        slots ??= await Enrol();
-        return await store.InTurn(() =>
+    public Task<Refusal?> Reserve(Lease lease) =>
+        store.InTurn(async () =>
         {
             if (isRemoved)
             {
-                return Task.FromResult<Refusal?>(LeaseLost);
+                return LeaseLost;
             }
 
-            return Task.FromResult(Ledger.Grant(lease, quotas, DateTimeOffset.UtcNow));
+            StopResting();
+            await enrolment.Ensure();
+            return Ledger.Grant(lease, quotas, DateTimeOffset.UtcNow);
         });
-    }
 
     public Task Release(Guid lease) =>
         store.InTurn(() =>
         {
             Ledger.Release(lease);
+            retention.NoteUnusedLease();
             return Task.CompletedTask;
         });
 
@@ -118,29 +130,16 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
     public Task<JobStatus?> Status(string id) =>
         Task.FromResult(Ledger.Jobs.GetValueOrDefault(id) is { IsDeleted: false } job ? StatusOf(job) : null);
 
-    public Task<Page<JobStatus>> List(PageQuery query) =>
-        Task.FromResult(
-            Ledger
-                .Jobs.Values.Where(job => !job.IsDeleted && query.Restorations != (job.Order.Restoration is null))
-                .Where(job => query.Status is null || StatusOf(job).Status == query.Status)
-                .Page(query, job => (job.Submitted, job.Order.Id), StatusOf)
-        );
-
-    public async Task<bool> Stop(string id, Guid submission, bool erase)
+    public Task<Page<JobStatus>> List(PageQuery query)
     {
-        await store.Change(id, job =>
-        {
-            if (job.Submission != submission)
-            {
-                return job;
-            }
+        ReviewIfDue();
+        var places = Ledger.Index.Find(query, id => StatusOf(Ledger.Jobs[id]).Status);
+        return Task.FromResult(Place.Page(places, query.Limit, id => StatusOf(Ledger.Jobs[id])));
+    }
 
-            return job with
-            {
-                Phase = job.HasEnded ? job.Phase : Phase.Cancelling,
-                IsDeleted = job.IsDeleted || erase,
-            };
-        });
+    public async Task<bool> Stop(string id, Guid submission, bool erase, string by = "operator")
+    {
+        await store.InTurn(() => RecordStop(id, submission, erase, by));
         return Ledger.Jobs.GetValueOrDefault(id) is not { } now
             || now.Submission != submission
             || now is { HasEnded: true, IsDeleted: false };
@@ -160,20 +159,27 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
     }
 
     public Task<Page<StoredFile>> Files(PageQuery query) =>
-        Task.FromResult(Ledger.Files.Values.Page(query, file => (file.Uploaded, file.Hash), file => file));
+        Task.FromResult(Place.Page(Ledger.Uploads.Before(Place.After(query)), query.Limit, hash => Ledger.Files[hash]));
 
     public async Task DeleteFile(string hash)
     {
-        if (Ledger.Files.TryGetValue(hash, out var file))
+        if (!Ledger.Files.TryGetValue(hash, out var file))
+        {
+            return;
+        }
+
+        var entry = new AuditEntry(DateTimeOffset.UtcNow, Actor.Tenant(Id), AuditAction.DeleteFile, Id, hash);
+        await new AuditLog(blobs).Around(entry, async () =>
         {
             await store.Delete(file);
-        }
+            return true;
+        });
     }
 
     public Task<Usage> Usage()
     {
-        var unretired = Ledger.Jobs.Values.Where(job => !stored.State.RetiredPayers.Contains(job.Payer));
-        var deviceSeconds = stored.State.RetiredSeconds + unretired.Sum(job => job.DeviceSeconds);
+        var unretired = Ledger.DeviceSeconds - Ledger.SecondsOf(fence.State.RetiredPayers);
+        var deviceSeconds = fence.State.RetiredSeconds + unretired;
         var running = runner.RunningCells;
         var queued = Math.Max(0, Ledger.UnfinishedCells - running);
         return Task.FromResult(
@@ -191,7 +197,7 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
             },
             runner.Live(job)?.Running ?? [],
             runner.Live(job)?.WaitingFor,
-            job.Ended + Retention
+            job.Ended + Life
         );
 
     private async Task<Refusal?> RecordJob(JobOrder order, bool again)
@@ -229,12 +235,38 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
                 Submission = Guid.NewGuid(),
                 Ended = null,
                 Outcome = null,
+                Bills = known.AllBills(),
             };
             await store.Save(reopened);
         }
 
-        timer?.Change(TimeSpan.Zero, BusyTick);
+        TickNow();
         return null;
+    }
+
+    private async Task RecordStop(string id, Guid submission, bool erase, string by)
+    {
+        if (Ledger.Jobs.GetValueOrDefault(id) is not { } job || job.Submission != submission)
+        {
+            // An activation that has missed records must not answer that there is nothing to stop.
+            await fence.Check();
+            return;
+        }
+
+        var stopped = job.Stopped();
+        if (erase && !job.IsDeleted)
+        {
+            var deletion = new AuditEntry(DateTimeOffset.UtcNow, by, AuditAction.DeleteJob, Id, id);
+            stopped = stopped with { IsDeleted = true, Deletion = deletion };
+        }
+
+        if (stopped != job)
+        {
+            await enrolment.Ensure();
+            await store.Save(stopped);
+            TickNow();
+            await fence.Check();
+        }
     }
 
     private async Task<Refusal?> RecordFile(StoredFile file)
@@ -250,33 +282,27 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
     private Task<Refusal?> Redeem(Guid lease, Func<Task<Refusal?>> record) =>
         store.InTurn(async () =>
         {
+            Refusal? refusal = LeaseLost;
             try
             {
-                var refusal = LeaseLost;
                 if (Ledger.Holds(lease) && !isRemoved)
                 {
                     refusal = await record();
                 }
-                await Fence();
+
+                // After the record: either a newer activation has loaded it, or this fails and nothing is promised.
+                await fence.Check();
                 return refusal;
             }
             finally
             {
                 Ledger.Release(lease);
+                if (refusal is not null)
+                {
+                    retention.NoteUnusedLease();
+                }
             }
         });
-
-    /// <summary>
-    /// Orleans can run two activations while the cluster changes, and each knows only its own records. This write ends
-    /// the one that has missed any, before it accepts a job or deletes inputs. Call it in turn.
-    /// </summary>
-    private async Task Fence()
-    {
-        await this.Commit(stored, stored.State);
-        fenced = DateTimeOffset.UtcNow;
-    }
-
-    private Task<int> Enrol() => GrainFactory.Scheduler().Enrol(new(Id, quotas.Weight, quotas.RunningJobs));
 
     private async Task ReadAccount()
     {
@@ -293,26 +319,42 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
         quotas = quotas with { RetentionSeconds = int.MaxValue };
     }
 
+    private void ReviewIfDue()
+    {
+        if (IsReviewDue)
+        {
+            StopResting();
+        }
+    }
+
+    private void StopResting()
+    {
+        if (isResting)
+        {
+            TickNow();
+        }
+    }
+
+    private void TickNow()
+    {
+        isResting = false;
+        timer?.Change(TimeSpan.Zero, BusyTick);
+    }
+
     private async Task Tick()
     {
         try
         {
-            if (DateTimeOffset.UtcNow - reviewed > ReviewInterval)
+            if (IsReviewDue)
             {
-                reviewed = DateTimeOffset.UtcNow;
-                if (reviewed - fenced > FenceInterval)
-                {
-                    await store.InTurn(Fence);
-                }
-                await ReadAccount();
-                await Expire(isRemoved ? DateTimeOffset.MaxValue : reviewed - Retention);
+                await Review();
             }
 
-            var someEnded = await runner.Advance(Math.Min(slots ?? 0, quotas.RunningJobs));
-            var someErased = await EraseDeleted();
+            var someEnded = await runner.Advance(Math.Min(enrolment.Slots, quotas.RunningJobs));
+            var someErased = await eraser.EraseSome();
             if (someEnded || someErased)
             {
-                timer?.Change(TimeSpan.Zero, BusyTick);
+                TickNow();
             }
         }
         catch (Exception error)
@@ -321,65 +363,44 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
         }
     }
 
-    private async Task Expire(DateTimeOffset before)
+    private async Task Review()
     {
-        var expiredJobs = Ledger.Jobs.Values.Where(job => !job.IsDeleted && (isRemoved || job.Ended < before));
-        foreach (var job in expiredJobs.Take(16 * ErasedAtOnce).ToList())
+        var started = DateTimeOffset.UtcNow;
+        reviewed = started;
+        if (started - fence.Checked > FenceInterval)
         {
-            if (isRemoved)
-            {
-                await Stop(job.Order.Id, job.Submission, erase: true);
-            }
-            else
-            {
-                await store.Change(job.Order.Id, now => now with { IsDeleted = now.IsDeleted || now.Ended < before });
-            }
+            await store.InTurn(fence.Check);
         }
 
-        bool HasExpired(StoredFile file) =>
-            file.Uploaded < before || (file.IsTransient && reviewed - file.Uploaded > TransientLife);
-        foreach (var file in Ledger.Files.Values.Where(HasExpired).ToList())
-        {
-            await store.Delete(file);
-        }
-
-        Ledger.ReleaseOlderThan(reviewed - LeaseLife);
-        if (reviewed - collected > LeaseLife)
-        {
-            await store.DeleteOrphans(Fence);
-            collected = reviewed;
-        }
-
-        if (!isRemoved || Ledger.Jobs.Count > 0)
-        {
-            slots = await Enrol();
-            return;
-        }
-
-        await blobs.DeleteAll(BlobRef.Space(Id));
-        await this.Clear(stored);
-        await GrainFactory.Scheduler().Expel(Id);
-    }
-
-    private async Task<bool> EraseDeleted()
-    {
-        var deleted = Ledger.Unsettled.FindAll(job => job is { IsDeleted: true, HasEnded: true });
-        if (deleted.Count == 0)
-        {
-            return false;
-        }
-
+        await ReadAccount();
+        await (isRemoved ? retention.DeleteJobs() : retention.Expire(Life));
         await store.InTurn(() =>
         {
-            var uncounted = deleted.ExceptBy(stored.State.RetiredPayers, job => job.Payer);
-            var next = new TenantState
-            {
-                RetiredSeconds = stored.State.RetiredSeconds + uncounted.Sum(job => job.DeviceSeconds),
-                RetiredPayers = [.. deleted.Select(job => job.Payer)],
-            };
-            return this.Commit(stored, next);
+            // An alarm that rang meanwhile may be about something that this review has not seen.
+            var hasWork = reviewed != started || (isRemoved ? Ledger.Jobs.Count > 0 : !Ledger.IsSettled);
+            return hasWork ? enrolment.Renew() : Rest();
         });
-        await new JobEraser(GrainFactory, blobs, store, Id).Erase([.. deleted.Take(ErasedAtOnce)]);
-        return true;
+    }
+
+    private async Task Rest()
+    {
+        if (isRemoved)
+        {
+            await fence.Check();
+            await blobs.DeleteAll(BlobRef.Space(Id));
+            await fence.Clear();
+            await enrolment.Expel();
+        }
+        else
+        {
+            await enrolment.Leave(retention.NextDue(Life));
+        }
+
+        // A waking that crossed our leaving is looked into at the next review.
+        isResting = !enrolment.IsHeld;
+        if (isResting)
+        {
+            timer?.Change(Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        }
     }
 }

@@ -11,6 +11,23 @@ internal sealed class TenantLedger
     private readonly Dictionary<string, StoredFile> files = [];
     private readonly Dictionary<Guid, (Lease Lease, DateTimeOffset Granted)> leases = [];
     private readonly Dictionary<string, (long Bytes, int Users)> inputs = [];
+    private readonly Dictionary<Guid, double> secondsByPayer = [];
+
+    // A decimal, so that adding and taking away for ever leaves no rounding behind.
+    private decimal deviceSeconds;
+
+    public JobIndex Index { get; } = new();
+
+    public Timeline Uploads { get; } = new();
+
+    public Timeline TransientUploads { get; } = new();
+
+    public double DeviceSeconds => (double)deviceSeconds;
+
+    public bool HasLeases => leases.Count > 0;
+
+    /// <summary>Whether there is nothing to do but wait for things to expire.</summary>
+    public bool IsSettled => unsettled.Count == 0 && !HasLeases;
 
     public IReadOnlyDictionary<string, Job> Jobs => jobs;
 
@@ -25,6 +42,10 @@ internal sealed class TenantLedger
 
     public long? InputBytes(string hash) => inputs.TryGetValue(hash, out var input) ? input.Bytes : null;
 
+    /// <summary>The device time of those of these payers whose jobs are still here.</summary>
+    public double SecondsOf(IEnumerable<Guid> payers) =>
+        (double)payers.Sum(payer => (decimal)secondsByPayer.GetValueOrDefault(payer));
+
     public void Set(Job job)
     {
         var before = jobs.GetValueOrDefault(job.Order.Id);
@@ -37,6 +58,8 @@ internal sealed class TenantLedger
         Count(before, -1);
         jobs[job.Order.Id] = job;
         Count(job, 1);
+        Index.Replace(before, job);
+        secondsByPayer[job.Payer] = job.DeviceSeconds;
         if (job.HasEnded && !job.IsDeleted)
         {
             unsettled.Remove(job.Order.Id);
@@ -53,20 +76,25 @@ internal sealed class TenantLedger
         jobs.Remove(job.Order.Id);
         unsettled.Remove(job.Order.Id);
         Count(job, -1);
+        Index.Replace(job, null);
+        secondsByPayer.Remove(job.Payer);
         Use(job.Order.Inputs, -1);
         return job.Order.Inputs;
     }
 
     public void Set(StoredFile file)
     {
-        Use([new(file.Hash, file.Bytes)], files.ContainsKey(file.Hash) ? 0 : 1);
+        Remove(file);
         files[file.Hash] = file;
+        Count(file, 1);
     }
 
     public void Remove(StoredFile file)
     {
-        var wasKnown = files.Remove(file.Hash);
-        Use([new(file.Hash, file.Bytes)], wasKnown ? -1 : 0);
+        if (files.Remove(file.Hash, out var known))
+        {
+            Count(known, -1);
+        }
     }
 
     public Refusal? Grant(Lease lease, Quotas quotas, DateTimeOffset now)
@@ -104,8 +132,13 @@ internal sealed class TenantLedger
         }
     }
 
-    public void ReleaseOlderThan(DateTimeOffset time) =>
-        leases.Where(pair => pair.Value.Granted < time).Select(pair => pair.Key).ToList().ForEach(Release);
+    /// <returns>Whether there were any.</returns>
+    public bool ReleaseOlderThan(DateTimeOffset time)
+    {
+        var expired = leases.Where(pair => pair.Value.Granted < time).Select(pair => pair.Key).ToList();
+        expired.ForEach(Release);
+        return expired.Count > 0;
+    }
 
     private Refusal? Check(Lease lease, Quotas quotas, bool isNew)
     {
@@ -158,12 +191,21 @@ internal sealed class TenantLedger
         UnfinishedCells += sign * lease.Cells;
     }
 
+    private void Count(StoredFile file, int sign)
+    {
+        Use([new(file.Hash, file.Bytes)], sign);
+        var place = Place.Of(file.Uploaded, file.Hash);
+        Uploads.Mark(place, isPresent: sign > 0);
+        TransientUploads.Mark(place, isPresent: sign > 0 && file.IsTransient);
+    }
+
     private void Count(Job? job, int sign)
     {
         if (job is not null)
         {
             StoredBytes += sign * Math.Max(job.Totals.OutputBytes, job.HasEnded ? 0 : job.Order.ExpectedBytes);
             UnfinishedCells += sign * (job.HasEnded ? 0 : job.Order.Count - job.Totals.Done);
+            deviceSeconds += sign * (decimal)job.DeviceSeconds;
         }
     }
 

@@ -1,29 +1,40 @@
+using Orleans.Storage;
+
 namespace Pnp.Grains;
 
 /// <summary>
 /// A tenant's <see cref="TenantLedger"/>, kept in step with storage. Each record is a blob of its own, so a submission
-/// writes the same few bytes however much the tenant has. Changes take turns.
+/// writes the same few bytes however much the tenant has. Changes take turns, and replace only the record that this
+/// activation knows.
 /// </summary>
-internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
+internal sealed class TenantStore(IBlobStore blobs, TenantFence fence, string tenant) : IDisposable
 {
-    private const int ReadsAtOnce = 64;
-
     private readonly SemaphoreSlim turn = new(1);
+    private readonly Dictionary<string, string> hashesByBlob = [];
+    private bool isOutOfStep;
 
     public TenantLedger Ledger { get; } = new();
 
-    private string JobFolder => $"{BlobRef.Space(tenant)}work/";
+    private string JobFolder => Job.Folder(tenant);
 
     private string FileFolder => $"{BlobRef.Space(tenant)}files/";
 
     public async Task Load()
     {
-        await Read<Job>(JobFolder, job =>
+        await foreach (var record in blobs.ReadAll(blobs.List(JobFolder)))
         {
+            var job = Json.Parse<Job>(record);
             StoredFormat.State.Check(job.Version);
+            hashesByBlob[JobFolder + job.Order.Id] = ContentHash.Of(record);
             Ledger.Set(job);
-        });
-        await Read<StoredFile>(FileFolder, Ledger.Set);
+        }
+
+        await foreach (var record in blobs.ReadAll(blobs.List(FileFolder)))
+        {
+            var file = Json.Parse<StoredFile>(record);
+            hashesByBlob[FileFolder + file.Hash] = ContentHash.Of(record);
+            Ledger.Set(file);
+        }
     }
 
     public async Task<T> InTurn<T>(Func<Task<T>> change)
@@ -31,7 +42,7 @@ internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
         await turn.WaitAsync();
         try
         {
-            return await change();
+            return isOutOfStep ? throw OutOfStep() : await change();
         }
         finally
         {
@@ -49,14 +60,14 @@ internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
     /// <summary>Call it in turn.</summary>
     public async Task Save(Job job)
     {
-        await blobs.Write(JobFolder + job.Order.Id, Json.Bytes(job));
+        await Swap(JobFolder + job.Order.Id, Json.Bytes(job));
         Ledger.Set(job);
     }
 
     /// <summary>Call it in turn.</summary>
     public async Task Save(StoredFile file)
     {
-        await blobs.Write(FileFolder + file.Hash, Json.Bytes(file));
+        await Swap(FileFolder + file.Hash, Json.Bytes(file));
         Ledger.Set(file);
     }
 
@@ -79,7 +90,7 @@ internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
     public Task Delete(Job job) =>
         InTurn(async () =>
         {
-            await blobs.Delete(JobFolder + job.Order.Id);
+            await Swap(JobFolder + job.Order.Id, null);
             var inputs = Ledger.Remove(job);
             await DeleteUnused(inputs.Select(input => input.Hash));
         });
@@ -89,45 +100,63 @@ internal sealed class TenantStore(IBlobStore blobs, string tenant) : IDisposable
         {
             if (Ledger.Files.GetValueOrDefault(file.Hash) == file)
             {
-                await blobs.Delete(FileFolder + file.Hash);
+                await Swap(FileFolder + file.Hash, null);
                 Ledger.Remove(file);
             }
 
             await DeleteUnused([file.Hash]);
         });
 
-    /// <summary>Takes the inputs that a crash left with no record.</summary>
-    /// <param name="fence">Fails if the ledger is not all that storage has.</param>
-    public async Task DeleteOrphans(Func<Task> fence)
+    /// <summary>The inputs that nothing uses, as a crash may leave them.</summary>
+    public async Task<List<string>> FindOrphans()
     {
         var folder = BlobRef.InputFolder(tenant);
-        var stored = await blobs.List(folder).Select(name => name[folder.Length..]).ToListAsync();
-        await InTurn(async () =>
-        {
-            await fence();
-            await DeleteUnused(stored);
-        });
+        return await blobs.List(folder).Select(name => name[folder.Length..]).Where(IsUnused).ToListAsync();
     }
+
+    /// <summary>Spares those that are in use.</summary>
+    public Task DeleteInputs(IEnumerable<string> hashes) => InTurn(() => DeleteUnused(hashes));
 
     public void Dispose() => turn.Dispose();
 
-    private Task DeleteUnused(IEnumerable<string> hashes) =>
-        Task.WhenAll(
-            hashes
-                .Where(hash => Ledger.InputBytes(hash) is null)
-                .Select(hash => blobs.Delete(BlobRef.Input(hash, tenant).Name))
-        );
+    private bool IsUnused(string hash) => Ledger.InputBytes(hash) is null;
 
-    private async Task Read<T>(string folder, Action<T> add)
+    private async Task DeleteUnused(IEnumerable<string> hashes)
     {
-        var names = await blobs.List(folder).ToListAsync();
-        foreach (var batch in names.Chunk(ReadsAtOnce))
+        var unused = hashes.Where(IsUnused).ToList();
+        if (unused.Count > 0)
         {
-            var records = await Task.WhenAll(batch.Select(blobs.Read));
-            foreach (var record in records.OfType<byte[]>())
-            {
-                add(Json.Parse<T>(record));
-            }
+            await fence.Check();
+            await Task.WhenAll(unused.Select(hash => blobs.Delete(BlobRef.Input(hash, tenant).Name)));
         }
     }
+
+    /// <summary>After any failure we cannot know what storage holds, so the next activation reads it.</summary>
+    private async Task Swap(string name, byte[]? content)
+    {
+        try
+        {
+            if (!await blobs.Swap(name, hashesByBlob.GetValueOrDefault(name), content))
+            {
+                throw OutOfStep();
+            }
+        }
+        catch
+        {
+            isOutOfStep = true;
+            fence.Abandon();
+            throw;
+        }
+
+        if (content is null)
+        {
+            hashesByBlob.Remove(name);
+        }
+        else
+        {
+            hashesByBlob[name] = ContentHash.Of(content);
+        }
+    }
+
+    private InconsistentStateException OutOfStep() => new($"The records of {tenant} have changed, and are read again.");
 }

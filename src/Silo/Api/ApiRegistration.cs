@@ -14,6 +14,7 @@ internal static class ApiRegistration
         services
             .AddSingleton<AccountStore>()
             .AddSingleton<KeyRing>()
+            .AddSingleton<CellPages>()
             .AddSingleton<HeavyWork>()
             .AddSingleton<OpenStreams>()
             .AddScoped<Caller>()

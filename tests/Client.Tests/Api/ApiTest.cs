@@ -36,7 +36,7 @@ public abstract class ApiTest : CommandTest, IAsyncDisposable
                     .Select(path => Path.GetRelativePath(blobs, path))
                     .Where(name =>
                         name.Split(Path.DirectorySeparatorChar)[0]
-                            is not ("accounts" or "key-hashes" or "removed-tenants")
+                            is not ("accounts" or "key-hashes" or "removed-tenants" or "alarms" or "audit" or "usage")
                     ),
             ];
         }

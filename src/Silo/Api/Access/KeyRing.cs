@@ -1,40 +1,66 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Threading.RateLimiting;
 using Pnp.Grains;
 
 namespace Pnp.Silo;
 
 /// <summary>
-/// This silo's view of the accounts, never more than two seconds old. Only the names of real tenants are looked up, so
-/// a flood of made-up keys costs neither storage calls nor memory.
+/// This silo's view of the accounts, never more than two seconds old. A request reads only its own account. Unknown
+/// names are looked up at a limited rate, and beyond it only those of real tenants, so a flood of made-up keys costs
+/// few storage calls and no memory.
 /// </summary>
-internal sealed class KeyRing(AccountStore accounts)
+internal sealed class KeyRing(AccountStore accounts) : IDisposable
 {
+    private const int LookupsPerSecond = 20;
+
     private static readonly TimeSpan Freshness = TimeSpan.FromSeconds(2);
 
     /// <summary>A key that is refused may be brand new, so then an older view is not trusted.</summary>
     private static readonly TimeSpan FreshnessForRefusal = TimeSpan.FromSeconds(0.1);
 
-    private readonly Recent<IReadOnlyList<string>> names = new(accounts.Names);
+    private readonly Recent<HashSet<string>> names = new(async () => [.. await accounts.Names()]);
+    private readonly FixedWindowRateLimiter lookups = new(
+        new()
+        {
+            PermitLimit = LookupsPerSecond,
+            Window = TimeSpan.FromSeconds(1),
+            AutoReplenishment = false,
+        }
+    );
     private readonly ConcurrentDictionary<string, Recent<Entry?>> entries = [];
 
     public async Task<Account?> Find(string key) => await Find(key, Freshness) ?? await Find(key, FreshnessForRefusal);
 
+    public void Dispose() => lookups.Dispose();
+
     private async Task<Account?> Find(string key, TimeSpan oldest)
     {
-        if (ApiKey.TenantOf(key) is not { } name)
-        {
-            return null;
-        }
-
-        var tenants = await names.Get(oldest);
-        if (!tenants.Contains(name))
+        if (ApiKey.TenantOf(key) is not { } name || !AccountStore.IsName(name) || !await MayExist(name))
         {
             return null;
         }
 
         var entry = await entries.GetOrAdd(name, _ => new(() => Read(name))).Get(oldest);
-        return entry is not null && ApiKey.Matches(key, entry.KeyHash) ? entry.Account : null;
+        if (entry is null)
+        {
+            entries.TryRemove(name, out _);
+            return null;
+        }
+
+        return ApiKey.Matches(key, entry.KeyHash) ? entry.Account : null;
+    }
+
+    private async Task<bool> MayExist(string name)
+    {
+        if (entries.ContainsKey(name))
+        {
+            return true;
+        }
+
+        lookups.TryReplenish();
+        using var lookup = lookups.AttemptAcquire();
+        return lookup.IsAcquired || (await names.Get(Freshness)).Contains(name);
     }
 
     private async Task<Entry?> Read(string name)

@@ -3,7 +3,13 @@ using Pnp.Grains;
 namespace Pnp.Silo;
 
 /// <summary>The caller's restorations and sweeps.</summary>
-internal sealed class TenantJobs(Caller caller, TenantFiles files, IGrainFactory grains, IBlobStore blobs)
+internal sealed class TenantJobs(
+    Caller caller,
+    TenantFiles files,
+    IGrainFactory grains,
+    IBlobStore blobs,
+    CellPages pages
+)
 {
     private const int StopPolls = 200;
 
@@ -27,7 +33,14 @@ internal sealed class TenantJobs(Caller caller, TenantFiles files, IGrainFactory
     {
         for (var poll = 0; poll < StopPolls; poll++)
         {
-            if (await caller.Tenant.Stop(status.Job.Order.Id, status.Job.Submission, erase))
+            if (
+                await caller.Tenant.Stop(
+                    status.Job.Order.Id,
+                    status.Job.Submission,
+                    erase,
+                    Actor.Tenant(caller.Account.Id)
+                )
+            )
             {
                 return true;
             }
@@ -40,6 +53,16 @@ internal sealed class TenantJobs(Caller caller, TenantFiles files, IGrainFactory
 
     public async Task<SweepDefinition> Definition(Job job) =>
         Json.Parse<SweepDefinition>(await files.Read(job.Order.Definition));
+
+    /// <summary>The first cells that have ended after this one, in grid order.</summary>
+    public async Task<List<(Cell Cell, Outcome Outcome)>> CellsAfter(Job job, int cell, int count)
+    {
+        var blob = BlobRef.Input(job.Order.Definition, caller.Account.Id);
+        var definition = await pages.Definition(blob, () => Definition(job));
+        var contents = await grains.Sweep(SweepKey(job)).Contents();
+        var results = await pages.After(cell, count, contents?.Newest, Stored(job));
+        return results.ConvertAll(result => (definition.CellAt(result.Cell), result.Outcome));
+    }
 
     public async Task<SweepResults> Results(Job job)
     {

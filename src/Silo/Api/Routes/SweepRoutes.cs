@@ -132,24 +132,20 @@ internal static class SweepRoutes
             caller,
             async () =>
             {
-                var results = await jobs.Results((await jobs.Find(id)).Job);
+                var status = await jobs.Find(id);
                 var count = Lists.Limit(limit, Lists.MostCells);
+                var results = await jobs.CellsAfter(status.Job, after ?? -1, count + 1);
                 List<CellResource> cells =
                 [
-                    .. results
-                        .Outcomes.Index()
-                        .Where(pair => pair.Index > (after ?? -1) && pair.Item is not null)
-                        .Take(count + 1)
-                        .Select(pair => (Cell: results.Definition.CellAt(pair.Index), Outcome: pair.Item!))
-                        .Select(row => new CellResource(
-                            row.Cell.Index,
-                            row.Cell.Image.Name,
-                            row.Cell.Kernel.Name,
-                            row.Cell.Scale,
-                            row.Cell.Noise,
-                            row.Cell.Variant.Name,
-                            row.Outcome
-                        )),
+                    .. results.Select(row => new CellResource(
+                        row.Cell.Index,
+                        row.Cell.Image.Name,
+                        row.Cell.Kernel.Name,
+                        row.Cell.Scale,
+                        row.Cell.Noise,
+                        row.Cell.Variant.Name,
+                        row.Outcome
+                    )),
                 ];
                 return new([.. cells.Take(count)], cells.Count > count ? $"{cells[^2].Cell}" : null);
             },
