@@ -50,18 +50,22 @@ public sealed class PlacementTests
             Array.ForEach(cells, cell =>
                 queue.Add(new(sweep, Guid.Empty, cell, new("", "", 1, 0, Boundary.Open, "", new()), Keep.Trace), device)
             );
+        static bool SuitsCpu(Assignment _, DeviceKind device) => AssignmentQueue.CanRun(device, DeviceKind.Cpu);
+        Assignment Take(string tenant)
+        {
+            var next = queue.NextOf(tenant, SuitsCpu);
+            queue.Take(next);
+            return next;
+        }
+
         Add("large", DeviceKind.Auto, 2, 1, 0, 1);
-        Assert.Equal(0, queue.Take("", DeviceKind.Cpu).Assignment.Cell);
+        Assert.Equal(0, Take("").Cell);
         Add("gpu", DeviceKind.Cuda, 0);
         Add("small", DeviceKind.Cpu, 0, 1);
 
         var order = Enumerable
             .Range(0, 5)
-            .Select(_ =>
-                queue.Tenants([DeviceKind.Cpu]).FirstOrDefault() is { } tenant
-                    ? queue.Take(tenant, DeviceKind.Cpu).Assignment
-                    : null
-            )
+            .Select(_ => queue.Tenants(SuitsCpu).FirstOrDefault() is { } tenant ? Take(tenant) : null)
             .Select(assignment => $"{assignment?.Sweep}{assignment?.Cell}");
 
         Assert.Equal(["small0", "large1", "small1", "large2", ""], order);
