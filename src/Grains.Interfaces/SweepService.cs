@@ -64,7 +64,18 @@ internal sealed class SweepService(IGrainFactory grains, IBlobStore blobs) : ISw
         }
 
         var jobs = ClusterJobs.Grain(grains);
-        await Patiently(() => jobs.Delete(id), cancellation);
+        var entry = new AuditEntry(
+            DateTimeOffset.UtcNow,
+            Actor.Operator,
+            AuditAction.DeleteJob,
+            ClusterJobs.AuditedAs,
+            id
+        );
+        await new AuditLog(blobs).Around(entry, async () =>
+        {
+            await Patiently(() => jobs.Delete(id), cancellation);
+            return true;
+        });
         var isErased = false;
         while (!isErased)
         {

@@ -50,7 +50,7 @@ internal sealed class TenantJobControl(ITenantGrain tenant, Account account, Swe
     private async Task Stop(string id, bool erase, CancellationToken cancellation)
     {
         var submission = (await Find(id, cancellation)).Job.Submission;
-        while (!await service.Patiently(() => tenant.Stop(id, submission, erase), cancellation))
+        while (!await service.Patiently(() => tenant.Stop(id, submission, erase, Actor.Operator), cancellation))
         {
             await Task.Delay(StopPoll, cancellation);
         }

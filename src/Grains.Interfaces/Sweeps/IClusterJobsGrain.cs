@@ -32,6 +32,9 @@ internal static class ClusterJobs
     /// <summary>Holds an empty blob for each deleted job, until all of the job is erased.</summary>
     public const string DeletionFolder = "deleted-jobs/";
 
+    /// <summary>Stands for an account's id in the audit log. No tenant can have its name.</summary>
+    public const string AuditedAs = "(cluster)-0";
+
     public const int IdLength = 16;
 
     public static string IdOf(BlobRef definition) => definition.Hash[..IdLength];

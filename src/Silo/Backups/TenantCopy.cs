@@ -22,7 +22,7 @@ internal sealed class TenantCopy(StoreCopy copy, string tenant, Action<SweepCopy
 
     private IBlobStore Blobs => copy.Store.Blobs;
 
-    private string JobFolder => $"{BlobRef.Space(tenant)}work/";
+    private string JobFolder => Job.Folder(tenant);
 
     private string FileFolder => $"{BlobRef.Space(tenant)}files/";
 
@@ -152,8 +152,7 @@ internal sealed class TenantCopy(StoreCopy copy, string tenant, Action<SweepCopy
     private void KeepDeleted(string name, Job job, SweepCopy sweep)
     {
         hasWork = true;
-        var phase = job.HasEnded ? job.Phase : Phase.Cancelling;
-        copy.AddBlob(name, Json.Bytes(job with { IsDeleted = true, Phase = phase }));
+        copy.AddBlob(name, Json.Bytes(job.Stopped() with { IsDeleted = true }));
         if (sweep.Lost.Count == 0 && sweep.Progress?.Payer == job.Payer)
         {
             keep(sweep);

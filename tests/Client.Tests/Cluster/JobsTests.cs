@@ -118,6 +118,7 @@ public sealed class JobsTests : ClusterTest
 
         (await Cluster.Run("jobs", "delete", sweep)).Expect(0);
 
+        Assert.Single(await Stored("audit/"));
         // The enlarged photograph's, and the two that the sweeps shared.
         Assert.Equal(3, (await Stored("results/")).Count);
         var inputs = await Stored("inputs/");

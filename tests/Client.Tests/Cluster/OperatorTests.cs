@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Pnp.Grains;
 using Pnp.Silo;
 using Pnp.Storage;
 
@@ -103,6 +104,8 @@ public sealed class OperatorTests : ClusterTest
         (await Run("jobs", "delete", waiting, "--all", "--storage", server.Folder)).Expect(0);
 
         Assert.Empty(Directory.GetFiles(server.Folder, waiting, SearchOption.AllDirectories));
+        var audit = await new AuditLog(new FileBlobStore(server.Folder)).Read(Period.Always);
+        Assert.Equal(Actor.Operator, Assert.Single(audit, entry => entry.Detail == waiting).By);
     }
 
     private async Task The_operator_reaches_a_stopped_folder(Jobs jobs)
