@@ -8,6 +8,16 @@ namespace Pnp.Reports;
 /// <summary>Writes a sweep's output folder.</summary>
 internal static partial class SweepFolder
 {
+    public const string ResultsName = "results.csv";
+
+    private const string SummaryName = "summary.csv";
+    private const string ManifestName = "run.json";
+    private const string MarkdownName = "table.md";
+    private const string LatexName = "table.tex";
+    private const string ReportName = "report.html";
+    private const string FiguresName = "figures";
+    private const string ImagesName = "images";
+
     // Shares of the 255 bytes that a file's name may have.
     private const int ImageNameBytes = 90;
     private const int KernelNameBytes = 30;
@@ -22,27 +32,27 @@ internal static partial class SweepFolder
     )
     {
         var summaries = Summary.Of(rows);
-        AtomicFile.Write(Path.Combine(folder, "results.csv"), stream => CsvTables.WriteResults(stream, rows));
-        AtomicFile.Write(Path.Combine(folder, "summary.csv"), stream => CsvTables.WriteSummary(stream, summaries));
-        AtomicFile.Write(Path.Combine(folder, "run.json"), run.Write);
+        AtomicFile.Write(Path.Combine(folder, ResultsName), stream => CsvTables.WriteResults(stream, rows));
+        AtomicFile.Write(Path.Combine(folder, SummaryName), stream => CsvTables.WriteSummary(stream, summaries));
+        AtomicFile.Write(Path.Combine(folder, ManifestName), run.Write);
 
         var lineup = Lineup.Of(summaries);
         var tables = ReportTables.Psnr(run.Sweep, lineup);
-        WriteText(Path.Combine(folder, "table.md"), string.Join('\n', tables.Select(table => table.ToMarkdown())));
-        WriteText(Path.Combine(folder, "table.tex"), string.Join('\n', tables.Select(table => table.ToLatex())));
+        WriteText(Path.Combine(folder, MarkdownName), string.Join('\n', tables.Select(table => table.ToMarkdown())));
+        WriteText(Path.Combine(folder, LatexName), string.Join('\n', tables.Select(table => table.ToLatex())));
 
         var convergences = await Convergence.Read(run.Sweep, lineup, rows, readOutput);
         WriteFigures(
-            Path.Combine(folder, "figures"),
+            Path.Combine(folder, FiguresName),
             [.. Convergence.Overview(convergences), .. convergences.SelectMany(method => method.Curves())]
         );
-        var strips = await Gallery.Strips(rows, readOutput);
+        var strips = await Gallery.Strips(run.Sweep, rows, readOutput);
         var page = new ReportPage(run, rows, summaries, lineup, convergences, strips);
-        WriteText(Path.Combine(folder, "report.html"), page.Render().ToString());
+        WriteText(Path.Combine(folder, ReportName), page.Render().ToString());
 
         foreach (var row in rows.Where(row => withImages && run.Sweep.SaveImages && row.Solve is not null))
         {
-            var path = Path.Combine(folder, "images", ImageName(run.Sweep, row.Cell));
+            var path = Path.Combine(folder, ImagesName, ImageName(run.Sweep, row.Cell));
             if (!File.Exists(path) && await readOutput(row) is { Result: { } image })
             {
                 AtomicFile.Write(path, ImageFile.Write(new(image), ImageFormat.Png));
@@ -51,25 +61,54 @@ internal static partial class SweepFolder
     }
 
     /// <summary>Whether this is a result that an earlier run saved in that output folder, and so no input.</summary>
-    public static bool IsSavedImage(string folder, string path) =>
-        Path.GetDirectoryName(path) == Path.GetFullPath(Path.Combine(folder, "images")) && SavedName().IsMatch(path);
+    public static bool IsSavedImage(string folder, string path)
+    {
+        var places = Path.GetRelativePath(folder, path).Split(Path.DirectorySeparatorChar);
+        return places is [ImagesName, _] or [EarlierResults.ParentName, _, ImagesName, _] && SavedName().IsMatch(path);
+    }
+
+    /// <summary>The saved images in the folder that belong to no cell of this sweep.</summary>
+    public static List<string> ForeignImages(string folder, SweepDefinition sweep)
+    {
+        var saved = FilesIn(Path.Combine(folder, ImagesName), "*.png").FindAll(SavedName().IsMatch);
+        if (saved.Count == 0)
+        {
+            return [];
+        }
+
+        // Composed, because some file systems store a name's accents apart from their letters.
+        var own = Enumerable
+            .Range(0, sweep.Count)
+            .Select(sweep.CellAt)
+            .Where(cell => cell.Image.Hash is not null)
+            .Select(cell => ImageName(sweep, cell).Normalize())
+            .ToHashSet();
+        return saved.FindAll(path => !own.Contains(Path.GetFileName(path).Normalize()));
+    }
+
+    /// <summary>The files that writing would replace. The results are last, so that they mark an unfinished move.</summary>
+    public static List<string> TablesAndFigures(string folder)
+    {
+        string[] names = [ReportName, LatexName, MarkdownName, ManifestName, SummaryName, ResultsName];
+        var tables = names.Select(name => Path.Combine(folder, name)).Where(File.Exists);
+        return [.. OurFigures(Path.Combine(folder, FiguresName)), .. tables];
+    }
 
     [GeneratedRegex(@"_x\d+_noise.*_[0-9a-f]{8}\.png$")]
     private static partial Regex SavedName();
 
     private static void WriteText(string path, string text) => AtomicFile.Write(path, Encoding.UTF8.GetBytes(text));
 
+    private static List<string> FilesIn(string folder, string pattern) =>
+        Directory.Exists(folder) ? [.. Directory.GetFiles(folder, pattern)] : [];
+
+    private static List<string> OurFigures(string folder) =>
+        FilesIn(folder, "*.svg").FindAll(path => File.ReadLines(path).LastOrDefault() == Chart.Mark);
+
     /// <summary>Also removes the figures of an earlier run, which would pass for this one's.</summary>
     private static void WriteFigures(string folder, List<Chart> charts)
     {
-        foreach (var old in Directory.Exists(folder) ? Directory.GetFiles(folder, "*.svg") : [])
-        {
-            if (File.ReadLines(old).LastOrDefault() == Chart.Mark)
-            {
-                File.Delete(old);
-            }
-        }
-
+        OurFigures(folder).ForEach(File.Delete);
         charts.ForEach(chart => WriteText(Path.Combine(folder, chart.FileName), chart.ToSvg()));
     }
 

@@ -92,6 +92,9 @@ public sealed class SweepTests : CommandTest
         Assert.Equal(first, [widened[1], widened[3]]);
         Assert.Equal([true, false], first.Zip(newImage, (before, after) => before == after));
         Assert.Empty(newModel.Intersect(newImage));
+        // Widening lost nothing. Each later sweep set its predecessor aside.
+        Assert.Equal(2, Directory.GetDirectories(Files["out/earlier"]).Length);
+        Assert.Equal(4, Csv.Read(Files["out/earlier/1/results.csv"]).Count);
     }
 
     [Fact]

@@ -107,6 +107,91 @@ public sealed class SweepFolderTests : IDisposable
     }
 
     [Fact]
+    public async Task What_another_sweep_would_replace_is_set_aside_and_an_extension_moves_nothing()
+    {
+        static Outcome Done(Cell cell) => Completed(25, 1);
+        var first = Sweep(images: 1, "a") with { SaveImages = true };
+        var extended = first with { Noises = [3, 7.65] };
+        var other = first with { Noises = [3, 9] };
+        folder.Write("images/mine.png", "mine");
+        await Write(first, Done);
+
+        Assert.Null(EarlierResults.SetAside(folder.Root, extended, Rows(extended, Done)));
+        await Write(extended, Done);
+        var results = File.ReadAllText(folder["results.csv"]);
+        var moved = EarlierResults.SetAside(folder.Root, other, Rows(other, Done));
+
+        Assert.Equal(new(folder["earlier/1"], HasTables: true, Images: 1), moved);
+        Assert.Equal(results, File.ReadAllText(folder["earlier/1/results.csv"]));
+        var stale = Assert.Single(Directory.GetFiles(folder["earlier/1/images"]));
+        Assert.Contains("noise7.65", stale);
+        Assert.True(SweepFolder.IsSavedImage(folder.Root, stale));
+        Assert.Equal(2, Directory.GetFiles(folder["images"]).Length);
+        Assert.True(File.Exists(folder["images/mine.png"]));
+    }
+
+    [Fact]
+    public async Task A_resumed_sweep_replaces_its_unfinished_rows_and_a_partial_one_no_finished_row()
+    {
+        var sweep = Sweep(images: 2, "a");
+        static Outcome FirstOnly(Cell cell) => cell.Index == 0 ? Completed(25, 1) : new(Phase.Cancelled);
+        await Write(sweep, FirstOnly);
+
+        Assert.Null(EarlierResults.SetAside(folder.Root, sweep, Rows(sweep, _ => Completed(25, 1))));
+        await Write(sweep, _ => Completed(25, 1));
+        Assert.NotNull(EarlierResults.SetAside(folder.Root, sweep, Rows(sweep, FirstOnly)));
+    }
+
+    [Fact]
+    public async Task The_report_has_the_mask_whole_labels_and_a_best_method_for_each_camera()
+    {
+        const string Label = "gs-lbfgs (response=gamma:2.2 clipping=none) strength=0.5 max-iterations=100 memory=5";
+        var sweep = Sweep(images: 1, Label, "b", "c", "d") with { Mask = new("random:0.25", null, 0.25) };
+        var camera = new Camera { Response = Response.Srgb };
+        Variant[] filmed = [.. sweep.Variants.Skip(2).Select(variant => variant with { RecordedBy = camera })];
+
+        await Write(sweep with { Variants = [.. sweep.Variants.Take(2), .. filmed] }, cell =>
+            Completed(20 + cell.Index, 1)
+        );
+
+        var table = File.ReadAllText(folder["table.md"]);
+        Assert.All(["mask random:0.25", "| b | **21.00** |", "| d | **23.00** |"], text =>
+            Assert.Contains(text, table)
+        );
+        var page = File.ReadAllText(folder["report.html"]);
+        Assert.Contains("25% of the pixels are hidden", page);
+        Assert.Contains("mask random:0.25, response=srgb</p>", page);
+        var texts = XDocument
+            .Load(folder["figures/psnr-time.svg"])
+            .Descendants()
+            .Where(node => node.Name.LocalName == "text");
+        Assert.Contains(Label, string.Join(' ', texts.Select(text => text.Value)));
+    }
+
+    [Fact]
+    public void The_objectives_of_stages_are_not_joined_and_have_no_gap()
+    {
+        TracePoint[] trace = [.. Enumerable.Range(0, 4).Select(k => new TracePoint(9 - k, 8 - k, 1, 30, k, k, k / 2))];
+
+        var charts = new Convergence(1, "gs", [("a.png", trace)]).Curves();
+
+        Assert.Equal(
+            ["01-gs-psnr.svg", "01-gs-residual.svg", "01-gs-objective.svg"],
+            charts.Select(chart => chart.FileName)
+        );
+        Assert.Equal(
+            2,
+            XDocument
+                .Parse(charts[2].ToSvg())
+                .Descendants()
+                .Count(node =>
+                    node.Name.LocalName == "polyline"
+                    && node.ToString().Contains("rgb(51,34,136)", StringComparison.Ordinal)
+                )
+        );
+    }
+
+    [Fact]
     public void A_run_has_settled_only_once_it_stays_near_its_final_PSNR()
     {
         double[] psnr = [20, 29.99, 30.2, 30.04, 30];
@@ -149,15 +234,14 @@ public sealed class SweepFolderTests : IDisposable
             ),
         };
 
+    private static IReadOnlyList<Row> Rows(SweepDefinition sweep, Func<Cell, Outcome> outcome) =>
+        Row.From(
+            new(sweep, [.. Enumerable.Range(0, sweep.Count).Select(sweep.CellAt).Select(outcome)], HasEnded: true)
+        );
+
     private Task Write(SweepDefinition sweep, Func<Cell, Outcome> outcome)
     {
-        var rows = Row.From(
-            new(
-                sweep,
-                [.. Enumerable.Range(0, sweep.Count).Select(index => outcome(sweep.CellAt(index)))],
-                HasEnded: true
-            )
-        );
+        var rows = Rows(sweep, outcome);
         var run = new RunManifest(
             1,
             "id",

@@ -19,6 +19,13 @@ internal static class SweepOutput
         var results = await service.Results(status.Id, cancellation);
         var rows = Row.From(results);
         var run = RunManifest.Of(status, results, TorchRuntime.Version);
+        if (EarlierResults.SetAside(folder, run.Sweep, rows) is { } earlier)
+        {
+            Messages.Note(
+                $"{folder} held results that are not this sweep's. Moved to {earlier.Folder}: {Contents(earlier)}."
+            );
+        }
+
         await SweepFolder.Write(folder, run, rows, row => service.Output(status.Id, row.Outcome, cancellation));
 
         PrintSummary(Summary.Of(rows));
@@ -28,6 +35,16 @@ internal static class SweepOutput
                 + $"The report is {Path.Combine(folder, "report.html")}"
         );
         return rows.All(row => row.Solve is not null) ? ExitCode.Done : ExitCode.Failed;
+    }
+
+    private static string Contents(EarlierResults earlier)
+    {
+        string?[] parts =
+        [
+            earlier.HasTables ? "the tables, report and figures" : null,
+            earlier.Images > 0 ? $"{earlier.Images} saved image(s)" : null,
+        ];
+        return string.Join(", and ", parts.OfType<string>());
     }
 
     private static void PrintSummary(IReadOnlyList<Summary> groups)

@@ -1,13 +1,16 @@
+using System.Xml.Linq;
 using OxyPlot;
 using OxyPlot.Axes;
-using OxyPlot.Legends;
 using OxyPlot.Series;
 
 namespace Pnp.Reports;
 
 internal sealed record ChartAxis(string Title, bool IsLogarithmic = false);
 
-internal sealed record ChartLine(string Label, IReadOnlyList<(double X, double Y)> Points);
+/// <param name="Piece">Points of different pieces are not joined.</param>
+internal sealed record ChartPoint(double X, double Y, int? Piece = null);
+
+internal sealed record ChartLine(string Label, IReadOnlyList<ChartPoint> Points);
 
 /// <summary>
 /// A line chart as SVG. OxyPlot draws it in managed code, so a report needs no native library and no installed font.
@@ -24,9 +27,9 @@ internal sealed record Chart(
     /// <summary>Tells our figures from the user's own files in the same folder.</summary>
     public const string Mark = "<!-- pnp figure -->";
 
+    public const string Font = "Helvetica, Arial, sans-serif";
+
     private const int MostPoints = 60;
-    private const int LongestLabel = 44;
-    private const int LegendLineHeight = 16;
     private const double LargestDrawn = 1e30;
     private const double SmallestLogarithmic = 1e-30;
 
@@ -52,7 +55,7 @@ internal sealed record Chart(
         var plot = new PlotModel
         {
             Background = OxyColors.White,
-            DefaultFont = "Helvetica, Arial, sans-serif",
+            DefaultFont = Font,
             DefaultFontSize = 13,
             PlotAreaBorderColor = OxyColors.Silver,
         };
@@ -60,47 +63,53 @@ internal sealed record Chart(
         plot.Axes.Add(Axis(Y, AxisPosition.Left));
         foreach (var (index, line) in Lines.Index())
         {
-            var series = new LineSeries
+            var points = Thin([.. line.Points.Where(point => Fits(X, point.X) && Fits(Y, point.Y))]);
+            foreach (var piece in points.GroupBy(point => point.Piece))
             {
-                Title = Plain(line.Label),
-                Color = OxyColor.Parse(Colour(index)),
-                StrokeThickness = HasLegend ? 2.2 : 1.4,
-            };
-            series.Points.AddRange(
-                Thin([.. line.Points.Where(point => Fits(X, point.X) && Fits(Y, point.Y))])
-                    .Select(point => new DataPoint(point.X, point.Y))
-            );
-            series.MarkerType = series.Points.Count == 1 ? MarkerType.Circle : MarkerType.None;
-            plot.Series.Add(series);
+                plot.Series.Add(Series([.. piece], OxyColor.Parse(Colour(index))));
+            }
         }
 
-        if (HasLegend)
-        {
-            // One column, because OxyPlot only estimates the width of text, and entries side by side overlap.
-            plot.Legends.Add(
-                new Legend
-                {
-                    LegendPlacement = LegendPlacement.Outside,
-                    LegendPosition = LegendPosition.BottomLeft,
-                    LegendLineSpacing = 6,
-                }
-            );
-        }
-
-        var width = HasLegend ? 520 : 360;
-        var height = HasLegend ? 350 + (LegendLineHeight * Lines.Count) : 260;
-        var svg = SvgExporter.ExportToString(plot, width, height, isDocument: false);
+        var width = HasLegend ? 480 : 360;
+        var plotHeight = HasLegend ? 320 : 260;
+        var legend = new ChartLegend(HasLegend ? Lines.Select(line => line.Label) : [], width);
+        var height = plotHeight + legend.Height;
+        var drawn = SvgExporter.ExportToString(plot, width, plotHeight, isDocument: false);
+        var svg = XElement.Parse(drawn[drawn.IndexOf("<svg", StringComparison.Ordinal)..]);
+        var space = svg.Name.Namespace;
+        svg.SetAttributeValue("height", height);
         // The view box lets the figure scale with its page.
-        var element = svg[svg.IndexOf("<svg", StringComparison.Ordinal)..];
-        var scalable = element.Insert("<svg".Length, $" viewBox=\"0 0 {width} {height}\"");
-        return $"{scalable}\n{Mark}\n";
+        svg.SetAttributeValue("viewBox", $"0 0 {width} {height}");
+        svg.AddFirst(
+            new XElement(
+                space + "path",
+                new XAttribute("d", $"M0 0H{width}V{height}H0z"),
+                new XAttribute("fill", "white")
+            )
+        );
+        svg.Add(legend.Draw(space, plotHeight));
+        return $"{svg}\n{Mark}\n";
+    }
+
+    private LineSeries Series(List<ChartPoint> points, OxyColor colour)
+    {
+        var series = new LineSeries
+        {
+            Color = colour,
+            StrokeThickness = HasLegend ? 2.2 : 1.4,
+            MarkerType = points.Count == 1 ? MarkerType.Circle : MarkerType.None,
+            MarkerFill = colour,
+            MarkerSize = 2,
+        };
+        series.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y)));
+        return series;
     }
 
     private static bool Fits(ChartAxis axis, double value) =>
         Math.Abs(value) < LargestDrawn && (!axis.IsLogarithmic || value > SmallestLogarithmic);
 
     /// <summary>Keeps more of the early points, where curves move fastest.</summary>
-    private static IEnumerable<(double X, double Y)> Thin(List<(double X, double Y)> points) =>
+    private static IEnumerable<ChartPoint> Thin(List<ChartPoint> points) =>
         points.Count <= MostPoints
             ? points
             : Enumerable
@@ -108,15 +117,6 @@ internal sealed record Chart(
                 .Select(step =>
                     points[step + (int)((points.Count - MostPoints) * Math.Pow(step / (MostPoints - 1.0), 2))]
                 );
-
-    /// <summary>XML cannot hold control characters or half a surrogate pair.</summary>
-    private static string Plain(string label) =>
-        string.Concat(
-            label
-                .EnumerateRunes()
-                .Take(LongestLabel)
-                .Select(rune => System.Text.Rune.IsControl(rune) ? " " : rune.ToString())
-        );
 
     private static string LogarithmicLabel(double value) =>
         value is >= 0.001 and < 1e5 ? $"{value:G6}" : $"{value:0.#e0}";

@@ -14,6 +14,9 @@ internal sealed record Convergence(
     private const int MostImages = 10;
     private const int MostContenders = 12;
 
+    /// <summary>Whether the method lowers one objective in each of several stages, as gs-lbfgs does.</summary>
+    public bool HasStages => Runs.Any(run => run.Trace[0].Stage is not null);
+
     public static async Task<IReadOnlyList<Convergence>> Read(
         SweepDefinition sweep,
         Lineup lineup,
@@ -99,47 +102,86 @@ internal sealed record Convergence(
             string name,
             string title,
             ChartAxis axis,
-            Func<IReadOnlyList<TracePoint>, IEnumerable<double?>> values
+            Func<IReadOnlyList<TracePoint>, IEnumerable<double?>> values,
+            bool breaksAtStages = false
         ) =>
             new(
                 $"{Number:D2}-{FileNames.Slug(Label, 40)}-{name}.svg",
                 title,
                 new("Iteration"),
                 axis,
-                [.. Runs.Select(run => new ChartLine(run.Image, ByIteration(values(run.Trace))))]
+                [
+                    .. Runs.Select(run => new ChartLine(
+                        run.Image,
+                        ByIteration(run.Trace, values(run.Trace), breaksAtStages)
+                    )),
+                ]
             );
 
-        Chart[] charts =
+        List<Chart> charts =
         [
             Curve("psnr", "PSNR", new("PSNR (dB)"), trace => trace.Select(point => point.Psnr)),
             Curve(
                 "residual",
                 "Least residual so far",
                 new("Least relative residual", IsLogarithmic: true),
-                LeastResidual
-            ),
-            Curve("objective", "Objective φ", new("Objective", IsLogarithmic: true), trace =>
-                trace.Select(point => point.Objective)
-            ),
-            Curve("envelope", "Envelope φ_γ", new("Envelope", IsLogarithmic: true), trace =>
-                trace.Select(point => point.Envelope)
-            ),
-            Curve("gap", "Gap φ − φ_γ", new("Objective - envelope", IsLogarithmic: true), trace =>
-                trace.Zip(trace.Skip(1), (before, after) => before.Objective - after.Envelope)
+                LeastResidual,
+                breaksAtStages: true
             ),
         ];
-        return Array.FindAll(charts, chart => chart.Lines.Any(line => line.Points.Count > 0));
+        var objectiveAxis = new ChartAxis("Objective", IsLogarithmic: true);
+        if (HasStages)
+        {
+            // Its envelope is its objective, so there is no gap to show.
+            charts.Add(
+                Curve("objective", "Objective F of each stage", objectiveAxis, Objectives, breaksAtStages: true)
+            );
+        }
+        else
+        {
+            charts.Add(Curve("objective", "Objective φ", objectiveAxis, Objectives));
+            charts.Add(Curve("envelope", "Envelope φ_γ", new("Envelope", IsLogarithmic: true), Envelopes));
+            charts.Add(Curve("gap", "Gap φ − φ_γ", new("Objective - envelope", IsLogarithmic: true), Gaps));
+        }
+
+        return charts.FindAll(chart => chart.Lines.Any(line => line.Points.Count > 0));
     }
 
-    private static List<(double X, double Y)> ByIteration(IEnumerable<double?> values) =>
-        [.. values.Index().Where(pair => pair.Item is not null).Select(pair => (pair.Index + 1.0, pair.Item!.Value))];
+    private static List<ChartPoint> ByIteration(
+        IReadOnlyList<TracePoint> trace,
+        IEnumerable<double?> values,
+        bool breaksAtStages
+    )
+    {
+        List<ChartPoint> points = [];
+        foreach (var (index, value) in values.Index())
+        {
+            if (value is not null)
+            {
+                points.Add(new(index + 1, value.Value, breaksAtStages ? trace[index].Stage : null));
+            }
+        }
+
+        return points;
+    }
+
+    private static IEnumerable<double?> Objectives(IReadOnlyList<TracePoint> trace) =>
+        trace.Select(point => point.Objective);
+
+    private static IEnumerable<double?> Envelopes(IReadOnlyList<TracePoint> trace) =>
+        trace.Select(point => point.Envelope);
+
+    private static IEnumerable<double?> Gaps(IReadOnlyList<TracePoint> trace) =>
+        trace.Zip(trace.Skip(1), (before, after) => before.Objective - after.Envelope);
 
     private static IEnumerable<double?> LeastResidual(IReadOnlyList<TracePoint> trace)
     {
         var least = double.PositiveInfinity;
+        int? stage = null;
         foreach (var point in trace)
         {
-            least = Math.Min(least, point.Residual);
+            least = point.Stage == stage ? Math.Min(least, point.Residual) : point.Residual;
+            stage = point.Stage;
             yield return least;
         }
     }
@@ -159,7 +201,12 @@ internal sealed record Convergence(
             .Distinct();
         return new(
             Label,
-            [.. budgets.Select(budget => (budget, Mean(trace => Interpolate(trace, cost, budget)) ?? double.NaN))]
+            [
+                .. budgets.Select(budget => new ChartPoint(
+                    budget,
+                    Mean(trace => Interpolate(trace, cost, budget)) ?? double.NaN
+                )),
+            ]
         );
     }
 

@@ -9,6 +9,7 @@ internal static class Gallery
     private const int Side = 256;
 
     public static async Task<IReadOnlyList<Html>> Strips(
+        SweepDefinition sweep,
         IReadOnlyList<Row> rows,
         Func<Row, Task<SolveOutput?>> readOutput
     )
@@ -19,10 +20,16 @@ internal static class Gallery
             .GroupBy(row => (row.Cell.Scale, row.Cell.Noise))
             .MaxBy(group => (group.Count(), group.Any(row => row.Cell.IsFeatured)));
         var images = problem?.GroupBy(row => (row.Cell.Image, row.Cell.Kernel)) ?? [];
-        foreach (var image in images.Take(SweepDefinition.GalleryImages))
+        // Each simulated camera records another input, so it gets a strip of its own.
+        var inputs = images
+            .Take(SweepDefinition.GalleryImages)
+            .SelectMany(image =>
+                image.Take(SweepDefinition.GalleryVariants).GroupBy(row => row.Cell.Variant.RecordedBy)
+            );
+        foreach (var image in inputs)
         {
             List<Html> tiles = [];
-            foreach (var row in image.Take(SweepDefinition.GalleryVariants))
+            foreach (var row in image)
             {
                 if (await readOutput(row) is { Truth: { } truth, Input: { } input, Result: { } result })
                 {
@@ -37,7 +44,10 @@ internal static class Gallery
             }
 
             var cell = image.First().Cell;
-            var setting = $"Kernel {cell.Kernel.Name}, σ = {cell.Noise}{Captions.Scale(cell.Scale)}";
+            var setting =
+                $"Kernel {cell.Kernel.Name}, σ = {cell.Noise}{Captions.Scale(cell.Scale)}"
+                + Captions.Mask(sweep.Mask)
+                + Captions.Recording(image.Key);
             strips.Add(
                 Html.Of(
                     $"""<h3>{cell.Image.Name}</h3><p class="note">{setting}</p><div class="gallery">{tiles}</div>"""

@@ -16,6 +16,8 @@ internal sealed record ReportPage(
     private const int MostNames = 12;
     private const int MostSecondsShown = 6000;
     private const string GalleryNote = "Centre crops; the scores are of the whole, unclipped results.";
+    private const string StagesNote =
+        "Each stage has an objective of its own, so values compare only within one unbroken piece.";
 
     private SweepDefinition Sweep => Run.Sweep;
 
@@ -24,7 +26,9 @@ internal sealed record ReportPage(
             ? "Each image with its own kernel"
             : $"Kernel {Sweep.Kernels[0].Name}";
 
-    private string FeaturedProblem => $"{FeaturedKernel}, σ = {Sweep.FeaturedNoise}{Captions.Scale(Sweep.Scales[0])}.";
+    private string FeaturedProblem =>
+        $"{FeaturedKernel}, σ = {Sweep.FeaturedNoise}{Captions.Scale(Sweep.Scales[0])}"
+        + $"{Captions.Mask(Sweep.Mask)}{Captions.SharedRecording(Sweep)}.";
 
     private string ConvergenceNote => $"{FeaturedProblem} The residual is ‖xᵏ⁺¹ − xᵏ‖²/‖x⁰‖².";
 
@@ -115,7 +119,8 @@ internal sealed record ReportPage(
             (run, line) => Html.Of($"""<li><i style="background:{Chart.Colour(line)}"></i>{run.Image}</li>""")
         );
         var state = index == 0 ? "open" : "";
-        var content = Html.Of($"""{Figures("small", method.Curves())}<ul class="key">{key}</ul>""");
+        var note = method.HasStages ? Note(StagesNote) : null;
+        var content = Html.Of($"""{Figures("small", method.Curves())}<ul class="key">{key}</ul>{note}""");
         return Html.Of($"<details {state}><summary>{method.Label}</summary>{content}</details>");
     }
 
@@ -165,6 +170,24 @@ internal sealed record ReportPage(
         return facts.Select(fact => Html.Of($"<li><strong>{fact.Value}</strong> {fact.Label}</li>"));
     }
 
+    private Html? MaskEntry() =>
+        Sweep.Mask switch
+        {
+            null => null,
+            { Dropped: { } share } => Html.Of(
+                $"<dt>Mask</dt><dd>{share:0.##%} of the pixels are hidden at random</dd>"
+            ),
+            var file => Html.Of($"<dt>Mask</dt><dd>{file.Name}: the pixels that are zero in it are hidden</dd>"),
+        };
+
+    private Html? RecordingEntry()
+    {
+        var simulated = Sweep.Variants.Select(variant => variant.RecordedBy).Distinct().ToList();
+        return simulated is [null]
+            ? null
+            : Html.Of($"<dt>Simulated</dt><dd>{Names(simulated.Select(Captions.RecordingName))}</dd>");
+    }
+
     private Html Setup()
     {
         var extent = Sweep.Protocol?.Crop is { } crop ? $"Centre crops of {crop} pixels" : "Whole images";
@@ -174,6 +197,8 @@ internal sealed record ReportPage(
             <dl>
             <dt>Images</dt><dd>{Names(Sweep.Images.Select(image => image.Name))}</dd>
             <dt>Kernels</dt><dd>{Names(Sweep.Kernels.Select(kernel => kernel.Name))}</dd>
+            {MaskEntry()}
+            {RecordingEntry()}
             <dt>Protocol</dt><dd>{extent},
               {boundary} boundary, noise seed {Sweep.Protocol?.Seed}. RGB PSNR with peak 1, on unclipped results.</dd>
             <dt>Methods</dt><dd>{Names(Sweep.Variants.Select(Lineup.FullName))}</dd>

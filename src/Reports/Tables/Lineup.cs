@@ -32,7 +32,16 @@ internal sealed record Lineup(IReadOnlyList<Contender> Contenders, bool ShowsBes
         return new([.. all.Take(MostContenders)], isGrid, Math.Max(0, all.Count - MostContenders));
     }
 
-    public static string FullName(Variant variant) => $"{variant.Name} {variant.Parameters}".Trim();
+    /// <summary>The name and the parameters, less those of a simulated camera that the name gives already.</summary>
+    public static string FullName(Variant variant)
+    {
+        var inName = SettingRules
+            .Describe(new() { DataTerms = variant.DataTerms ?? [] })
+            .Intersect(variant.Name.Split(' ', '(', ')'))
+            .ToHashSet();
+        var parameters = variant.Parameters.Split(' ').Where(word => !inName.Contains(word));
+        return $"{variant.Name} {string.Join(' ', parameters)}".Trim();
+    }
 
     private static List<Contender> BestOfEachName(IReadOnlyList<Summary> groups)
     {

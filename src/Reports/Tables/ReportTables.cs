@@ -71,9 +71,9 @@ internal static class ReportTables
         }
 
         return new(
-            "Runs that met the step condition of their convergence proof, and runs whose objective never rose. "
-                + "A dash: the method has no proof, or no objective.",
-            ["Method", "Step condition held", "φ fell monotonically", "Iterations", "Network passes"],
+            "Runs that met the step condition of their convergence proof, and runs whose objective never rose "
+                + "(for gs-lbfgs, within each stage). A dash: the method has no step condition, or no objective.",
+            ["Method", "Step condition held", "Objective never rose", "Iterations", "Network passes"],
             [.. lineup.Contenders.Select(Line)]
         );
     }
@@ -110,9 +110,16 @@ internal static class ReportTables
         var noises = sweep.Noises.Take(MostNoiseLevels).ToList();
         IEnumerable<Summary> Rivals(double? noise) =>
             lineup.Contenders.Select(contender => contender.At(scale, noise)).OfType<Summary>();
-        var best = noises.ConvertAll(noise => Summary.Rank(Rivals(noise)).FirstOrDefault());
+        // Methods compete only on the same observations.
+        bool IsBest(Summary group)
+        {
+            var rivals = Rivals(group.Noise)
+                .Where(rival => rival.Variant.RecordedBy == group.Variant.RecordedBy)
+                .ToList();
+            return rivals.Count > 1 && ReferenceEquals(group, Summary.Best(rivals));
+        }
 
-        GridCell Score(Summary? group, int column)
+        GridCell Score(Summary? group)
         {
             if (group?.Psnr.Mean is not { } mean)
             {
@@ -120,20 +127,20 @@ internal static class ReportTables
             }
 
             var mark = IsPartial(group) ? "†" : "";
-            var isBest = lineup.Contenders.Count > 1 && ReferenceEquals(group, best[column]);
-            return new($"{mean:F2}{mark}", isBest);
+            return new($"{mean:F2}{mark}", IsBest(group));
         }
 
         GridCell[] Line(Contender contender)
         {
-            var scores = noises.Select((noise, column) => Score(contender.At(scale, noise), column));
+            var scores = noises.Select(noise => Score(contender.At(scale, noise)));
             var groups = contender.Groups.Where(group => group.Scale == scale);
             var seconds = new Sample(groups.SelectMany(group => group.Seconds.Values));
             return [contender.Label, .. scores, TwoDecimals(seconds.Mean)];
         }
 
         var caption =
-            $"{sweep.Title}{Captions.Scale(scale)}: mean PSNR (dB) by noise level, and mean solver time per image.";
+            $"{sweep.Title}{Captions.Scale(scale)}{Captions.Mask(sweep.Mask)}{Captions.SharedRecording(sweep)}: "
+            + "mean PSNR (dB) by noise level, and mean solver time per image.";
         if (lineup.ShowsBestOfGrid)
         {
             caption += " Each cell has the best parameters of its grid.";

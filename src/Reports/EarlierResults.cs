@@ -1,0 +1,80 @@
+using System.Globalization;
+using CsvHelper;
+using CsvHelper.Configuration;
+using Pnp.Grains;
+
+namespace Pnp.Reports;
+
+/// <summary>What was moved out of the way of a sweep's results.</summary>
+/// <param name="Folder">Where it is now.</param>
+/// <param name="HasTables">Whether the tables, the report and the figures were.</param>
+internal sealed record EarlierResults(string Folder, bool HasTables, int Images)
+{
+    public const string ParentName = "earlier";
+
+    /// <summary>
+    /// Moves to a new numbered folder whatever these rows would overwrite without repeating it, and the saved images
+    /// that are not this sweep's.
+    /// </summary>
+    /// <returns>Null if there was nothing of the kind, as when a sweep is resumed or extended.</returns>
+    public static EarlierResults? SetAside(string folder, SweepDefinition sweep, IReadOnlyList<Row> rows)
+    {
+        var images = SweepFolder.ForeignImages(folder, sweep);
+        var tables = AreRepeated(Path.Combine(folder, SweepFolder.ResultsName), rows)
+            ? []
+            : SweepFolder.TablesAndFigures(folder);
+        if (images.Count == 0 && tables.Count == 0)
+        {
+            return null;
+        }
+
+        var target = Enumerable
+            .Range(1, int.MaxValue)
+            .Select(number => Path.Combine(folder, ParentName, $"{number}"))
+            .First(path => !Path.Exists(path));
+        foreach (var path in images.Concat(tables))
+        {
+            var moved = Path.Combine(target, Path.GetRelativePath(folder, path));
+            Directory.CreateDirectory(Path.GetDirectoryName(moved)!);
+            File.Move(path, moved);
+        }
+
+        return new(target, tables.Count > 0, images.Count);
+    }
+
+    /// <summary>
+    /// Whether the rows hold every completed row of this file, value for value. Comparing the file itself also
+    /// protects one that the user has edited, or that is not ours.
+    /// </summary>
+    private static bool AreRepeated(string path, IReadOnlyList<Row> rows)
+    {
+        if (!File.Exists(path))
+        {
+            return false;
+        }
+
+        using var coming = new MemoryStream();
+        CsvTables.WriteResults(coming, rows);
+        coming.Position = 0;
+        using var earlier = File.OpenRead(path);
+        return RecordsToKeep(coming).ToHashSet().IsSupersetOf(RecordsToKeep(earlier));
+    }
+
+    /// <summary>All but the rows that failed or were cancelled, which a later run is meant to replace.</summary>
+    private static IEnumerable<string> RecordsToKeep(Stream table)
+    {
+        var format = new CsvConfiguration(CultureInfo.InvariantCulture) { BadDataFound = null };
+        using var csv = new CsvParser(new StreamReader(table), format);
+        string[] unfinished = [Json.Name(Phase.Failed), Json.Name(Phase.Cancelled)];
+        int? statusColumn = null;
+        while (csv.Read())
+        {
+            var cells = csv.Record!;
+            statusColumn ??= Array.IndexOf(cells, "status");
+            if (!unfinished.Contains(cells.ElementAtOrDefault(statusColumn.Value)))
+            {
+                yield return csv.RawRecord.TrimEnd();
+            }
+        }
+    }
+}
