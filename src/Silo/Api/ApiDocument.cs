@@ -69,7 +69,7 @@ internal static class ApiDocument
         IEnumerable<OptionName> optional
     ) =>
         route.Takes(
-            "Each file may also be given as the hash of an upload.",
+            "Each file may also be given as the hash of an upload, or as a value from a restoration's settings.",
             new OpenApiSchema
             {
                 Type = JsonSchemaType.Object,

@@ -20,6 +20,7 @@ internal static class ApiRegistration
             .AddScoped<Caller>()
             .AddScoped<TenantFiles>()
             .AddScoped<TenantJobs>()
+            .AddScoped<EarlierSettings>()
             .AddScoped<Intake>()
             .Configure<FormOptions>(options =>
             {
@@ -43,13 +44,14 @@ internal static class ApiRegistration
         // By path and not by route, so that no route under it can be left open.
         app.UseWhen(
             context => context.Request.Path.StartsWithSegments(Prefix),
-            guarded => guarded.Use(Caller.Authenticate)
+            guarded => guarded.Use(Caller.Authenticate).Use(QueryCheck.Run)
         );
         var api = app.MapGroup(Prefix);
         RestorationRoutes.Map(api.MapGroup("/restorations").WithTags("Restorations"));
         SweepRoutes.Map(api.MapGroup("/sweeps").WithTags("Sweeps"));
         FileRoutes.Map(api.MapGroup("/files").WithTags("Files"));
         KernelRoutes.Map(api.MapGroup("/kernels").WithTags("Kernels"));
+        OptionRoutes.Map(api.MapGroup("/options").WithTags("Restorations"));
         api.MapGet("/usage", (Caller caller) => caller.Tenant.Usage())
             .WithTags("Usage")
             .WithSummary("The tenant's use and quotas.");

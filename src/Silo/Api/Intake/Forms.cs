@@ -83,7 +83,7 @@ internal static class Forms
                 var content = new FileBufferingReadStream(section.Body, BytesInMemory);
                 context.Response.RegisterForDisposeAsync(content);
                 await content.DrainAsync(context.RequestAborted);
-                files.Add(new FormFile(content, 0, content.Length, file.Name, file.FileName));
+                files.Add(new FormFile(content, 0, content.Length, file.Name, FileNameOf(file)));
                 continue;
             }
 
@@ -107,5 +107,23 @@ internal static class Forms
         }
 
         return new FormCollection(fields.GetResults(), files);
+    }
+
+    /// <summary>
+    /// Browsers and curl write a name's quotes and line breaks as percent escapes, and other clients put a backslash
+    /// before a quote. Any other percent sign is the name's own, and a <c>filename*</c> is decoded already.
+    /// </summary>
+    private static string FileNameOf(FileMultipartSection file)
+    {
+        if (file.Section.GetContentDispositionHeader() is { FileNameStar.Length: > 0 })
+        {
+            return file.FileName;
+        }
+
+        return file
+            .FileName.Replace("\\\"", "\"", StringComparison.Ordinal)
+            .Replace("%22", "\"", StringComparison.Ordinal)
+            .Replace("%0D", "\r", StringComparison.Ordinal)
+            .Replace("%0A", "\n", StringComparison.Ordinal);
     }
 }

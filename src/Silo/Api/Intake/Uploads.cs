@@ -3,9 +3,11 @@ using Microsoft.AspNetCore.Http;
 namespace Pnp.Silo;
 
 /// <summary>
-/// The files that a request may name: its own parts, and the tenant's uploads by hash. Nothing else is a file here.
+/// The files that a request may name: its own parts, the tenant's uploads by hash, and the files of its earlier
+/// restorations. Nothing else is a file here.
 /// </summary>
-internal sealed class Uploads(TenantFiles stored, IFormCollection? form = null) : IInputFiles
+internal sealed class Uploads(TenantFiles stored, IFormCollection? form = null, EarlierSettings? earlier = null)
+    : IInputFiles
 {
     private const int LongestName = 200;
 
@@ -38,6 +40,11 @@ internal sealed class Uploads(TenantFiles stored, IFormCollection? form = null) 
 
     public byte[] Read(string reference)
     {
+        if (earlier is not null && EarlierSettings.IsReference(reference))
+        {
+            return Wait(earlier.Read(reference));
+        }
+
         if (PartOf(reference) is not { } part)
         {
             return Wait(stored.Read(Hash(reference)));
@@ -57,8 +64,17 @@ internal sealed class Uploads(TenantFiles stored, IFormCollection? form = null) 
         }
     }
 
-    public string NameOf(string reference) =>
-        PartOf(reference) is { } part ? CleanName(part.FileName, part.Name) : Wait(stored.Find(Hash(reference))).Name;
+    public string NameOf(string reference)
+    {
+        if (earlier is not null && EarlierSettings.IsReference(reference))
+        {
+            return Wait(earlier.Find(reference)).Name;
+        }
+
+        return PartOf(reference) is { } part
+            ? CleanName(part.FileName, part.Name)
+            : Wait(stored.Find(Hash(reference))).Name;
+    }
 
     public IReadOnlyList<string> FindImages(string entry) => [Hash(entry)];
 

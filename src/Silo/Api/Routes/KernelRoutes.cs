@@ -14,9 +14,15 @@ internal static class KernelRoutes
             .Produces<Stream>(contentType: "image/png")
             .WithSummary("The kernel as the solver reads it, with its largest weight white. Nothing is stored.");
 
-    private static async Task<IResult> Preview(HttpRequest request, Caller caller, TenantFiles files, HeavyWork heavy)
+    private static async Task<IResult> Preview(
+        HttpRequest request,
+        Caller caller,
+        TenantFiles files,
+        EarlierSettings earlier,
+        HeavyWork heavy
+    )
     {
-        var uploads = new Uploads(files, await Forms.Read(request, [Blur.KernelOption]));
+        var uploads = new Uploads(files, await Forms.Read(request, [Blur.KernelOption]), earlier);
         var spec = uploads.ValueOf(Blur.KernelOption.Key)
             ?? throw new InputException("The form has no kernel. Give a file, or a formula such as gaussian:1.6.");
         return await heavy.Run(

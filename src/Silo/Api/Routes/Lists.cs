@@ -13,14 +13,16 @@ internal static class Lists
     {
         if (limit < 1 || limit > most)
         {
-            throw new InputException($"limit is out of range. Use a value from 1 to {most}.");
+            throw new InputException($"limit: {limit} is out of range. Use a value from 1 to {most}.");
         }
 
         return limit ?? UsualItems;
     }
 
-    public static PageQuery Query(int? limit, string? after, bool? restorations = null) =>
-        new(Limit(limit, MostItems), string.IsNullOrEmpty(after) ? null : after, restorations);
+    public static PageQuery Query(int? limit, string? after, bool? restorations = null, string? status = null) =>
+        new(Limit(limit, MostItems), after, restorations, status is null ? null : Status(status));
+
+    public static Phase Status(string text) => UserText.Choice(text, PageQuery.Statuses, Json.Name, "status");
 
     public static Page<TResult> Select<T, TResult>(this Page<T> page, Func<T, TResult> show) =>
         new([.. page.Items.Select(show)], page.Next);

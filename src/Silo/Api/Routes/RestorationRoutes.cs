@@ -10,7 +10,8 @@ namespace Pnp.Silo;
 
 internal static class RestorationRoutes
 {
-    private static readonly OptionName Image = new("image", "FILE", "The image to restore.", TakesFile: true);
+    public static readonly OptionName Image = new("image", "FILE", "The image to restore.", TakesFile: true);
+
     private static readonly OptionName Device = new(
         "device",
         "auto|cpu|cuda",
@@ -25,7 +26,9 @@ internal static class RestorationRoutes
             .MapPost("", Create)
             .TakesForm(Image, Fields.Skip(1))
             .WithSummary("Restores an image. Once this answers, the work survives any crash.");
-        routes.MapGet("", List).WithSummary("Lists restorations, newest first, without their traces.");
+        routes
+            .MapGet("", List)
+            .WithSummary("Lists restorations, newest first, without their traces. A status lists only those.");
         routes
             .MapGet("/{id}", async (string id, TenantJobs jobs) => await Describe(await jobs.FindRestoration(id), jobs))
             .WithSummary("The status, and at the end the scores and trace.");
@@ -37,6 +40,9 @@ internal static class RestorationRoutes
             .MapGet("/{id}/input", Input)
             .Produces<Stream>(200, ImageTypes[0], ImageTypes[1..])
             .WithSummary("The input as it was read, likewise.");
+        routes
+            .MapGet("/{id}/settings", (string id, EarlierSettings earlier) => earlier.Of(id))
+            .WithSummary("The fields of a form that would make it again, with no file to upload.");
         routes
             .MapGet("/{id}/events", Follow)
             .WithSummary("Server-sent events: progress, with each new part of the trace, then done.");
@@ -54,10 +60,11 @@ internal static class RestorationRoutes
         Intake intake,
         TenantFiles files,
         TenantJobs jobs,
+        EarlierSettings earlier,
         CancellationToken cancellation
     )
     {
-        var uploads = new Uploads(files, await Forms.Read(request, Fields));
+        var uploads = new Uploads(files, await Forms.Read(request, Fields), earlier);
         var image = uploads.ValueOf(Image.Key)
             ?? throw new InputException("The form has no image. Attach one, as with curl -F image=@photo.png.");
         var id = await intake.Submit(
@@ -77,10 +84,11 @@ internal static class RestorationRoutes
         );
     }
 
-    private static async Task<Page<RestorationResource>> List(int? limit, string? after, Caller caller) =>
-        (await caller.Tenant.List(Lists.Query(limit, after, restorations: true))).Select(status =>
-            RestorationResource.Of(status, [])
-        );
+    private static async Task<Page<RestorationResource>> List(int? limit, string? after, string? status, Caller caller)
+    {
+        var page = await caller.Tenant.List(Lists.Query(limit, after, restorations: true, status));
+        return page.Select(job => RestorationResource.Of(job, []));
+    }
 
     private static async Task<RestorationResource> Cancel(string id, TenantJobs jobs, CancellationToken cancellation)
     {

@@ -25,7 +25,9 @@ internal static class SweepRoutes
                 "application/json",
                 DefinitionType
             );
-        routes.MapGet("", List).WithSummary("Lists sweeps, newest first. With all=true, restorations too.");
+        routes
+            .MapGet("", List)
+            .WithSummary("Lists sweeps, newest first. With all=true, restorations too. A status lists only those.");
         routes
             .MapGet("/{id}", async (string id, TenantJobs jobs) => SweepResource.Of(await jobs.Find(id)))
             .WithSummary("The status and totals.");
@@ -42,6 +44,10 @@ internal static class SweepRoutes
                 await jobs.Definition((await jobs.Find(id)).Job)
             )
             .WithSummary("The resolved sweep.");
+        routes
+            .MapGet("/{id}/thumbnail", Thumbnails.Send)
+            .Produces<Stream>(contentType: "image/png")
+            .WithSummary("The centre square of its first image, at up to 128 pixels.");
         routes.MapGet("/{id}/cells", Cells).WithSummary("The cells that have ended, in grid order.");
         routes
             .MapGet("/{id}/outputs/{job}/{hash}", Output)
@@ -110,8 +116,17 @@ internal static class SweepRoutes
         return TypedResults.Accepted($"{ApiRegistration.Prefix}/sweeps/{id}", SweepResource.Of(await jobs.Find(id)));
     }
 
-    private static async Task<Page<SweepResource>> List(int? limit, string? after, bool? all, Caller caller) =>
-        (await caller.Tenant.List(Lists.Query(limit, after, all == true ? null : false))).Select(SweepResource.Of);
+    private static async Task<Page<SweepResource>> List(
+        int? limit,
+        string? after,
+        bool? all,
+        string? status,
+        Caller caller
+    )
+    {
+        var page = await caller.Tenant.List(Lists.Query(limit, after, all == true ? null : false, status));
+        return page.Select(SweepResource.Of);
+    }
 
     private static async Task<SweepResource> Cancel(string id, TenantJobs jobs, CancellationToken cancellation)
     {
