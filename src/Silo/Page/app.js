@@ -15,14 +15,24 @@ const views = new Map([
 ]);
 let current = new AbortController();
 
+function viewNamed(asked) {
+  if (!session.key) return 'sign-in';
+  return views.has(asked) ? asked : 'restore';
+}
+
 function route() {
   current.abort();
   current = new AbortController();
-  const [asked, id] = location.hash.slice(1).split('/');
-  const name = !session.key ? 'sign-in' : views.has(asked) ? asked : 'restore';
-  for (const section of document.querySelectorAll('section')) section.hidden = section.id !== name;
-  for (const link of document.querySelectorAll('nav a')) link.ariaCurrent = link.hash === `#${name}` ? 'page' : null;
-  $('nav').hidden = $('#sign-out').hidden = !session.key;
+  const [asked, id = ''] = location.hash.slice(1).split('/');
+  const name = viewNamed(asked);
+  for (const section of document.querySelectorAll('section')) {
+    section.hidden = section.id !== name;
+  }
+  for (const link of document.querySelectorAll('nav a')) {
+    link.ariaCurrent = link.hash === `#${name}` ? 'page' : null;
+  }
+  $('nav').hidden = !session.key;
+  $('#sign-out').hidden = !session.key;
   $(session.key ? `#${name} h1` : '#key').focus({ preventScroll: true });
   return views.get(name)?.(current.signal, encodeURIComponent(id));
 }

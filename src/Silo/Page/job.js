@@ -1,6 +1,8 @@
 import { blob, download, follow, json, request } from './api.js';
 import { drawCurve } from './curve.js';
 import { $, action, count, duration, element, moment, showFacts, showImage, showProblem, showStatus } from './dom.js';
+import { labelOf } from './options.js';
+import { resetZoom, setPictureSize } from './zoom.js';
 
 const STOPS = {
   'max-iterations': 'at the iteration limit',
@@ -8,36 +10,29 @@ const STOPS = {
   envelope: 'converged',
   objective: 'converged',
 };
-const [before, after, slider] = ['#before', '#after', '#slider'].map($);
+/** These plan their number of iterations, so reaching it is their usual end. */
+const FIXED_LENGTH = ['gs-lbfgs', 'dpir'];
+const before = $('#before');
+const after = $('#after');
+const slider = $('#slider');
 
 export async function showJob(signal, id) {
   const path = `restorations/${id}`;
-  for (const image of [before, after]) showImage(image, null);
-  $('#divider').hidden = true;
-  describe({ image: '', status: 'loading', warnings: [], trace: [] });
+  clear();
   $('#cancel').onclick = action(() => request(`${path}/cancel`, { method: 'POST' }));
   $('#download').onclick = action(() => download(`${path}/result`));
+  $('#change').href = `#restore/${id}`;
 
   let job = await json(path, { signal });
   describe(job);
+  json(`${path}/settings`, { signal }).then(showSettings, showProblem);
   blob(`${path}/input?format=png&preview=true`, { signal }).then(input => showImage(before, input), showProblem);
-  job = await follow(
-    `${path}/events`,
-    ({ status, from, trace }) => {
-      const whole = trace.length > 0 ? job.trace.slice(0, from).concat(trace) : job.trace;
-      describe(
-        (job = {
-          ...job,
-          status,
-          trace: whole,
-          iterations: whole.length,
-          seconds: whole.at(-1)?.seconds,
-          psnr: whole.at(-1)?.psnr,
-        }),
-      );
-    },
-    signal,
-  );
+
+  function onProgress(progress) {
+    job = withProgress(job, progress);
+    describe(job);
+  }
+  job = await follow(`${path}/events`, onProgress, signal);
   describe(job);
   if (job.status === 'completed') {
     showImage(after, await blob(`${path}/result?format=png&preview=true`, { signal }));
@@ -45,10 +40,35 @@ export async function showJob(signal, id) {
   }
 }
 
+function clear() {
+  showImage(before, null);
+  showImage(after, null);
+  resetZoom();
+  showSettings([]);
+  $('#divider').hidden = true;
+  describe({ image: '', status: 'loading', warnings: [], notes: [], trace: [] });
+}
+
+function withProgress(job, { status, from, trace }) {
+  const whole = trace.length > 0 ? job.trace.slice(0, from).concat(trace) : job.trace;
+  const latest = whole.at(-1);
+  return { ...job, status, trace: whole, iterations: whole.length, seconds: latest?.seconds, psnr: latest?.psnr };
+}
+
+function statusDetail(job) {
+  if (job.status === 'queued') return job.waitingFor;
+  if (job.stopReason === 'max-iterations' && FIXED_LENGTH.includes(job.method)) return null;
+  return STOPS[job.stopReason];
+}
+
 function describe(job) {
+  const problems = [job.error, ...job.warnings].filter(Boolean);
   $('#job-name').textContent = job.image;
-  showStatus($('#job-status'), job.status, job.status === 'queued' ? job.waitingFor : STOPS[job.stopReason]);
-  $('#job-notes').replaceChildren(...[job.error, ...job.warnings].filter(Boolean).map(note => element('li', {}, note)));
+  showStatus($('#job-status'), job.status, statusDetail(job));
+  $('#job-notes').replaceChildren(
+    ...problems.map(text => element('li', { className: 'problem' }, text)),
+    ...job.notes.map(text => element('li', {}, text)),
+  );
   $('#cancel').hidden = !['queued', 'running'].includes(job.status);
   $('#download').hidden = job.status !== 'completed';
   drawCurve(job.trace);
@@ -61,7 +81,19 @@ function describe(job) {
   });
 }
 
-before.addEventListener('load', () =>
-  $('#compare').style.setProperty('--aspect', before.naturalWidth / before.naturalHeight),
-);
+function showSettings(settings) {
+  const facts = settings
+    .filter(setting => setting.key !== 'image')
+    .map(setting => [labelOf(setting.key), setting.fileName ?? setting.value]);
+  showFacts($('#job-settings'), Object.fromEntries(facts));
+}
+
+/** The result's size counts once it is there, since it may be larger than the input. */
+function measure() {
+  const image = after.naturalWidth > 0 ? after : before;
+  setPictureSize(image.naturalWidth, image.naturalHeight);
+}
+
+before.addEventListener('load', measure);
+after.addEventListener('load', measure);
 slider.addEventListener('input', () => $('#compare').style.setProperty('--split', `${slider.value}%`));

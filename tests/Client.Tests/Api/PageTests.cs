@@ -109,8 +109,14 @@ public sealed class PageTests : ApiTest
         await Until("!document.querySelector('#divider').hidden && document.querySelector('#after').naturalWidth > 0");
         await Shows("#job-name", Hostile);
         await Press("#slider", Key.ArrowLeft);
-        await Until("getComputedStyle(document.querySelector('#after')).clipPath.includes('49%')");
+        await Until("getComputedStyle(document.querySelector('#after-side')).clipPath.includes('49%')");
+        await Shows("#job-settings", "kernel.csv");
+        Assert.Equal(
+            "Completed",
+            await page.EvaluateExpressionAsync<string>("document.querySelector('#job-status').innerText")
+        );
         await Look("result");
+        await ZoomAndPan();
         await Press("#download", Key.Enter);
         await Eventually.True("the result is saved", () =>
             Directory.GetFiles(Files["saved"], "*-restored.png").Length == 1
@@ -121,15 +127,36 @@ public sealed class PageTests : ApiTest
         );
     }
 
+    private async Task ZoomAndPan()
+    {
+        const string Box = "document.querySelector('#after').getBoundingClientRect()";
+        await page.SetViewportAsync(new() { Width = 280, Height = 720 });
+        await page.ClickAsync("#zoom");
+        await Until($"{Box}.width === 256 && {Box}.height === 200");
+        var left = await page.EvaluateExpressionAsync<decimal>($"{Box}.left");
+        var frame = (await (await page.QuerySelectorAsync("#compare")).BoundingBoxAsync())!;
+
+        await page.Mouse.MoveAsync(frame.X + 100, frame.Y + 80);
+        await page.Mouse.DownAsync();
+        await page.Mouse.MoveAsync(frame.X + 92, frame.Y + 80);
+        await page.Mouse.UpAsync();
+
+        await Until($"Math.abs({Box}.left - ({left - 8})) < 0.1");
+        await Look("zoomed");
+    }
+
     private async Task WatchAndCancel()
     {
-        await page.ClickAsync("#job a.button");
-        await page.ClickAsync("summary");
+        // Reloading drops the files that were chosen, so the new job can only have the earlier one's.
+        await page.ReloadAsync();
+        await Shows("#job-settings", "kernel.csv");
+        await page.ClickAsync("#change");
+        await Shows(".kernel .kept", "kernel.csv");
+        await Until("document.querySelector('#preview').naturalWidth === 256");
+        await Look("change");
+        await page.SelectAsync("[name=method]", "lbfgs");
+        await page.SelectAsync("[name=stop]", "none");
         await Fill("[name=max-iterations]", "100000");
-        // The page offers no way to switch the stopping rule off.
-        await page.EvaluateExpressionAsync(
-            "document.querySelector('details').append(Object.assign(document.createElement('input'), { name: 'stop', value: 'none', hidden: true }))"
-        );
         await page.ClickAsync("#start");
         await Shows("#job-status", "Running");
         await Until(
@@ -154,8 +181,22 @@ public sealed class PageTests : ApiTest
             )
         );
         await page.ClickAsync("#start");
-        await Shows("#job-status", "Completed");
+        await Shows("#job-status", "Completed · at the iteration limit");
         await Until("document.querySelector('#after').naturalWidth === 24");
+
+        await page.ReloadAsync();
+        await Shows("#job-settings", "mask.npy");
+        await page.ClickAsync("#change");
+        await Shows("[data-task=inpaint] .kept", "mask.npy");
+        await Fill("[name=strength]", "2");
+        await Fill("[name=response]", "srgb");
+        await page.SelectAsync("[name=method]", "");
+        await page.SelectAsync("[name=stop]", "");
+        await page.ClickAsync("#start");
+        await Shows("#job-settings", "srgb");
+        await Shows("#job-settings", "mask.npy");
+        await Shows("#job-name", "holes.tif");
+        await Shows("#job-status", "Completed");
     }
 
     private async Task ListAndReport(ApiUser user)
@@ -170,7 +211,12 @@ public sealed class PageTests : ApiTest
         (await user.Sweep(sweep + "100000}}")).Expect(202);
         await page.ClickAsync("nav [href='#jobs']");
         await Shows("#job-list li", "Running · 0 of 2");
+        await Until("document.querySelectorAll('.thumbnail img[src]').length === 6");
         await Look("jobs");
+        await page.SelectAsync("#status-filter", "cancelled");
+        await Until("document.querySelectorAll('#job-list li').length === 1");
+        await page.SelectAsync("#status-filter", "");
+        await Shows("#job-list li", "Running");
         await Press("#job-list [aria-label^=Cancel]", Key.Enter);
         await Shows("#job-list li", "Cancelled");
         await Press("#job-list [aria-label^=Delete]", Key.Enter);
@@ -180,8 +226,18 @@ public sealed class PageTests : ApiTest
         await Look("report");
     }
 
-    private Task<IJSHandle> Until(string expression) =>
-        page.WaitForExpressionAsync(expression, new() { PollingInterval = 50 });
+    private async Task Until(string expression)
+    {
+        try
+        {
+            await page.WaitForExpressionAsync(expression, new() { PollingInterval = 50 });
+        }
+        catch (WaitTaskTimeoutException)
+        {
+            var shown = await page.EvaluateExpressionAsync<string>("document.querySelector('main').innerText");
+            Assert.Fail($"Gave up waiting until {expression}. {string.Join(' ', faults)} The page shows: {shown}");
+        }
+    }
 
     private Task Shows(string selector, string words) =>
         Eventually.True($"{selector} shows '{words}'", () =>
@@ -215,8 +271,8 @@ public sealed class PageTests : ApiTest
         foreach (
             var (width, scheme, paper) in new[]
             {
-                (360, "dark", "rgb(20, 22, 30)"),
-                (1200, "light", "rgb(246, 247, 250)"),
+                (390, "dark", "rgb(20, 22, 30)"),
+                (1280, "light", "rgb(246, 247, 250)"),
             }
         )
         {
