@@ -31,6 +31,7 @@ return await CommandRunner.Run(
         Benchmark("overhead", "A sweep through grains against the bare solver.", _ => Throughput.Overhead()),
         Benchmark("scaling", "Two one-slot silos against one.", _ => Throughput.Scaling()),
         Benchmark("growth", "Time per job and peak memory, from 2,000 to 20,000 tiny jobs.", _ => Growth.Run()),
+        Benchmark("history", "Idle CPU and a page, with ten times the tenants and jobs.", _ => History.Run()),
         Benchmark("capacity", "What one job costs the scheduler, the sweep and storage.", _ => Capacity.Run()),
         Benchmark("clients", "50 clients submit and poll while all slots compute.", _ => Tenancy.Load()),
         Benchmark("fairness", "One job against a thousand, and weights of 3 and 1.", _ => Tenancy.Fairness()),
