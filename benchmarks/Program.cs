@@ -8,13 +8,14 @@ if (args is [Bare.Verb, .. var rest])
 
 var (faults, seed) = (
     Flag.Integer("--faults", "Default: 100.", 1, 10_000),
-    Flag.Integer("--seed", "Default: 1.", 0, 1_000_000)
+    Flag.Integer("--seed", "Default: 1 for soak, and 0 for blind.", 0, 1_000_000)
 );
-var data = Flag.Required(Flag.Text("--data", "DIR", "The paper's data: CBSD10 and kernels."));
+var data = Flag.Required(Flag.Text("--data", "DIR", "Holds CBSD10, CID22, BSDS400 and kernels."));
 var (pictures, iterations) = (
     Flag.OptionalOutput("DIR", "Keep the pictures here."),
     Flag.Integer("--iterations", "Default: 12.", 1, 1000)
 );
+var shots = Flag.Integer("--shots", "Default: 40.", 2, 1000);
 var python = Flag.Text("--python", "PROGRAM", "A Python with PyTorch and NumPy. Default: python3.");
 return await CommandRunner.Run(
     new("Measures the targets in docs/performance.md. The exit code is 1 if one is missed.")
@@ -26,6 +27,16 @@ return await CommandRunner.Run(
             python
         ),
         Benchmark("sizes", "Time and memory at 256², 1024² and 2048².", _ => Speed.Sizes()),
+        Benchmark("blind-time", "Estimating a kernel against restoring with it.", _ => Blind.Time()),
+        Benchmark(
+            "blind",
+            "Sharp pictures and simulated shots, with no kernel given.",
+            parsed =>
+                Blind.Quality(parsed.GetRequiredValue(data), parsed.GetValue(seed) ?? 0, parsed.GetValue(shots) ?? 40),
+            data,
+            seed,
+            shots
+        ),
         Benchmark("memory", "Estimated peaks against real ones.", _ => MemoryUse.Estimates()),
         Benchmark("burst", "The largest admitted jobs under a 3 GB limit.", _ => MemoryUse.Burst()),
         Benchmark("overhead", "A sweep through grains against the bare solver.", _ => Throughput.Overhead()),

@@ -95,7 +95,7 @@ public sealed class RestorationCluster : IAsyncDisposable
         var picture = await output!.ToPicture(async () =>
             await ImageFile.ReadInput(await Fetch(definition.Images[0].Hash!), definition.Mask?.Hash, Fetch)
         );
-        return new(picture, report);
+        return new(picture, report, output.Kernel);
     }
 
     /// <summary>Stops a job.</summary>

@@ -6,6 +6,9 @@ internal enum StopReason
     Objective,
     MaxIterations,
     Diverged,
+
+    /// <summary>No blur was found, so the picture is left as it was.</summary>
+    Sharp,
 }
 
 /// <summary>

@@ -21,6 +21,11 @@ public static class PictureFiles
         AtomicFile.Write(path, ImageFile.Write(picture, format));
     }
 
+    /// <summary>Writes a kernel atomically, as <c>.png</c>, <c>.tif</c>, <c>.npy</c>, <c>.csv</c> or <c>.txt</c>.</summary>
+    /// <exception cref="InputException">The extension is none of those.</exception>
+    public static void SaveKernel(Kernel kernel, string path) =>
+        AtomicFile.Write(path, KernelWriter.Write(kernel, Path.GetExtension(path)));
+
     /// <summary>
     /// Reads a kernel from a file, such as <c>psf.png</c> or <c>Levin09.mat#1</c>, or from a formula, such as
     /// <c>gaussian:1.6</c>.

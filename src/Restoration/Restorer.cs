@@ -44,13 +44,13 @@ public sealed class Restorer : IDisposable
         {
             DataTerms = settings.DataTerms,
         };
-        using var solver = new Solver(problem, settings.Solver, prior.Model, prior.Denoiser, device);
+        using var solver = new Reconstruction(problem, settings.Solver, prior, device);
         solver.Run(cancellation: cancellation);
         cancellation.ThrowIfCancellationRequested();
         var report = solver.Report();
         return report.Failure is { } failure
             ? throw new InputException(failure)
-            : new(picture.With(solver.Estimate()), report);
+            : new(picture.With(solver.Estimate()), report, solver.Kernel);
     }
 
     /// <summary>Frees the denoiser. No solve may be running.</summary>

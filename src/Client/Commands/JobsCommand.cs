@@ -194,7 +194,7 @@ internal sealed class JobsCommand : Command
         var status = await Status(parsed, service, wait: !parsed.GetValue(partial), cancellation);
         if (definition.Protocol is null)
         {
-            return await RestoreOutput.Collect(service, status, PathOf, asJson: false, cancellation);
+            return await RestoreOutput.Collect(service, status, new(PathOf), asJson: false, cancellation);
         }
 
         return await SweepOutput.Collect(service, status, path, cancellation);

@@ -13,6 +13,11 @@ internal sealed class RestoreCommand : Command
         option => option.Key,
         option => Flag.Text($"--{option.Key}", option.Placeholder, option.Help)
     );
+    private readonly Option<string?> saveKernel = Flag.Text(
+        "--save-kernel",
+        "FILE",
+        $"Write the kernel that was used ({KernelWriter.Extensions}), or a folder of them for a folder."
+    );
     private readonly Option<bool> json = new("--json")
     {
         Description = "Print the result and its trace as JSON, a line for each image.",
@@ -22,11 +27,12 @@ internal sealed class RestoreCommand : Command
     public RestoreCommand()
         : base(
             "restore",
-            "Deblurs, enlarges, denoises or inpaints an image. The same command resumes it.\nExample: pnp restore photo.jpg --kernel psf.png -o sharp.png"
+            "Deblurs, enlarges, denoises or inpaints an image. The same command resumes it.\n"
+                + "Example: pnp restore shaken.jpg --kernel auto -o sharp.png"
         )
     {
         Add(input);
-        this.AddAll([output, .. flags.Values, json, .. submitter.Options]);
+        this.AddAll([output, .. flags.Values, saveKernel, json, .. submitter.Options]);
         SetAction(Run);
     }
 
@@ -51,15 +57,26 @@ internal sealed class RestoreCommand : Command
             )
             : request.ForImage(new(title, source));
 
-        string PathOf(string name) => isFolder ? Path.Combine(target, name) : target;
-        if (definition.Images.Select(image => PathOf(image.Name)).FirstOrDefault(files.HasRead) is { } overwritten)
+        var kernels = parsed.GetValue(saveKernel);
+        var paths = isFolder ? RestorePaths.ForFolder(target, kernels) : RestorePaths.ForImage(target, kernels);
+        if (kernels is not null && submitter.IsDetached(parsed))
+        {
+            throw new InputException(
+                "--save-kernel needs the result, which --detach does not wait for. Leave one out."
+            );
+        }
+
+        if (
+            definition.Images.SelectMany(image => paths.AllOf(image.Name)).FirstOrDefault(files.HasRead) is
+            { } overwritten
+        )
         {
             throw OutputPath.WouldOverwrite(overwritten);
         }
 
         var state = isFolder ? OutputPath.StateIn(target) : OutputPath.StateBeside(target);
         var submission = new Submission(definition, inputs, state, (service, status) =>
-            RestoreOutput.Collect(service, status, PathOf, parsed.GetValue(json), cancellation)
+            RestoreOutput.Collect(service, status, paths, parsed.GetValue(json), cancellation)
         )
         {
             IsMethodOpen = request.IsMethodOpen,

@@ -47,6 +47,8 @@ internal sealed class JobSubmitter
         return unused;
     }
 
+    public bool IsDetached(ParseResult parsed) => parsed.GetValue(detach);
+
     public bool IsEmbedded(ParseResult parsed) => !remote.AreGiven(parsed);
 
     public Task<int> Run(ParseResult parsed, Submission submission, CancellationToken cancellation)

@@ -7,11 +7,10 @@ namespace Pnp.Client;
 /// <summary>Writes restored images in the likeness of their inputs, and says what was done.</summary>
 internal static class RestoreOutput
 {
-    /// <param name="pathOf">Where the image of this name goes.</param>
     public static async Task<int> Collect(
         ISweepService service,
         SweepStatus status,
-        Func<string, string> pathOf,
+        RestorePaths paths,
         bool asJson,
         CancellationToken cancellation
     )
@@ -21,7 +20,7 @@ internal static class RestoreOutput
         var rows = Row.From(results);
         foreach (var row in rows)
         {
-            var path = pathOf(row.Cell.Image.Name);
+            var path = paths.Image(row.Cell.Image.Name);
             var output = await service.Output(status.Id, row.Outcome, cancellation);
             if (output?.Result is not null)
             {
@@ -29,6 +28,12 @@ internal static class RestoreOutput
                     await ImageFile.ReadInput(await Fetch(row.Cell.Image.Hash!), results.Definition.Mask?.Hash, Fetch)
                 );
                 AtomicFile.Write(path, ImageFile.Write(picture, ImageFile.FormatOf(path) ?? ImageFormat.Png));
+            }
+
+            if (output?.Result is not null && paths.Kernel?.Invoke(row.Cell.Image.Name) is { } kernelPath)
+            {
+                var kernel = await output.KernelUsed(() => Fetch(row.Cell.Kernel.Hash));
+                AtomicFile.Write(kernelPath, KernelWriter.Write(kernel, Path.GetExtension(kernelPath)));
             }
 
             if (asJson)

@@ -3,14 +3,18 @@ namespace Pnp;
 /// <summary>A finished restoration.</summary>
 public sealed class Restored
 {
-    internal Restored(Picture picture, SolveReport report)
+    internal Restored(Picture picture, SolveReport report, Kernel? kernel)
     {
+        Kernel = kernel;
         Picture = picture;
         Report = report;
     }
 
     /// <summary>The result, with the input's alpha, bit depth and colour profile.</summary>
     public Picture Picture { get; }
+
+    /// <summary>The kernel that was estimated for a <see cref="BlindBlur"/>, and otherwise null.</summary>
+    public Kernel? Kernel { get; }
 
     /// <summary>The noise level that it was solved with, on the 0–255 scale.</summary>
     public double Noise => Report.Noise;

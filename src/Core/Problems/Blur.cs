@@ -10,7 +10,7 @@ public sealed record Blur(Kernel Kernel, int Scale = 1, Boundary Boundary = Boun
         new(
             "kernel",
             "K",
-            "The blur: a file (psf.png, k.npy, k.csv, Levin09.mat#1), "
+            "The blur: auto or auto:SIDE to estimate it, a file (psf.png, k.npy, k.csv, Levin09.mat#1), "
                 + "or gaussian:1.6, box:9, disk:3, line:15,30 or shake:SEED.",
             TakesFile: true
         )
@@ -55,6 +55,11 @@ public sealed record Blur(Kernel Kernel, int Scale = 1, Boundary Boundary = Boun
     {
         if (options.Text(KernelOption) is { } spec)
         {
+            if (BlindBlur.TryParse(spec) is { } blind)
+            {
+                return [new(blind.Name, blind)];
+            }
+
             return [.. options.Kernels(spec).Select(named => new NamedOperator(named.Name, new Blur(named.Kernel)))];
         }
 

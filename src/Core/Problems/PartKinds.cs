@@ -15,11 +15,11 @@ internal static class PartKinds
     /// <summary>Where several would apply to a picture by themselves, the first does.</summary>
     public static IReadOnlyList<DataTermKind> DataTerms { get; } = [Camera.Kind];
 
-    public static IEnumerable<PartKind> All => [.. Operators, .. DataTerms];
+    public static IEnumerable<PartKind> All => [.. Operators, BlindBlur.Kind, .. DataTerms];
 }
 
 /// <param name="Name">In flags and in stored state, so it never changes.</param>
-internal abstract record PartKind(string Name, Type Record);
+internal record PartKind(string Name, Type Record);
 
 /// <param name="Read">Gives several operators where one file holds several.</param>
 internal sealed record OperatorKind(

@@ -29,6 +29,13 @@ internal static partial class KernelSpec
     /// <param name="readFile">Reads the file that the spec names.</param>
     public static IReadOnlyList<NamedKernel> Resolve(string spec, Func<string, (string Name, byte[] Content)> readFile)
     {
+        if (BlindBlur.TryParse(spec) is not null)
+        {
+            throw new InputException(
+                $"'{spec}' is estimated from a picture, so it is no kernel yet. Restore the picture with it."
+            );
+        }
+
         if (FormulaPattern().Match(spec) is { Success: true } formula)
         {
             return

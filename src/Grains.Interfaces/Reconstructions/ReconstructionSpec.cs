@@ -2,13 +2,16 @@ namespace Pnp.Grains;
 
 /// <summary>How a sweep makes an observation from a clean image.</summary>
 /// <param name="Dropped">The share of pixels that go unobserved, at random.</param>
+/// <param name="Told">What the solver is given in place of the true operator.</param>
 internal sealed record Simulation(
     int? Crop,
     int Seed,
     double Noise,
     Boundary Boundary,
     double? Dropped = null,
-    DataTerm? RecordedBy = null
+    DataTerm? RecordedBy = null,
+    ImagingOperator? Told = null,
+    Scoring? Scoring = null
 );
 
 /// <summary>

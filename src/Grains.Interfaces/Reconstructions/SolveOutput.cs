@@ -9,6 +9,9 @@ internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Resu
     /// <summary>Of a restored file, at the input's size.</summary>
     public Raster? Alpha { get; init; }
 
+    /// <summary>The kernel that was estimated, if one was.</summary>
+    public Kernel? Kernel { get; init; }
+
     public static SolveOutput Decode(byte[] blob)
     {
         var archive = Safetensors.Read(blob);
@@ -22,6 +25,7 @@ internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Resu
         return new(header.Trace, Image("result"), Image("input"), Image("truth"))
         {
             Likeness = header.Likeness,
+            Kernel = header.Kernel,
             Alpha = Image("alpha"),
         };
     }
@@ -39,7 +43,9 @@ internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Resu
             }
         }
 
-        return Safetensors.Write(TensorArchive.With(new Header(StoredFormat.State.Version, Trace, Likeness), tensors));
+        return Safetensors.Write(
+            TensorArchive.With(new Header(StoredFormat.State.Version, Trace, Likeness, Kernel), tensors)
+        );
     }
 
     /// <summary>The result as its input's file would hold it.</summary>
@@ -50,5 +56,16 @@ internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Resu
         return Likeness?.On(result, Alpha) ?? (await readInput()).With(result);
     }
 
-    private sealed record Header(int Version, IReadOnlyList<TracePoint> Trace, Likeness? Likeness = null);
+    /// <param name="readOperator">Gives the job's own, and is called only if no kernel was estimated.</param>
+    public async Task<Kernel> KernelUsed(Func<Task<byte[]>> readOperator) =>
+        Kernel
+        ?? (ImagingOperator.FromBlob(await readOperator()) as Blur)?.Kernel
+        ?? throw new InputException("This restoration has no kernel, since its operator is no blur.");
+
+    private sealed record Header(
+        int Version,
+        IReadOnlyList<TracePoint> Trace,
+        Likeness? Likeness = null,
+        Kernel? Kernel = null
+    );
 }

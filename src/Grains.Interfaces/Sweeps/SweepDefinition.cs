@@ -22,7 +22,7 @@ internal sealed record SweepKernel(string Name, string Hash);
 internal sealed record SweepMask(string Name, string? Hash, double? Dropped = null);
 
 /// <summary>How a sweep degrades its clean images.</summary>
-internal sealed record Protocol(int? Crop, int Seed, Boundary Boundary);
+internal sealed record Protocol(int? Crop, int Seed, Boundary Boundary, Scoring? Scoring = null);
 
 /// <summary>
 /// A job's grid, with every input resolved to a hash. <c>pnp restore</c> makes one with no <see cref="Protocol"/>.
@@ -118,7 +118,9 @@ internal sealed record SweepDefinition(
                 cell.Noise ?? 0,
                 Protocol.Boundary,
                 Mask?.Dropped,
-                cell.Variant.RecordedBy
+                cell.Variant.RecordedBy,
+                cell.Variant.Told,
+                Protocol.Scoring
             );
 }
 

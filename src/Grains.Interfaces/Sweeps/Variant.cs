@@ -19,6 +19,9 @@ internal sealed record Variant(
     /// <summary>What a sweep simulates for it, or null for the paper's protocol.</summary>
     public DataTerm? RecordedBy { get; init; }
 
+    /// <summary>What a sweep gives it in place of the true operator, if anything.</summary>
+    public ImagingOperator? Told { get; init; }
+
     public static Variant Of(
         RestoreSettings settings,
         SweepModel model,

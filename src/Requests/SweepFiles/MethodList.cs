@@ -18,7 +18,14 @@ internal sealed class MethodList(
         .. SettingRules.Parameters,
         SettingRules.Boundary,
     ];
-    private static readonly string[] Keys = [.. Options.Select(option => option.Key), "name", "model", "activation"];
+    private static readonly string[] Keys =
+    [
+        .. Options.Select(option => option.Key),
+        "name",
+        "model",
+        "activation",
+        "kernel",
+    ];
 
     public List<Variant> Read(Yaml? methods, Yaml root)
     {
@@ -69,6 +76,13 @@ internal sealed class MethodList(
             value.Key switch
             {
                 "name" => draft with { Name = text },
+                "kernel" => draft with
+                {
+                    Blind = BlindBlur.TryParse(text)
+                        ?? throw new InputException(
+                            "A method's kernel can only be auto or auto:SIDE. List the true blurs under kernels."
+                        ),
+                },
                 "model" => draft with
                 {
                     Model = new(text, draft.OwnActivation),
@@ -109,6 +123,7 @@ internal sealed class MethodList(
     {
         string?[] others =
         [
+            draft.Blind is { } blind ? $"kernel={blind.Name}" : null,
             draft.HasOwnModel ? $"model={draft.Model.Name}" : null,
             draft.OwnActivation is { } own ? $"activation={Json.Name(own)}" : null,
             draft.Settings.Boundary != boundary ? $"boundary={Json.Name(draft.Settings.Boundary)}" : null,
@@ -122,12 +137,15 @@ internal sealed class MethodList(
             // Tables compare the variants of one name, which must not be on different data.
             Name = recordings.Count > 1 ? $"{variant.Name} ({draft.Recording.Name})" : variant.Name,
             RecordedBy = draft.Recording.Simulated,
+            Told = draft.Blind,
         };
     }
 
     private sealed record Draft(RestoreSettings Settings, Recording Recording, ModelChoice Model, Yaml? ModelSource)
     {
         public string? Name { get; init; }
+
+        public BlindBlur? Blind { get; init; }
 
         public bool HasOwnModel { get; init; }
 

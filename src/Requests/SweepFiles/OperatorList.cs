@@ -78,6 +78,13 @@ internal sealed class OperatorList(Func<string, Yaml?> entryOf, InputSet inputs,
         var operators = place.Blame(() => kind.Read(options));
         foreach (var (name, imaging) in operators)
         {
+            if (imaging is BlindBlur)
+            {
+                throw place.Error(
+                    "A sweep blurs its images itself, so it needs real kernels. Put 'kernel: auto' in a method."
+                );
+            }
+
             if (imaging is Blur { Kernel: var kernel } && Math.Max(kernel.Height, kernel.Width) > crop)
             {
                 throw place.Error($"{name} is {kernel.Width}×{kernel.Height}, larger than the crop. Raise crop.");

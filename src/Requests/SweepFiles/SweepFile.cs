@@ -20,6 +20,8 @@ internal sealed class SweepFile
         "noise",
         .. SettingRules.OfDataTerms.Select(option => option.Key),
         "seed",
+        "align",
+        "border",
         "methods",
         "model",
         "activation",
@@ -61,7 +63,8 @@ internal sealed class SweepFile
         var protocol = new Protocol(
             Entry("crop")?.Read(text => UserText.Integer(text, 1, 100_000)),
             Entry("seed")?.Read(text => UserText.Integer(text, 0, int.MaxValue)) ?? 0,
-            Entry("boundary")?.Read(text => SettingRules.Boundary.Set(new(), text).Boundary) ?? Boundary.Circular
+            Entry("boundary")?.Read(text => SettingRules.Boundary.Set(new(), text).Boundary) ?? Boundary.Circular,
+            ReadScoring()
         );
         var scales = Entry("scale") is { } scale ? Axis(scale, text => SettingRules.Scale.Set(new(), text).Scale) : [1];
         var noises = Axis(Required("noise", "7.65"), ReadNoise);
@@ -76,6 +79,11 @@ internal sealed class SweepFile
         );
         var variants = methods.Read(Entry("methods"), root);
         var operators = ReadOperators(scales, protocol.Crop);
+        foreach (var told in variants.Select(variant => variant.Told).OfType<ImagingOperator>())
+        {
+            Entry("scale")?.Blame(() => told.At(scales.Max(), protocol.Boundary));
+        }
+
         var references = Required("images", "photos").Items().SelectMany(item => item.Read(inputs.Files.FindImages));
         var images = inputs.Files.NameImages([.. references.Distinct()]);
 
@@ -103,6 +111,15 @@ internal sealed class SweepFile
         {
             Mask = Entry("mask")?.Read(ReadMask),
         };
+    }
+
+    private Scoring? ReadScoring()
+    {
+        var scoring = new Scoring(
+            Entry("align")?.Read(text => UserText.Integer(text, 0, Scoring.MostAlign)) ?? 0,
+            Entry("border")?.Read(text => UserText.Integer(text, 0, Scoring.MostBorder)) ?? 0
+        );
+        return scoring == new Scoring() ? null : scoring;
     }
 
     private List<NamedOperator> ReadOperators(List<int> scales, int? crop)

@@ -32,7 +32,7 @@ internal sealed class CameraMath(Camera camera) : DataTermMath
 
     private bool Clips => camera.Clipping == Detection.Auto;
 
-    public override DataTerm? Resolve(Measurement measurement, Imaging imaging)
+    public override DataTerm? Resolve(Measurement measurement, bool mixesLight)
     {
         var automatic = measurement.IsPhotograph ? Response.Srgb : Response.None;
         var resolved = camera with
@@ -41,7 +41,7 @@ internal sealed class CameraMath(Camera camera) : DataTermMath
             Clipping = Clips && IsClipped(measurement) ? Detection.Auto : Detection.None,
         };
         var isLeastSquares = resolved is { Response: Response.None, Clipping: Detection.None };
-        return isLeastSquares || !imaging.MixesLight ? null : resolved;
+        return isLeastSquares || !mixesLight ? null : resolved;
     }
 
     public override IEnumerable<string> Notes()
@@ -83,11 +83,13 @@ internal sealed class CameraMath(Camera camera) : DataTermMath
     public override DataFit Fit(LinearOperator degradation, Tensor observed, double noise) =>
         new CameraFit(degradation, observed, curve, Clips ? observed.ge(1 - (ClippedWithin * noise / 255)) : null);
 
+    public override Tensor Linearise(Tensor values) => curve?.Decode(values) ?? values;
+
     public override Tensor Present(Tensor result) => Clips ? result.clamp_max(1) : result;
 
     public override Tensor Record(Exposure exposure, double noise, SeededRandom random)
     {
-        var light = exposure.Operator.Forward(curve?.Decode(exposure.Scene) ?? exposure.Scene);
+        var light = exposure.Operator.Forward(Linearise(exposure.Scene));
         var stored = curve?.Encode(light) ?? light;
         return Present(WithNoise(Present(stored), noise, random));
     }

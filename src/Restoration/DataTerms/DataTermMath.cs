@@ -13,7 +13,8 @@ internal class DataTermMath
     public static DataTermMath Of(DataTerm? record) => record is null ? new() : Mathematics<DataTermMath>.Of(record);
 
     /// <summary>The record with nothing left automatic, or null if it would be least squares for this picture.</summary>
-    public virtual DataTerm? Resolve(Measurement measurement, Imaging imaging) => null;
+    /// <param name="mixesLight">See <see cref="Imaging.MixesLight"/>.</param>
+    public virtual DataTerm? Resolve(Measurement measurement, bool mixesLight) => null;
 
     /// <summary>What to tell the user of a resolved data term.</summary>
     public virtual IEnumerable<string> Notes() => [];
@@ -23,6 +24,9 @@ internal class DataTermMath
 
     public virtual DataFit Fit(LinearOperator degradation, Tensor observed, double noise) =>
         degradation.FitTo(observed);
+
+    /// <summary>Recorded values as what the operator acts on.</summary>
+    public virtual Tensor Linearise(Tensor values) => values;
 
     /// <summary>A result as the instrument would have stored it.</summary>
     public virtual Tensor Present(Tensor result) => result;

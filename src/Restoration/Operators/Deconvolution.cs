@@ -42,11 +42,16 @@ internal sealed class Deconvolution(LinearOperator whole, int scale, Margins mar
     public Tensor Smoothest(double noise)
     {
         using var scope = NewDisposeScope();
-        var penalty = Laplacian().add_(Ridge).mul_(Math.Pow(noise / Slope, 2));
+        var penalty = Laplacian(CanvasSize, observed.device).add_(Ridge).mul_(Math.Pow(noise / Slope, 2));
         var gram = Gram(Power / penalty);
         var frame = Filled();
         var mean = frame.mean([2, 3], keepdim: true);
-        GuessUnseen(frame.sub_(mean), gram, FirstGuessSteps);
+        frame.sub_(mean);
+        if (!IsAllSeen)
+        {
+            GuessUnseen(frame, 1 - Seen(), gram, FirstGuessSteps);
+        }
+
         var spread = whole.Adjoint(CircularBlur.Filter(frame, gram.reciprocal()));
         return CircularBlur.Filter(spread, penalty.reciprocal()).add_(mean).MoveToOuterDisposeScope();
     }
@@ -62,7 +67,8 @@ internal sealed class Deconvolution(LinearOperator whole, int scale, Margins mar
         var residual = OnCanvas(observed).sub(whole.Forward(z));
         if (!IsAllSeen)
         {
-            GuessUnseen(residual.mul_(Seen()), gram, LaterGuessSteps);
+            var seen = Seen();
+            GuessUnseen(residual.mul_(seen), 1 - seen, gram, LaterGuessSteps);
         }
 
         return whole
@@ -92,11 +98,11 @@ internal sealed class Deconvolution(LinearOperator whole, int scale, Margins mar
     private Tensor Seen() =>
         OnCanvas(mask ?? ones([1, 1, observed.size(2), observed.size(3)], device: observed.device));
 
-    private Tensor Laplacian()
+    /// <summary>The squared gain of the gradient, as a half spectrum.</summary>
+    public static Tensor Laplacian(long[] size, Device device)
     {
-        var size = CanvasSize;
-        var rows = (fft.fftfreq(size[0]) * Math.PI).sin().square().view(-1, 1).to(observed.device);
-        var columns = (fft.rfftfreq(size[1]) * Math.PI).sin().square().view(1, -1).to(observed.device);
+        var rows = (fft.fftfreq(size[0]) * Math.PI).sin().square().view(-1, 1).to(device);
+        var columns = (fft.rfftfreq(size[1]) * Math.PI).sin().square().view(1, -1).to(device);
         return (rows + columns).mul_(4);
     }
 
@@ -117,16 +123,11 @@ internal sealed class Deconvolution(LinearOperator whole, int scale, Margins mar
     /// Sets the unseen values of <paramref name="frame"/> to those that lower ⟨frame, gram⁻¹·frame⟩, by conjugate
     /// gradients with √gram as the preconditioner. Its coefficients stay on the device.
     /// </summary>
-    private void GuessUnseen(Tensor frame, Tensor gram, int steps)
+    public static void GuessUnseen(Tensor frame, Tensor unseen, Tensor gram, int steps)
     {
-        if (IsAllSeen)
-        {
-            return;
-        }
-
         const double Tiny = 1e-30;
         using var scope = NewDisposeScope();
-        var unseen = 1 - Seen();
+
         var inverse = gram.reciprocal();
         var root = gram.sqrt();
         var residual = CircularBlur.Filter(frame, inverse).mul_(unseen).neg_();

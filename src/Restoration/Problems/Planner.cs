@@ -10,10 +10,10 @@ internal static class Planner
     public static Plan Resolve(Problem problem, Imaging imaging, SolverOptions options, Model model, long imageBytes)
     {
         options = MethodCatalog.Choose(options, model, problem.DataTerms);
-        var dataTerm = ChooseDataTerm(problem, imaging, options.Method);
+        var dataTerm = ChooseDataTerm(problem, imaging.MixesLight, options.Method);
         var math = DataTermMath.Of(dataTerm);
         List<string> warnings = [];
-        var noise = ChooseNoise(problem, imaging, math, warnings);
+        var noise = double.Hypot(ChooseNoise(problem, imaging, math, warnings), problem.KernelError);
         warnings.AddRange(imaging.Doubts());
 
         var isKernelReal = problem.Noise is null && imaging.AmplifiesNoise && dataTerm is null;
@@ -33,7 +33,7 @@ internal static class Planner
         (int)Math.Min(wanted, Math.Max(1, (options.MemoryBudget ?? Limits.MemoryBudget) / (2 * imageBytes)));
 
     /// <summary>The one that the user asked for, or else the first that the picture calls for.</summary>
-    private static DataTerm? ChooseDataTerm(Problem problem, Imaging imaging, Method method)
+    public static DataTerm? ChooseDataTerm(Problem problem, bool mixesLight, Method method)
     {
         if (!MethodCatalog.Describe(method).TakesAnyDataTerm)
         {
@@ -42,7 +42,7 @@ internal static class Planner
 
         return problem
             .DataTerms.OrderByDescending(term => term.IsAskedFor)
-            .Select(term => DataTermMath.Of(term).Resolve(problem.Measurement, imaging))
+            .Select(term => DataTermMath.Of(term).Resolve(problem.Measurement, mixesLight))
             .FirstOrDefault(resolved => resolved is not null);
     }
 

@@ -13,6 +13,12 @@ internal sealed record Problem(
     /// <summary>The data terms to choose from. With none, or if none applies, it is least squares.</summary>
     public IReadOnlyList<DataTerm> DataTerms { get; init; } = [];
 
+    /// <summary>For an estimated kernel: the noise, on the 0–255 scale, that stands for its error.</summary>
+    public double KernelError { get; init; }
+
+    /// <summary>Null to score every pixel where it is.</summary>
+    public Scoring? Scoring { get; init; }
+
     /// <summary>Refuses images that do not fit each other or the operator. It loads nothing onto a device.</summary>
     public void CheckSizes()
     {

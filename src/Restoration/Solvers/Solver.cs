@@ -12,6 +12,7 @@ internal sealed class Solver : TensorOwner
     private readonly Objective objective;
     private readonly Iteration iteration;
     private readonly Tensor? truth;
+    private readonly Scoring? scoring;
     private readonly double startSize;
     private readonly List<TracePoint> trace = [];
     private int backtracks;
@@ -40,6 +41,7 @@ internal sealed class Solver : TensorOwner
             var fit = dataTerm.Fit(imaging.Operator, imaging.Data, Plan.Noise);
             objective = Own(new Objective(imaging.Operator, imaging.Data, denoiser, Parameters, fit));
             truth = problem.Truth is null ? null : Keep(problem.Truth.ToTensor(device));
+            scoring = problem.Scoring;
             startSize = SizeOf(start);
             var input = new MethodInput(objective, Parameters, start, model.HasExactProx)
             {
@@ -103,10 +105,11 @@ internal sealed class Solver : TensorOwner
     /// <summary>The observation at the result's size.</summary>
     public Raster Input() => Fetch(imaging.Input);
 
-    public SolveReport Report()
+    /// <param name="reason">Why it ends, if that is not a reason of its own.</param>
+    public SolveReport Report(StopReason? reason = null)
     {
         using var scope = NewDisposeScope();
-        var reason = StopReason ?? throw new InvalidOperationException("The solve has not stopped.");
+        reason ??= StopReason ?? throw new InvalidOperationException("The solve has not stopped.");
         var result = Result();
         var isScored = truth is not null && reason != Pnp.StopReason.Diverged;
         var guarantees = Guarantees.Of(Parameters, objective.Gamma * objective.Lipschitz, trace, iteration);
@@ -116,14 +119,14 @@ internal sealed class Solver : TensorOwner
                 Gamma = objective.Gamma,
             },
             Plan.Noise,
-            reason,
+            reason.Value,
             trace.Count,
             objective.Evaluations,
             backtracks,
             Seconds,
             guarantees.StepCondition,
             guarantees.Monotone,
-            isScored ? Quality.Score(result, imaging.Input(), truth!) : null,
+            isScored ? Alignment.Score(result, imaging.Input(), truth!, scoring) : null,
             [.. guarantees.Warnings, .. Plan.Warnings, .. Plausibility.Doubts(result, imaging.Input())]
         )
         {

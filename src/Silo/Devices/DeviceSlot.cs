@@ -63,18 +63,17 @@ internal sealed class DeviceSlot(
         var model = models.Borrow(inputs.Spec.Model, () =>
             ReadModel(BlobRef.Input(inputs.Spec.Model, inputs.Spec.Tenant))
         );
-        Solver? solver = null;
+        Reconstruction? solver = null;
         try
         {
-            solver = new Solver(
+            solver = new Reconstruction(
                 decoded.Problem,
                 inputs.Spec.Options,
-                model.Model,
-                model.Denoiser,
+                new(model.Model, model.Denoiser),
                 models.Device,
                 checkpoint
             );
-            Progress = new(solver.Trace.Count, solver.Parameters.MaxIterations, null);
+            Progress = new(solver.Trace.Count, solver.MaxIterations, null);
             var blank = new SolveOutput([], null, null, decoded.Problem.Truth)
             {
                 Likeness = decoded.Likeness,
@@ -135,7 +134,8 @@ internal sealed class DeviceSlot(
     }
 
     /// <param name="blank">The parts of the output that do not come from the solver.</param>
-    private sealed class Solve(DeviceSlot slot, Solver solver, SolveOutput blank, ModelCache.Lease model) : ISolve
+    private sealed class Solve(DeviceSlot slot, Reconstruction solver, SolveOutput blank, ModelCache.Lease model)
+        : ISolve
     {
         private volatile ImmutableList<TracePoint> trace = [.. solver.Trace];
 
@@ -180,14 +180,14 @@ internal sealed class DeviceSlot(
         private void Observe(int iteration, TracePoint point)
         {
             trace = trace.Add(point);
-            slot.Progress = new(iteration, solver.Parameters.MaxIterations, point.Psnr);
+            slot.Progress = new(iteration, solver.MaxIterations, point.Psnr);
         }
 
         private SolveOutput Output(Keep keep)
         {
             if (keep == Keep.Trace || solver.StopReason == StopReason.Diverged)
             {
-                return new(solver.Trace, null, null, null);
+                return new(solver.Trace, null, null, null) { Kernel = solver.Kernel };
             }
 
             var fitsThrice = 3L * sizeof(float) * (blank.Truth?.Pixels.Length ?? 0) < Limits.FileBytes;
@@ -195,6 +195,7 @@ internal sealed class DeviceSlot(
             return blank with
             {
                 Trace = solver.Trace,
+                Kernel = solver.Kernel,
                 Result = solver.Estimate(),
                 Input = isCompared ? solver.Input() : null,
                 Truth = isCompared ? blank.Truth : null,

@@ -22,11 +22,10 @@ internal static partial class MachineMemory
     /// <summary>The container's limit, or else the machine's memory.</summary>
     public static long Limit()
     {
-        // In a container the collector gives its own share of the limit, so the limit itself is read first.
-        var machine = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        var machine = Installed();
         foreach (var path in ContainerLimits.Where(File.Exists))
         {
-            if (long.TryParse(File.ReadAllText(path), out var limit) && limit < 2 * machine)
+            if (long.TryParse(File.ReadAllText(path), out var limit) && limit < machine)
             {
                 return limit;
             }
@@ -48,6 +47,18 @@ internal static partial class MachineMemory
         }
 
         return long.MaxValue;
+    }
+
+    /// <summary>The collector's figure is the last resort, since a limit on its own heap lowers it.</summary>
+    private static long Installed()
+    {
+        const string Report = "/proc/meminfo";
+        var words = File.Exists(Report)
+            ? File.ReadLines(Report).First().Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            : [];
+        return words is ["MemTotal:", var kibibytes, "kB"]
+            ? 1024 * long.Parse(kibibytes)
+            : GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
     }
 
     [LibraryImport(Driver, EntryPoint = "cuInit")]

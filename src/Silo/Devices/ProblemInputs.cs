@@ -68,7 +68,8 @@ internal sealed record ProblemInputs(
         problem = problem with
         {
             Measurement = problem.Measurement with { Mask = mask },
-            Operator = imaging,
+            Operator = simulation.Told?.At(Spec.Scale, Spec.Boundary) ?? imaging,
+            Scoring = simulation.Scoring,
             Noise = Spec.Noise,
             DataTerms = Spec.DataTerms ?? [],
         };

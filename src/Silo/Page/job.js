@@ -1,6 +1,7 @@
 import { blob, download, follow, json, request } from './api.js';
 import { drawCurve } from './curve.js';
 import { $, action, count, duration, element, moment, showFacts, showImage, showProblem, showStatus } from './dom.js';
+import { isEstimated } from './kernel.js';
 import { labelOf } from './options.js';
 import { resetZoom, setPictureSize } from './zoom.js';
 
@@ -9,6 +10,7 @@ const STOPS = {
   diverged: 'it diverged',
   envelope: 'converged',
   objective: 'converged',
+  sharp: 'already sharp',
 };
 /** These plan their number of iterations, so reaching it is their usual end. */
 const FIXED_LENGTH = ['gs-lbfgs', 'dpir'];
@@ -25,7 +27,8 @@ export async function showJob(signal, id) {
 
   let job = await json(path, { signal });
   describe(job);
-  json(`${path}/settings`, { signal }).then(showSettings, showProblem);
+  const settings = json(`${path}/settings`, { signal });
+  settings.then(showSettings, showProblem);
   blob(`${path}/input?format=png&preview=true`, { signal }).then(input => showImage(before, input), showProblem);
 
   function onProgress(progress) {
@@ -37,13 +40,24 @@ export async function showJob(signal, id) {
   if (job.status === 'completed') {
     showImage(after, await blob(`${path}/result?format=png&preview=true`, { signal }));
     $('#divider').hidden = false;
+    const kernel = (await settings).find(setting => setting.key === 'kernel');
+    if (isEstimated(kernel?.value) && job.stopReason !== 'sharp') await showKernel(path, signal);
   }
+}
+
+async function showKernel(path, signal) {
+  showImage($('#found-kernel'), await blob(`${path}/kernel`, { signal }));
+  $('#download-kernel').onclick = action(() => download(`${path}/kernel`));
+  $('#download-kernel').hidden = false;
+  $('#found').hidden = false;
 }
 
 function clear() {
   showImage(before, null);
   showImage(after, null);
   resetZoom();
+  $('#download-kernel').hidden = true;
+  $('#found').hidden = true;
   showSettings([]);
   $('#divider').hidden = true;
   describe({ image: '', status: 'loading', warnings: [], notes: [], trace: [] });

@@ -16,9 +16,13 @@ const file = $('#kernel-file');
 const picture = $('#kernel');
 let previewing = new AbortController();
 
+export const isEstimated = kernel => typeof kernel === 'string' && /^auto(:|$)/i.test(kernel);
+
 /** A formula, a file or a reference to one. It is empty or undefined while none is given. */
 export function chosenKernel() {
   switch (shape.value) {
+    case 'auto':
+      return 'auto';
     case 'file':
       return fileOf(file);
     case 'formula':
@@ -39,7 +43,7 @@ export function setKernel(setting) {
   }
 
   const [name, length, degrees = 0] = setting.value.split(/[:,]/);
-  if (name in SIZES) {
+  if (name in SIZES || name === 'auto') {
     shape.value = name;
     resetSize();
     size.value = length;
@@ -66,7 +70,7 @@ export async function previewKernel() {
     showImage(picture, null);
     $('#kernel-size').textContent = '';
   }
-  if (!chosenKernel()) return;
+  if (!chosenKernel() || isEstimated(chosenKernel())) return;
   // A slider that is being dragged, or a formula that is being typed, sends only where it rests.
   await pause(shape.value === 'formula' ? 0.6 : 0.06, signal);
   const body = new FormData();

@@ -25,6 +25,8 @@ public sealed class PageTests : ApiTest
         await Look("sign-in");
         await Fill("#key", user.Key!);
         await page.Keyboard.PressAsync(Key.Enter);
+        await Until("document.querySelector('#shape').checkVisibility()");
+        await page.SelectAsync("#shape", "gaussian");
         await Shows("#kernel-size", "15 × 15");
 
         await RestoreAndCompare(user);

@@ -61,10 +61,18 @@ internal static class DefinitionCheck
         && sweep.Variants.All(IsWhole)
         && Enum.IsDefined(sweep.Pairing)
         && (sweep.Mask is null || (IsText(sweep.Mask.Name) && sweep.Mask.Dropped is null or (>= 0 and < 1)))
-        && sweep.Protocol?.Crop is null or > 0;
+        && sweep.Protocol?.Crop is null or > 0
+        && sweep.Protocol?.Scoring
+            is null
+                or { Align: >= 0 and <= Scoring.MostAlign, Border: >= 0 and <= Scoring.MostBorder };
 
     private static bool IsWhole(Variant? variant) =>
-        variant is { Options.Method: not Method.Auto, Model: { } model }
+        variant
+            is {
+                Options.Method: not Method.Auto,
+                Told: null or BlindBlur { Side: null or (>= 3 and <= BlindBlur.LargestSide) },
+                Model: { } model
+            }
         && Array.TrueForAll([variant.Name, variant.Parameters, model.Name, model.Hash], IsText);
 
     private static IEnumerable<RestoreSettings> SettingsIn(SweepDefinition sweep) =>

@@ -119,6 +119,11 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
     {
         try
         {
+            if (BlindBlur.TryParse(stored.Name) is { } blind)
+            {
+                return ContentHash.Of(blind.ToBlob()) == stored.Hash;
+            }
+
             var kernels = KernelSpec.Resolve(stored.Name, _ => throw new InputException("It names a file."));
             return Holds(stored, kernels[0].Kernel);
         }

@@ -41,6 +41,10 @@ internal static class RestorationRoutes
             .Produces<Stream>(200, ImageTypes[0], ImageTypes[1..])
             .WithSummary("The input as it was read, likewise.");
         routes
+            .MapGet("/{id}/kernel", KernelUsed)
+            .Produces<Stream>(200, "image/png", "application/octet-stream")
+            .WithSummary("The kernel that was estimated or given: png (the default), tif, npy, csv or txt.");
+        routes
             .MapGet("/{id}/settings", (string id, EarlierSettings earlier) => earlier.Of(id))
             .WithSummary("The fields of a form that would make it again, with no file to upload.");
         routes
@@ -129,6 +133,17 @@ internal static class RestorationRoutes
         return await sender.Send(job, format, "-restored", async readInput =>
             await (await sender.Jobs.Output(job, output))!.ToPicture(readInput)
         );
+    }
+
+    private static async Task<IResult> KernelUsed(string id, string? format, [AsParameters] KernelSender sender)
+    {
+        var status = await sender.Jobs.FindRestoration(id);
+        if (status.Job.Outcome is not { Status: Phase.Completed, Output: { } output })
+        {
+            throw new RefusedException(RefusalKind.NotReady, WhyNoResult(status));
+        }
+
+        return await sender.Send(status.Job, output, $".{format ?? "png"}");
     }
 
     private static string WhyNoResult(JobStatus status)

@@ -1,0 +1,62 @@
+namespace Pnp.Restoration;
+
+/// <summary>Decides how far an estimate is to be trusted, and so how boldly the picture is restored.</summary>
+internal static class Trust
+{
+    /// <summary>See <see cref="Sharpness.Steepness"/>. Sharp photographs lie above this, and shaken ones below.</summary>
+    private const double SharpSteepness = 0.42;
+
+    /// <summary>A kernel of this radius, in pixels, is no more than any lens's softness.</summary>
+    private const double HarmlessRadius = 0.9;
+
+    /// <summary>The restoration's <see cref="Sharpness.Spread"/> over the picture's, above which the kernel has not helped.</summary>
+    private const double DoubtfulSpread = 0.9;
+
+    /// <summary>Likewise for one part of the picture, where the measure is noisier.</summary>
+    private const double UnevenSpread = 1.05;
+
+    /// <summary>Noise levels, on the 0–255 scale, that stand for the kernel's error.</summary>
+    private const double UsualError = 1;
+
+    private const double UnevenError = 5;
+    private const double DoubtfulError = 10;
+
+    private static Finding Sharp => new(Kernel.Identity, 0, "No blur was found, so the picture is left as it was.", []);
+
+    /// <summary>Null if there is a blur to look for.</summary>
+    public static Finding? BeforeSearch(Regions regions, double noise) =>
+        Sharpness.Steepness(regions, noise) >= SharpSteepness ? Sharp : null;
+
+    /// <param name="restored">The regions, restored with this kernel.</param>
+    public static Finding Of(Kernel kernel, Regions regions, Tensor restored)
+    {
+        if (kernel.Radius() < HarmlessRadius)
+        {
+            return Sharp;
+        }
+
+        var ratios = (
+            Sharpness.Spread(restored, regions.Usable) / Sharpness.Spread(regions.Light, regions.Usable).clamp_min(1e-6)
+        )
+            .ToData()
+            .Values;
+        var note = $"The blur was estimated from the picture, and spans {kernel.Width}×{kernel.Height} pixels.";
+        if (!(ratios[^1] <= DoubtfulSpread))
+        {
+            const string Doubt =
+                "The estimated kernel is doubtful, so the picture is restored gently. "
+                + "Try a crop with clear edges, or give the blur's size, as in auto:25.";
+            return new(kernel, DoubtfulError, note, [Doubt]);
+        }
+
+        if (ratios.Max() > UnevenSpread)
+        {
+            const string Doubt =
+                "The blur seems to differ across the frame, so the picture is restored gently. "
+                + "Crop it to the part that matters.";
+            return new(kernel, UnevenError, note, [Doubt]);
+        }
+
+        return new(kernel, UsualError, note, []);
+    }
+}

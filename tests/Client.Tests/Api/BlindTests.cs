@@ -1,0 +1,62 @@
+using System.Text.Json.Nodes;
+using Pnp.Formats;
+using Pnp.Restoration;
+
+namespace Pnp.Client.Tests;
+
+public sealed class BlindTests : ApiTest
+{
+    [Fact]
+    public async Task The_command_and_the_API_find_one_kernel_which_can_be_given_back()
+    {
+        TorchRuntime.UseThreads(1);
+        var blur = new Blur(SyntheticKernels.Shake(new(1), 11));
+        var shot = Simulator.Simulate(Samples.Grey(Samples.Photo(200, 200)), blur, 1, new(1));
+        var file = ImageFile.Write(new(shot.Measurement.Values), ImageFormat.Png);
+        Files.Write("shot.png", file);
+        async Task<JsonNode> Restore(params string[] flags)
+        {
+            string[] common = ["restore", "shot.png", "--max-iterations", "3", "--threads", "1", "--json"];
+            return JsonNode.Parse((await Run([.. common, .. flags])).Expect(0).Output)!;
+        }
+
+        var blind = await Restore("--kernel", "auto:21", "--save-kernel", "found.npy", "-o", "blind.png");
+        await Restore("--kernel", "found.npy", "-o", "known.png");
+        await Server.Start("--threads", "1");
+        var user = await Server.AddTenant("lab");
+        var id = (await user.Restore(file, "kernel=auto:21", "max-iterations=3")).Expect(202).Id;
+        await user.Finish(id);
+        var served = (await user.Get($"/v1/restorations/{id}/kernel?format=npy")).Expect(200).Body;
+
+        Assert.Contains("estimated from the picture", (string?)blind["notes"]![0]);
+        Assert.InRange(PictureFiles.LoadKernel(Files["found.npy"]).Radius() / blur.Kernel.Radius(), 0.7, 1.3);
+        Assert.Equal(File.ReadAllBytes(Files["found.npy"]), served);
+    }
+
+    [Fact]
+    public async Task A_sweep_can_hide_the_kernel_from_a_method()
+    {
+        Files.Write("photos/one.png", ImageFile.Write(new(Samples.Grey(Samples.Photo(200, 200))), ImageFormat.Png));
+        Files.Write(
+            "sweep.yaml",
+            """
+            images: photos
+            kernels: line:11,30
+            noise: 1
+            align: 5
+            methods: [gs-lbfgs, { method: gs-lbfgs, name: blind, kernel: auto }]
+            """
+        );
+
+        (await Run("sweep", "sweep.yaml", "-o", "out")).Expect(0);
+
+        var rows = Csv.Read(Files["out/results.csv"]);
+        var blind = rows.Single(row => row["method"] == "blind");
+        var known = rows.Single(row => row["method"] == "gs-lbfgs");
+        Assert.InRange(
+            double.Parse(blind["psnr"]),
+            double.Parse(blind["input_psnr"]) + 2,
+            double.Parse(known["psnr"]) - 0.01
+        );
+    }
+}

@@ -1,0 +1,91 @@
+using Pnp.Formats;
+
+namespace Pnp.Restoration.Tests;
+
+public sealed class BlindTests : TorchTest
+{
+    private static readonly Problem Shaken = Shake(Samples.Grey(Samples.Photo(200, 200)));
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(0.4f)]
+    public void A_shaken_picture_is_sharpened_however_dull_it_is(float contrast)
+    {
+        var photo = Samples.Grey(Samples.Photo(200, 200));
+        var shot = Shake(photo with { Pixels = [.. photo.Pixels.Select(value => contrast * value)] });
+
+        var restored = Restore(shot.Measurement.Values);
+
+        var gain = Psnr(restored.Picture.Raster, shot.Truth!) - Psnr(shot.Measurement.Values, shot.Truth!);
+        Assert.InRange(gain, 3, 30);
+        var (down, across) = restored.Kernel!.CentreOfMass();
+        Assert.InRange(Math.Max(Math.Abs(down), Math.Abs(across)), 0, 0.5);
+    }
+
+    [Fact]
+    public void A_sharp_picture_comes_back_as_it_was()
+    {
+        var sharp = Samples.Photo(200, 200);
+
+        var restored = Restore(sharp);
+
+        Assert.Equal(0, Samples.LargestDifference(sharp, restored.Picture.Raster));
+        Assert.Contains("No blur was found", restored.Notes[0]);
+    }
+
+    [Fact]
+    public void A_checkpoint_after_every_step_leads_to_the_same_bits()
+    {
+        var problem = Shaken with
+        {
+            Operator = new BlindBlur { Side = 21 },
+            Noise = null,
+            Truth = null,
+        };
+        var options = new SolverOptions { Method = Method.GsLbfgs, MaxIterations = 3 };
+        var prior = BuiltIn.LoadOnto(CPU);
+        using var denoiser = prior.Denoiser;
+        using var whole = new Reconstruction(problem, options, prior, CPU);
+        whole.Run(cancellation: TestContext.Current.CancellationToken);
+
+        IReadOnlyList<byte[]>? checkpoint = null;
+        for (var step = 1; step < whole.Trace.Count - 2; step++)
+        {
+            using var interrupted = new Reconstruction(problem, options, prior, CPU, checkpoint);
+            interrupted.Run(TimeSpan.Zero, cancellation: TestContext.Current.CancellationToken);
+            checkpoint = [.. interrupted.Save().Select(part => part.Encode())];
+        }
+
+        using var resumed = new Reconstruction(problem, options, prior, CPU, checkpoint);
+        resumed.Run(cancellation: TestContext.Current.CancellationToken);
+        Assert.Equal(whole.Kernel!.Weights, resumed.Kernel!.Weights);
+        Assert.Equal(whole.Estimate().Pixels, resumed.Estimate().Pixels);
+    }
+
+    [Fact]
+    public void Aligning_forgives_a_shift()
+    {
+        var photo = Samples.Photo(90, 90);
+        var truth = photo.Crop(0, 3, 80, 80);
+        var shifted = photo.Crop(2, 0, 80, 80);
+
+        Assert.InRange(Psnr(shifted, truth), 50, double.PositiveInfinity);
+        Assert.InRange(Quality.Psnr(shifted.ToTensor(CPU), truth.ToTensor(CPU)), 0, 30);
+    }
+
+    private static Problem Shake(Raster photo) =>
+        Simulator.Simulate(photo, new Blur(SyntheticKernels.Shake(new(1), 11)), 1, new(1));
+
+    private static Restored Restore(Raster image)
+    {
+        using var restorer = new Restorer(threads: 1);
+        return restorer.Restore(
+            new(image),
+            new() { Operator = new BlindBlur() },
+            TestContext.Current.CancellationToken
+        );
+    }
+
+    private static double Psnr(Raster image, Raster truth) =>
+        Alignment.Psnr(image.ToTensor(CPU), truth.ToTensor(CPU), new(Align: 5, Border: 10));
+}
