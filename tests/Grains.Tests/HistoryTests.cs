@@ -23,7 +23,12 @@ public sealed class HistoryTests
             return await store.List("alarms/").AnyAsync(TestContext.Current.CancellationToken)
                 || !await store.Exists(record);
         });
-        await Record.ExceptionAsync(() => tenant.AsReference<IGrainManagementExtension>().DeactivateOnIdle().AsTask());
+        await Record.ExceptionAsync(() =>
+            tenant
+                .AsReference<IGrainManagementExtension>()
+                .DeactivateOnIdle(TestContext.Current.CancellationToken)
+                .AsTask()
+        );
 
         await Eventually.True("the job has expired", async () => !await store.Exists(record));
         await Eventually.True("it is not woken", () => !cluster.Wakes(account.Id));

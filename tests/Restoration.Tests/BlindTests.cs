@@ -1,5 +1,3 @@
-using Pnp.Formats;
-
 namespace Pnp.Restoration.Tests;
 
 public sealed class BlindTests : TorchTest

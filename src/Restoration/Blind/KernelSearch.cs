@@ -50,11 +50,9 @@ internal sealed class KernelSearch : TensorOwner
         noise = NoiseEstimate.Of(Stacked(chosen.Light), Stacked(chosen.Usable));
         atFirstSight = Trust.BeforeSearch(chosen, noise);
 
-        // A dark or hazy picture would otherwise have no edge that is worth its cost.
-        var gain = Math.Max(
-            1,
-            Math.Min(UsualContrast / chosen.Shrunk(1.0 / 6).Contrast(), MostStretchedNoise / Math.Max(0.4, noise))
-        );
+        // A dark or hazy picture would have no edge worth its cost. Blur dulls it too, so it is stretched only part way.
+        var wanted = Math.Pow(UsualContrast / chosen.Shrunk(1.0 / 6).Contrast(), 0.7);
+        var gain = Math.Max(1, Math.Min(wanted, MostStretchedNoise / Math.Max(0.4, noise)));
         regions = new(Keep(chosen.Stretched(gain).Light), Keep(chosen.Usable));
         noise *= gain;
     }

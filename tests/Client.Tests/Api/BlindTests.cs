@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Pnp.Formats;
 using Pnp.Restoration;
 
 namespace Pnp.Client.Tests;
