@@ -165,7 +165,8 @@ public sealed class RecoveryTests : IDisposable
         silo.Blobs.BeforeRead = name =>
         {
             // On the slot's thread, as the model loads: a real allocation failure inside libtorch.
-            if (name == BlobRef.Input(definition.Variants[0].Model.Hash).Name && reads++ == 0)
+            var isOnSlot = Thread.CurrentThread.Name?.StartsWith("pnp slot", StringComparison.Ordinal) == true;
+            if (isOnSlot && name == BlobRef.Input(definition.Variants[0].Model.Hash).Name && reads++ == 0)
             {
                 TorchSharp.torch.empty(1L << 50).Dispose();
             }

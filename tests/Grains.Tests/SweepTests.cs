@@ -151,7 +151,7 @@ public sealed class SweepTests : IDisposable
                 7.65,
                 Boundary.Circular,
                 "c",
-                new() { Alpha = 0.5 },
+                new() { Method = Method.Lbfgs, Alpha = 0.5 },
                 new(256, 1, 7.65, Boundary.Circular)
             ).Key
         );
