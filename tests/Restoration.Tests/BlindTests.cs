@@ -61,6 +61,17 @@ public sealed class BlindTests : TorchTest
     }
 
     [Fact]
+    public void A_wide_kernel_that_sharpens_nothing_is_not_used()
+    {
+        var light = Shaken.Measurement.Values.ToTensor(CPU);
+
+        var finding = Trust.Of(SyntheticKernels.Disk(9), new(light, ones_like(light)), restored: light);
+
+        Assert.Equal([1.0], finding.Kernel.Weights);
+        Assert.Contains("doubtful", finding.Doubts.Single());
+    }
+
+    [Fact]
     public void Aligning_forgives_a_shift()
     {
         var photo = Samples.Photo(90, 90);

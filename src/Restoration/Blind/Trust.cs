@@ -12,7 +12,10 @@ internal static class Trust
     /// <summary>The restoration's <see cref="Sharpness.Spread"/> over the picture's, above which the kernel has not helped.</summary>
     private const double DoubtfulSpread = 0.9;
 
-    /// <summary>Likewise for one part of the picture, where the measure is noisier.</summary>
+    /// <summary>A wrong kernel wider than this ruins a picture at any noise level.</summary>
+    private const double WidestDoubtfulRadius = 4;
+
+    /// <summary>As <see cref="DoubtfulSpread"/>, for one part of the picture, where the measure is noisier.</summary>
     private const double UnevenSpread = 1.05;
 
     /// <summary>Noise levels, on the 0–255 scale, that stand for the kernel's error.</summary>
@@ -43,10 +46,7 @@ internal static class Trust
         var note = $"The blur was estimated from the picture, and spans {kernel.Width}×{kernel.Height} pixels.";
         if (!(ratios[^1] <= DoubtfulSpread))
         {
-            const string Doubt =
-                "The estimated kernel is doubtful, so the picture is restored gently. "
-                + "Try a crop with clear edges, or give the blur's size, as in auto:25.";
-            return new(kernel, DoubtfulError, note, [Doubt]);
+            return Doubtful(kernel, note);
         }
 
         if (ratios.Max() > UnevenSpread)
@@ -58,5 +58,26 @@ internal static class Trust
         }
 
         return new(kernel, UsualError, note, []);
+    }
+
+    private static Finding Doubtful(Kernel kernel, string note)
+    {
+        const string Remedy = "Try a crop with clear edges, or give the blur's size, as in auto:25.";
+        if (kernel.Radius() > WidestDoubtfulRadius)
+        {
+            return new(
+                Kernel.Identity,
+                0,
+                "The picture is left as it was.",
+                [$"The estimated kernel is doubtful, and was not used. {Remedy}"]
+            );
+        }
+
+        return new(
+            kernel,
+            DoubtfulError,
+            note,
+            [$"The estimated kernel is doubtful, so the picture is restored gently. {Remedy}"]
+        );
     }
 }

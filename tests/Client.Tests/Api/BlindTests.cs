@@ -21,7 +21,7 @@ public sealed class BlindTests : ApiTest
 
         var blind = await Restore("--kernel", "auto:21", "--save-kernel", "found.npy", "-o", "blind.png");
         await Restore("--kernel", "found.npy", "-o", "known.png");
-        await Server.Start("--threads", "1");
+        await Server.Start();
         var user = await Server.AddTenant("lab");
         var id = (await user.Restore(file, "kernel=auto:21", "max-iterations=3")).Expect(202).Id;
         await user.Finish(id);
@@ -50,8 +50,8 @@ public sealed class BlindTests : ApiTest
         (await Run("sweep", "sweep.yaml", "-o", "out")).Expect(0);
 
         var rows = Csv.Read(Files["out/results.csv"]);
-        var blind = rows.Single(row => row["method"] == "blind");
-        var known = rows.Single(row => row["method"] == "gs-lbfgs");
+        var blind = rows.Single(row => row["name"] == "blind");
+        var known = rows.Single(row => row["name"] == "gs-lbfgs");
         Assert.InRange(
             double.Parse(blind["psnr"]),
             double.Parse(blind["input_psnr"]) + 2,
