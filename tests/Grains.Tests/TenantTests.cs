@@ -6,6 +6,18 @@ namespace Pnp.Grains.Tests;
 public sealed class TenantTests
 {
     [Fact]
+    public async Task A_request_whose_silo_died_before_it_was_recorded_is_no_queued_job()
+    {
+        using var folder = new Scratch();
+        await using var silo = await TestSilo.Start(folder, slots: 0);
+        var tenant = silo.Grains.GetGrain<ITenantGrain>("lab-0");
+
+        Assert.Null(await tenant.Reserve(new(Guid.NewGuid(), [], Cells: 3)));
+
+        Assert.Equal(0, (await tenant.Usage()).QueuedJobs);
+    }
+
+    [Fact]
     public async Task An_activation_that_missed_a_record_accepts_nothing_more_and_its_successor_knows_all()
     {
         using var folder = new Scratch();

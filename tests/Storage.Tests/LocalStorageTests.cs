@@ -37,7 +37,7 @@ public sealed class LocalStorageTests : StorageContract
         using (var connection = new SqliteConnection($"Data Source={folder["state.db"]};Pooling=false"))
         {
             connection.Open();
-            using var command = new SqliteCommand("PRAGMA user_version = 2", connection);
+            using var command = new SqliteCommand("PRAGMA user_version = 3", connection);
             command.ExecuteNonQuery();
         }
 
@@ -53,11 +53,11 @@ public sealed class LocalStorageTests : StorageContract
         var serializer = new VersionedJsonSerializer();
 
         Assert.Equal(
-            """{"version":1,"state":{"text":"a"}}""",
+            """{"version":2,"state":{"text":"a"}}""",
             serializer.Serialize(new Sample { Text = "a" }).ToString()
         );
         Assert.Throws<InputException>(() =>
-            serializer.Deserialize<Sample>(new("""{"version":2,"state":{"text":5}}"""))
+            serializer.Deserialize<Sample>(new("""{"version":3,"state":{"text":5}}"""))
         );
     }
 

@@ -181,7 +181,7 @@ internal sealed class TenantGrain : Grain, ITenantGrain, IDisposable
         var unretired = Ledger.DeviceSeconds - Ledger.SecondsOf(fence.State.RetiredPayers);
         var deviceSeconds = fence.State.RetiredSeconds + unretired;
         var running = runner.RunningCells;
-        var queued = Math.Max(0, Ledger.UnfinishedCells - running);
+        var queued = Math.Max(0, Ledger.UnfinishedCells - Ledger.ReservedCells - running);
         return Task.FromResult(
             new Usage(Account.NameOf(Id), deviceSeconds, running, queued, Ledger.StoredBytes, quotas)
         );

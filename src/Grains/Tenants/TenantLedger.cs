@@ -40,6 +40,9 @@ internal sealed class TenantLedger
 
     public int UnfinishedCells { get; private set; }
 
+    /// <summary>Those of requests that are not yet jobs, and may never be. They count against the quota only.</summary>
+    public int ReservedCells => leases.Values.Sum(held => held.Lease.Cells);
+
     public long? InputBytes(string hash) => inputs.TryGetValue(hash, out var input) ? input.Bytes : null;
 
     /// <summary>The device time of those of these payers whose jobs are still here.</summary>
