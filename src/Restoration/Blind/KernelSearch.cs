@@ -20,9 +20,6 @@ internal sealed class KernelSearch : TensorOwner
     /// <summary>Each coarser level keeps only stronger edges, up to six levels.</summary>
     private const double EdgeCostPerLevel = 1.38;
 
-    /// <summary>The weight on a smooth kernel at full size. A lens softens every real one.</summary>
-    private const double Smoothness = 5;
-
     /// <summary>Pixels by which the kernel can grow at each side in one step.</summary>
     private const int Room = 3;
 
@@ -120,7 +117,7 @@ internal sealed class KernelSearch : TensorOwner
         {
             using var scope = NewDisposeScope();
             var cartoon = canvas.Cartoon(canvas.Transfer(kernel), FinestEdgeCost);
-            kernel = texture.Improve(kernel, cartoon, Smoothness).Cleaned(faint: 0.01, light: 0.01);
+            kernel = texture.Improve(kernel, cartoon, smoothness: 1).Cleaned(faint: 0.02, light: 0.01);
         }
 
         return kernel;
@@ -144,7 +141,7 @@ internal sealed class KernelSearch : TensorOwner
             // A thresholding prior's strength is on another scale, so its guess cannot be trusted that far.
             if (round > 0 && !prior.Model.HasExactProx)
             {
-                kernel = texture.Improve(kernel, guess, Smoothness).Cleaned(faint: 0.01, light: 0.01);
+                kernel = texture.Improve(kernel, guess, smoothness: 1.5).Cleaned(faint: 0.02, light: 0.01);
             }
         }
 
