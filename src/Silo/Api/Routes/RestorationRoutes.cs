@@ -125,11 +125,7 @@ internal static class RestorationRoutes
     {
         var status = await sender.Jobs.FindRestoration(id);
         var job = status.Job;
-        if (job.Outcome is not { Status: Phase.Completed, Output: { } output })
-        {
-            throw new RefusedException(RefusalKind.NotReady, WhyNoResult(status));
-        }
-
+        var output = OutputOf(status);
         return await sender.Send(job, format, "-restored", async readInput =>
             await (await sender.Jobs.Output(job, output))!.ToPicture(readInput)
         );
@@ -138,13 +134,13 @@ internal static class RestorationRoutes
     private static async Task<IResult> KernelUsed(string id, string? format, [AsParameters] KernelSender sender)
     {
         var status = await sender.Jobs.FindRestoration(id);
-        if (status.Job.Outcome is not { Status: Phase.Completed, Output: { } output })
-        {
-            throw new RefusedException(RefusalKind.NotReady, WhyNoResult(status));
-        }
-
-        return await sender.Send(status.Job, output, $".{format ?? "png"}");
+        return await sender.Send(status.Job, OutputOf(status), $".{format ?? "png"}");
     }
+
+    private static BlobRef OutputOf(JobStatus status) =>
+        status.Job.Outcome is { Status: Phase.Completed, Output: { } output }
+            ? output
+            : throw new RefusedException(RefusalKind.NotReady, WhyNoResult(status));
 
     private static string WhyNoResult(JobStatus status)
     {
