@@ -45,7 +45,8 @@ public sealed class FaultTests
     [Fact]
     public void A_fault_that_recurs_has_one_stack_trace_and_a_line_a_minute()
     {
-        using var log = new KeptLog();
+        List<(string Message, bool HasTrace)> lines = [];
+        using var log = new TestLog((message, error) => lines.Add((message, error is not null)));
         using var loggers = new QuietLoggers(new LoggerFactory([log]), clock);
         var logger = loggers.CreateLogger("test");
         for (var attempt = 0; attempt < 100; attempt++)
@@ -57,8 +58,8 @@ public sealed class FaultTests
         logger.WillRetry("Work", new TimeoutException("Call 100 timed out."));
         logger.WillRetry("Work", new TimeoutException("Something else."));
 
-        Assert.Equal([true, false, true], log.Lines.Select(line => line.HasTrace));
-        Assert.EndsWith("(99 more like this were left out)", log.Lines[1].Message);
+        Assert.Equal([true, false, true], lines.Select(line => line.HasTrace));
+        Assert.EndsWith("(99 more like this were left out)", lines[1].Message);
     }
 
     private sealed class SetClock : TimeProvider
@@ -66,27 +67,5 @@ public sealed class FaultTests
         public DateTimeOffset Now { get; set; } = DateTimeOffset.UnixEpoch;
 
         public override DateTimeOffset GetUtcNow() => Now;
-    }
-
-    private sealed class KeptLog : ILoggerProvider, ILogger
-    {
-        public List<(string Message, bool HasTrace)> Lines { get; } = [];
-
-        public ILogger CreateLogger(string categoryName) => this;
-
-        public IDisposable? BeginScope<TState>(TState state)
-            where TState : notnull => null;
-
-        public bool IsEnabled(LogLevel logLevel) => true;
-
-        public void Log<TState>(
-            LogLevel logLevel,
-            EventId eventId,
-            TState state,
-            Exception? exception,
-            Func<TState, Exception?, string> formatter
-        ) => Lines.Add((formatter(state, exception), exception is not null));
-
-        public void Dispose() { }
     }
 }

@@ -58,6 +58,6 @@ public sealed class MemoryTests
         var storage = new LocalStorage(folder.Root);
         var blobs = new WatchedBlobs(storage);
         var slots = new DeviceSlots([(DeviceKind.Cpu, torch.CPU)], count: 2, threads: 1, blobs, solveBytes);
-        return new(storage, slots, await EmbeddedSilo.Start(blobs, slots, _ => { }, new TestLog("memory")), blobs);
+        return new(storage, slots, await EmbeddedSilo.Start(blobs, slots, _ => { }, TestLog.OfSilo("memory")), blobs);
     }
 }

@@ -2,10 +2,15 @@ using Microsoft.Extensions.Logging;
 
 namespace Pnp.Grains.Tests;
 
-/// <summary>Puts a silo's warnings in the test's output, where they explain a failure.</summary>
-internal sealed class TestLog(string silo) : ILoggerProvider, ILogger
+/// <summary>Hands each line, with its exception, to a test.</summary>
+internal sealed class TestLog(Action<string, Exception?> write) : ILoggerProvider, ILogger
 {
-    private readonly ITestOutputHelper? output = TestContext.Current.TestOutputHelper;
+    /// <summary>Puts a silo's warnings in the test's output, where they explain a failure.</summary>
+    public static TestLog OfSilo(string silo)
+    {
+        var output = TestContext.Current.TestOutputHelper;
+        return new((message, _) => output?.WriteLine($"{silo}: {message}"));
+    }
 
     public ILogger CreateLogger(string categoryName) => this;
 
@@ -20,7 +25,7 @@ internal sealed class TestLog(string silo) : ILoggerProvider, ILogger
         TState state,
         Exception? exception,
         Func<TState, Exception?, string> formatter
-    ) => output?.WriteLine($"{silo}: {formatter(state, exception)}");
+    ) => write(formatter(state, exception), exception);
 
     public void Dispose() { }
 }

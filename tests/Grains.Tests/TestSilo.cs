@@ -42,7 +42,7 @@ internal sealed class TestSilo(IStorage storage, DeviceSlots slots, EmbeddedSilo
         return new(
             storage,
             slots,
-            await EmbeddedSilo.Start(blobs, slots, configure ?? (_ => { }), new TestLog(name), name),
+            await EmbeddedSilo.Start(blobs, slots, configure ?? (_ => { }), TestLog.OfSilo(name), name),
             blobs
         );
     }
