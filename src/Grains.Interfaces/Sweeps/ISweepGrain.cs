@@ -59,6 +59,9 @@ internal sealed record SweepSubmission(BlobRef Definition, DeviceKind Device, Gu
 {
     /// <summary>The W3C trace parent of the request that asked for it.</summary>
     public string? TraceParent { get; init; }
+
+    /// <summary>The sweep offers nothing until <see cref="ISweepGrain.Offer"/>, or for a few seconds at most.</summary>
+    public bool IsHeld { get; init; }
 }
 
 /// <summary>
@@ -84,6 +87,10 @@ internal interface ISweepGrain : IGrainWithStringKey
     /// </summary>
     [Alias("start")]
     Task Start(SweepSubmission submission);
+
+    /// <summary>Ends a hold, and returns once the sweep has offered its cells to the scheduler.</summary>
+    [Alias("offer")]
+    Task Offer();
 
     /// <summary>Null if no such sweep was started.</summary>
     [Alias("status")]

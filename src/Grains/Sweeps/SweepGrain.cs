@@ -23,6 +23,9 @@ internal sealed class SweepGrain(
     private static readonly TimeSpan TickInterval = TimeSpan.FromSeconds(0.5);
     private static readonly TimeSpan SaveInterval = TimeSpan.FromSeconds(2);
 
+    /// <summary>So that a job whose silo is frozen does not hold up those behind it.</summary>
+    private static readonly TimeSpan LongestHold = TimeSpan.FromSeconds(5);
+
     private readonly List<CellResult> arrivals = [];
     private readonly Stopwatch sinceSave = Stopwatch.StartNew();
     private SweepProgress? progress;
@@ -39,7 +42,7 @@ internal sealed class SweepGrain(
         progress = stored.State.Progress;
         if (progress is { Phase: Phase.Running })
         {
-            timer = StartTicking();
+            timer = StartTicking(TimeSpan.Zero);
         }
         return Task.CompletedTask;
     }
@@ -72,18 +75,25 @@ internal sealed class SweepGrain(
                 }
             );
         }
-        await Wake();
+
+        timer ??= StartTicking(submission.IsHeld ? LongestHold : TimeSpan.Zero);
         if (ended is not null)
         {
             await blobs.DeleteAll(PageFolder(ended));
         }
     }
 
+    public Task Offer()
+    {
+        timer?.Change(TickInterval, TickInterval);
+        return Tick();
+    }
+
     public async Task Wake()
     {
         if (progress is { Phase: Phase.Running })
         {
-            timer ??= StartTicking();
+            timer ??= StartTicking(TimeSpan.Zero);
             return;
         }
 
@@ -217,13 +227,10 @@ internal sealed class SweepGrain(
 
     private string PageFolder(SweepProgress sweep) => $"sweeps/{Id}/{sweep.Submission:N}/";
 
-    private IGrainTimer StartTicking()
+    private IGrainTimer StartTicking(TimeSpan delay)
     {
         logger.SweepHere(Id);
-        return this.RegisterGrainTimer(
-            Tick,
-            new GrainTimerCreationOptions(TimeSpan.Zero, TickInterval) { KeepAlive = true }
-        );
+        return this.RegisterGrainTimer(Tick, new GrainTimerCreationOptions(delay, TickInterval) { KeepAlive = true });
     }
 
     private async Task Tick()

@@ -42,11 +42,34 @@ internal sealed class JobRunner(
             await store.InTurn(fence.Check);
         }
 
-        var ended = await Task.WhenAll(due.Select(Advance));
+        var ended = await Task.WhenAll(AdvanceEach(due));
         return ended.Contains(true);
     }
 
-    private async Task<bool> Advance(Job job)
+    /// <summary>
+    /// All start at once, since that is what takes time. Restorations then reach the scheduler in turn, oldest first.
+    /// </summary>
+    private List<Task<bool>> AdvanceEach(List<Job> jobs)
+    {
+        List<Task<bool>> advances = [];
+        var turn = Task.CompletedTask;
+        foreach (var job in jobs)
+        {
+            var isInLine = job is { Phase: Phase.Queued, Order.Restoration: not null } && !IsStarted(job);
+            var advance = Advance(job, isInLine ? turn : null);
+            advances.Add(advance);
+            if (isInLine)
+            {
+                // With the earlier ones, since a job that fails to start does not wait for its turn.
+                turn = Task.WhenAll(turn, advance);
+            }
+        }
+
+        return advances;
+    }
+
+    /// <param name="turn">What must end before the job is offered to the scheduler, if anything.</param>
+    private async Task<bool> Advance(Job job, Task? turn)
     {
         using var scope = logger.BeginScope(new JobIds(Tenant: null, job.Order.Id));
         var sweep = grains.Sweep(GrainKeys.SweepKey(tenant, job.Order.Id));
@@ -58,12 +81,7 @@ internal sealed class JobRunner(
             }
             else if (!IsStarted(job))
             {
-                await sweep.Start(
-                    new(BlobRef.Input(job.Order.Definition, tenant), job.Order.Device, job.Submission, job.Payer)
-                    {
-                        TraceParent = job.Order.TraceParent,
-                    }
-                );
+                await Start(job, sweep, turn);
             }
 
             var status = await sweep.Status();
@@ -93,6 +111,22 @@ internal sealed class JobRunner(
         {
             logger.WillRetry($"Job {job.Order.Id} of {tenant}", error);
             return false;
+        }
+    }
+
+    private async Task Start(Job job, ISweepGrain sweep, Task? turn)
+    {
+        await sweep.Start(
+            new(BlobRef.Input(job.Order.Definition, tenant), job.Order.Device, job.Submission, job.Payer)
+            {
+                TraceParent = job.Order.TraceParent,
+                IsHeld = turn is not null,
+            }
+        );
+        if (turn is not null)
+        {
+            await turn;
+            await sweep.Offer();
         }
     }
 
