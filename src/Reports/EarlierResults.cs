@@ -14,7 +14,7 @@ internal sealed record EarlierResults(string Folder, bool HasTables, int Images)
 
     /// <summary>
     /// Moves to a new numbered folder whatever these rows would overwrite without repeating it, and the saved images
-    /// that are not this sweep's.
+    /// that are not this sweep's, with their kernels.
     /// </summary>
     /// <returns>Null if there was nothing of the kind, as when a sweep is resumed or extended.</returns>
     public static EarlierResults? SetAside(string folder, SweepDefinition sweep, IReadOnlyList<Row> rows)
@@ -32,7 +32,9 @@ internal sealed record EarlierResults(string Folder, bool HasTables, int Images)
             .Range(1, int.MaxValue)
             .Select(number => Path.Combine(folder, ParentName, $"{number}"))
             .First(path => !Path.Exists(path));
-        foreach (var path in images.Concat(tables))
+        // Kernels first: they are found by their images, so an interrupted move strands none.
+        var kernels = images.Select(SweepFolder.KernelBeside).Where(File.Exists);
+        foreach (var path in kernels.Concat(images).Concat(tables))
         {
             var moved = Path.Combine(target, Path.GetRelativePath(folder, path));
             Directory.CreateDirectory(Path.GetDirectoryName(moved)!);

@@ -52,13 +52,12 @@ internal static partial class SweepFolder
 
         foreach (var row in rows.Where(row => withImages && run.Sweep.SaveImages && row.Solve is not null))
         {
-            var path = Path.Combine(folder, ImagesName, ImageName(run.Sweep, row.Cell));
-            if (!File.Exists(path) && await readOutput(row) is { Result: { } image })
-            {
-                AtomicFile.Write(path, ImageFile.Write(new(image), ImageFormat.Png));
-            }
+            await SaveImage(Path.Combine(folder, ImagesName, ImageName(run.Sweep, row.Cell)), row, readOutput);
         }
     }
+
+    /// <summary>Where the kernel that was estimated for this saved image goes. It is text, which is exact.</summary>
+    public static string KernelBeside(string image) => Path.ChangeExtension(image, ".kernel.csv");
 
     /// <summary>Whether this is a result that an earlier run saved in that output folder, and so no input.</summary>
     public static bool IsSavedImage(string folder, string path)
@@ -96,6 +95,28 @@ internal static partial class SweepFolder
 
     [GeneratedRegex(@"_x\d+_noise.*_[0-9a-f]{8}\.png$")]
     private static partial Regex SavedName();
+
+    /// <summary>Writes only what is missing, so that a resumed sweep reads no output twice.</summary>
+    private static async Task SaveImage(string path, Row row, Func<Row, Task<SolveOutput?>> readOutput)
+    {
+        var kernelPath = KernelBeside(path);
+        var lacksKernel = row.Cell.Variant.Told is BlindBlur && !File.Exists(kernelPath);
+        if (File.Exists(path) && !lacksKernel)
+        {
+            return;
+        }
+
+        var output = await readOutput(row);
+        if (output?.Kernel is { } kernel && !File.Exists(kernelPath))
+        {
+            AtomicFile.Write(kernelPath, KernelWriter.Write(kernel, Path.GetExtension(kernelPath)));
+        }
+
+        if (output?.Result is { } image && !File.Exists(path))
+        {
+            AtomicFile.Write(path, ImageFile.Write(new(image), ImageFormat.Png));
+        }
+    }
 
     private static void WriteText(string path, string text) => AtomicFile.Write(path, Encoding.UTF8.GetBytes(text));
 

@@ -1,4 +1,5 @@
 using System.Xml.Linq;
+using Pnp.Formats;
 using Pnp.Grains;
 
 namespace Pnp.Reports.Tests;
@@ -131,6 +132,28 @@ public sealed class SweepFolderTests : IDisposable
     }
 
     [Fact]
+    public async Task An_estimated_kernel_is_saved_beside_its_image_and_moves_with_it()
+    {
+        static Outcome Done(Cell cell) => Completed(25, 1);
+        var sweep = Sweep(images: 1, "known", "blind") with { SaveImages = true };
+        sweep = sweep with { Variants = [sweep.Variants[0], sweep.Variants[1] with { Told = new BlindBlur() }] };
+        await Write(sweep, Done);
+        var saved = Assert.Single(Directory.GetFiles(folder["images"], "*.kernel.csv"));
+        Assert.Contains("_blind_", saved);
+        Assert.True(File.Exists(saved.Replace(".kernel.csv", ".png")));
+
+        // As a build that saved no kernels leaves the folder.
+        File.Delete(saved);
+        await Write(sweep, Done);
+        Assert.Equal(Estimate.Weights, PictureFiles.LoadKernel(saved).Weights);
+
+        var other = sweep with { Noises = [9] };
+        Assert.Equal(2, EarlierResults.SetAside(folder.Root, other, Rows(other, Done))!.Images);
+        Assert.Empty(Directory.GetFiles(folder["images"]));
+        Assert.Single(Directory.GetFiles(folder["earlier/1/images"], Path.GetFileName(saved)));
+    }
+
+    [Fact]
     public async Task A_resumed_sweep_replaces_its_unfinished_rows_and_a_partial_one_no_finished_row()
     {
         var sweep = Sweep(images: 2, "a");
@@ -202,6 +225,8 @@ public sealed class SweepFolderTests : IDisposable
         );
     }
 
+    private static Kernel Estimate => new(1, 3, [0.5, 0.375, 0.125]);
+
     private static SweepDefinition Sweep(int images, params string[] names) =>
         new(
             "test",
@@ -262,6 +287,8 @@ public sealed class SweepFolderTests : IDisposable
             photo,
             photo
         );
-        return SweepFolder.Write(folder.Root, run, rows, _ => Task.FromResult<SolveOutput?>(output));
+        return SweepFolder.Write(folder.Root, run, rows, row =>
+            Task.FromResult<SolveOutput?>(output with { Kernel = row.Cell.Variant.Told is null ? null : Estimate })
+        );
     }
 }

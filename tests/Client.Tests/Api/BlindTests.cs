@@ -33,7 +33,7 @@ public sealed class BlindTests : ApiTest
     }
 
     [Fact]
-    public async Task A_sweep_can_hide_the_kernel_from_a_method()
+    public async Task A_sweep_can_hide_the_kernel_from_a_method_and_saves_the_estimate()
     {
         Files.Write("photos/one.png", ImageFile.Write(new(Samples.Grey(Samples.Photo(200, 200))), ImageFormat.Png));
         Files.Write(
@@ -43,6 +43,7 @@ public sealed class BlindTests : ApiTest
             kernels: line:11,30
             noise: 1
             align: 5
+            save-images: true
             methods: [gs-lbfgs, { method: gs-lbfgs, name: blind, kernel: auto }]
             """
         );
@@ -57,5 +58,28 @@ public sealed class BlindTests : ApiTest
             double.Parse(blind["input_psnr"]) + 2,
             double.Parse(known["psnr"]) - 0.01
         );
+        var saved = Assert.Single(Directory.GetFiles(Files["out/images"], "*.kernel.csv"));
+        Assert.Contains("_blind", Path.GetFileName(saved));
+        Assert.InRange(PictureFiles.LoadKernel(saved).Radius() / SyntheticKernels.Line(11, 30).Radius(), 0.7, 1.3);
+    }
+
+    [Fact]
+    public async Task Each_picture_of_a_folder_has_its_own_kernel_saved()
+    {
+        TorchRuntime.UseThreads(1);
+        Files.Write("shots/across.png", Shots.Blurred(SyntheticKernels.Line(7, 0)));
+        Files.Write("shots/more/down.png", Shots.Blurred(SyntheticKernels.Line(7, 90)));
+        string[] flags = ["--kernel", "auto:11", "--max-iterations", "2", "--threads", "1"];
+
+        (await Run(["restore", "shots", .. flags, "--save-kernel", "kernels", "-o", "out"])).Expect(0);
+
+        double MiddleRow(string name)
+        {
+            var kernel = PictureFiles.LoadKernel(Files[$"kernels/{name}.kernel.csv"]);
+            return kernel.Weights.Chunk(kernel.Width).ElementAt(kernel.Height / 2).Sum();
+        }
+
+        Assert.Equal(2, Directory.GetFiles(Files["kernels"], "*", SearchOption.AllDirectories).Length);
+        Assert.InRange(MiddleRow("across.png") / MiddleRow("more/down.png"), 2, 20);
     }
 }

@@ -42,6 +42,41 @@ public sealed class PageTests : ApiTest
         Assert.Empty(faults);
     }
 
+    [Fact]
+    public async Task The_estimate_is_offered_first_and_its_kernel_is_shown()
+    {
+        TorchRuntime.UseThreads(1);
+        await using var browser = await Chromium.Launch();
+        await Server.Start();
+        var user = await Server.AddTenant("lab");
+        await Open(browser);
+        await Fill("#key", user.Key!);
+        await page.Keyboard.PressAsync(Key.Enter);
+        await Until("document.querySelector('#shape').checkVisibility()");
+
+        Assert.Equal(
+            "0 auto",
+            await page.EvaluateFunctionAsync<string>(
+                "(shape = document.querySelector('#shape')) => `${shape.selectedIndex} ${shape.value}`"
+            )
+        );
+        await Choose("#image", Files.Write("shaken.png", Shots.Blurred(SyntheticKernels.Line(7, 30))));
+        await Shows("#image-name", "shaken.png");
+        await page.ClickAsync("#start");
+
+        await Shows("#found", "The blur that was found");
+        await Until("document.querySelector('#found-kernel').naturalWidth > 1");
+        await Shows("#job-notes", "estimated from the picture");
+        await Look("estimate");
+        await Press("#download-kernel", Key.Enter);
+        await Eventually.True("the kernel is saved", () => Directory.GetFiles(Files["saved"], "*.png").Length == 1);
+        Assert.Equal(
+            (await user.Get($"/v1/restorations/{page.Url.Split('/')[^1]}/kernel")).Expect(200).Body,
+            File.ReadAllBytes(Directory.GetFiles(Files["saved"], "*.png")[0])
+        );
+        Assert.Empty(faults);
+    }
+
     private async Task Open(IBrowser browser)
     {
         page = await browser.NewPageAsync();
