@@ -70,4 +70,19 @@ public sealed class PlacementTests
 
         Assert.Equal(["small0", "large1", "small1", "large2", ""], order);
     }
+
+    [Fact]
+    public void A_newcomer_goes_behind_what_was_put_back_for_want_of_memory()
+    {
+        static Assignment Of(string sweep) =>
+            new(sweep, Guid.Empty, 0, new("", "", 1, 0, Boundary.Open, "", new()), Keep.Trace);
+        var queue = new AssignmentQueue();
+        queue.Add(Of("early"), DeviceKind.Auto);
+        queue.Take(Of("early"));
+        queue.PutBack(Of("early"), DeviceKind.Auto);
+
+        queue.Add(Of("late"), DeviceKind.Auto);
+
+        Assert.Equal("early", queue.NextOf("", (_, _) => true).Sweep);
+    }
 }

@@ -34,6 +34,8 @@ internal sealed class AssignmentQueue
     {
         Add(assignment, device);
         var line = lines.First(other => other.Sweep == assignment.Sweep);
+        // So that later sweeps line up behind it.
+        line.HasRun = false;
         lines.Remove(line);
         lines.Insert(0, line);
     }
