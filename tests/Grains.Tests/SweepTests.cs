@@ -80,9 +80,22 @@ public sealed class SweepTests : IDisposable
             options.CheckpointInterval = TimeSpan.FromMilliseconds(10)
         );
         var definition = await silo.Define(1, 32, Steps(1), Steps(400), Steps(2));
+        var started = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
+        var isHeld = false;
+        silo.Blobs.BeforeWrite = async _ =>
+        {
+            // Held at its second checkpoint, so that it cannot end before it is cancelled.
+            if (silo.Slots.All[0].Progress?.MaxIterations == 400 && await silo.CheckpointBlobs() is not [])
+            {
+                isHeld = true;
+                var sweep = await started.Task;
+                await Eventually.True("it is cancelled", async () => (await silo.Status(sweep)).Phase != Phase.Running);
+            }
+        };
         var id = await silo.Start(definition);
-        await Eventually.True("the long solve has a checkpoint", async () =>
-            (await silo.CheckpointBlobs()).Count > 0 && silo.Slots.All[0].Progress?.MaxIterations == 400
+        started.SetResult(id);
+        await Eventually.True("the first is recorded and the long solve has a checkpoint", async () =>
+            isHeld && (await silo.Status(id)).Totals.Completed == 1
         );
 
         await silo.Cancel(id);
@@ -93,6 +106,7 @@ public sealed class SweepTests : IDisposable
         var (cancelled, outcomes) = await silo.Finish(id);
         Assert.Equal(Phase.Cancelled, cancelled.Phase);
         Assert.Equal([Phase.Completed, Phase.Cancelled, Phase.Cancelled], outcomes.Select(outcome => outcome.Status));
+        silo.Blobs.BeforeWrite = _ => Task.CompletedTask;
         var totals = (await silo.Run(definition)).Status.Totals;
         Assert.Equal((3, 1), (totals.Completed, totals.Reused));
     }

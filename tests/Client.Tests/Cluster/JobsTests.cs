@@ -15,8 +15,8 @@ public sealed class JobsTests : ClusterTest
         var photo = await Cluster.Submit("restore", Files["photos/1.png"], "--scale", "2");
         var forGpu = await Cluster.Submit("restore", Files["photos/2.png"], "--device", "cuda");
 
-        Assert.Contains("Queue: 18 waiting", (await Cluster.Run("cluster", "status")).Expect(0).Output);
-        Assert.Contains("waiting: no silo has a slot", (await Cluster.Run("jobs", "show", sweep)).Expect(0).Output);
+        await Prints("Queue: 18 waiting", "cluster", "status");
+        await Prints("waiting: no silo has a slot", "jobs", "show", sweep);
         (await Cluster.Run("jobs", "cancel", sweep)).Expect(0);
         (await Cluster.Run("jobs", "fetch", sweep, "-o", Files["cancelled"])).Expect(1);
         Assert.Equal(
@@ -107,6 +107,12 @@ public sealed class JobsTests : ClusterTest
         );
         Assert.All(refused, run => Assert.Contains("No silo of this cluster answers", run.Expect(2).Errors));
     }
+
+    /// <summary>A job is accepted before it has reached the scheduler.</summary>
+    private Task Prints(string words, params string[] command) =>
+        Eventually.True($"pnp prints '{words}'", async () =>
+            (await Cluster.Run(command)).Expect(0).Output.Contains(words, StringComparison.Ordinal)
+        );
 
     private Task<List<string>> Stored(string folder) =>
         new AzureContents(ClusterLink.Account(Cluster.Storage.Connection)).Blobs.List(folder).ToListAsync().AsTask();

@@ -14,7 +14,7 @@ public sealed class OperatorTests : ClusterTest
         using var server = new ApiServer();
         await server.Start("--slots", "1", "--checkpoint-interval", "0.05");
         var lab = await server.AddTenant("lab");
-        var jobs = await Load(lab);
+        var jobs = await Load(server, lab);
         await Interrupted_backup(server, lab, jobs);
         await The_operator_reaches_a_running_folder(server, jobs.Waiting);
         var expected = await Results(lab, jobs);
@@ -43,15 +43,18 @@ public sealed class OperatorTests : ClusterTest
             .Expect(202)
             .Id;
 
-    private static async Task<Jobs> Load(ApiUser lab)
+    private static async Task<Jobs> Load(ApiServer server, ApiUser lab)
     {
         var finished = await Restore(lab, 1, "max-iterations=2");
         var doomed = await Restore(lab, 2, "max-iterations=2");
         await lab.Finish(finished);
         await lab.Finish(doomed);
-        var unfinished = await Restore(lab, 3, "max-iterations=600", "method=pgd");
-        await lab.Until($"/v1/sweeps/{unfinished}", job => job["running"]!.AsArray().Count > 0);
         var waiting = await Restore(lab, 4, "device=cuda");
+        // It must outlast the backup, so it comes last, and we watch the log: a job's status is up to a second behind.
+        var unfinished = await Restore(lab, 3, "max-iterations=2000", "method=pgd");
+        await server.Silo.Process.Until("it has a checkpoint", () =>
+            server.Silo.Log.Any(entry => entry.Says("saved a checkpoint") && entry.State!.Iteration > 2)
+        );
         return new(finished, doomed, unfinished, waiting);
     }
 
@@ -84,9 +87,6 @@ public sealed class OperatorTests : ClusterTest
         );
         store.Before("checkpoints/", name =>
             Eventually.True("the checkpoint is replaced", async () => !await folder.Blobs.Exists(name))
-        );
-        await Eventually.True("a checkpoint is saved", () =>
-            server.Silo.Log.Any(entry => entry.Says("saved a checkpoint"))
         );
 
         var backup = await StoreBackup.Write(store, Files["busy.tar"], TestContext.Current.CancellationToken);

@@ -10,7 +10,7 @@ public sealed class DiskTests : CommandTest
         WritePhotos(count: 2, side: 24);
         Files.Write(
             "sweep.yaml",
-            "{images: photos, kernels: 'box:3', noise: 5, methods: {method: pgd, stop: none, max-iterations: 60}}"
+            "{images: photos, kernels: 'box:3', noise: 5, methods: {method: pgd, stop: none, max-iterations: 600}}"
         );
         string[] command =
         [
