@@ -53,6 +53,7 @@ internal static class GrainRegistration
             .AddMetrics()
             .AddSingleton<Telemetry>()
             .AddSingleton<Reservations>()
+            .AddSingleton<SolveHost>()
             .AddHostedService<AlarmClockWinder>()
             .AddHostedService<SlotWorkers>();
     }

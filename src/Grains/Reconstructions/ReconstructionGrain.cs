@@ -1,38 +1,23 @@
-using System.Diagnostics;
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using Microsoft.Extensions.Options;
 using Orleans.Concurrency;
 
 namespace Pnp.Grains;
 
+/// <summary>Lets one thing at a time change a reconstruction, and answers questions meanwhile.</summary>
 [GrainType("reconstruction")]
 [Reentrant]
 [SlotPlacement]
 internal sealed class ReconstructionGrain(
     [PersistentState("reconstruction")] IPersistentState<ReconstructionState> stored,
-    IBlobStore blobs,
-    IStorageHealth storage,
-    SweepFaults faults,
     Reservations reservations,
-    ILocalSiloDetails silo,
-    IHostApplicationLifetime lifetime,
-    IOptions<GrainOptions> options,
-    Telemetry telemetry,
+    SolveHost host,
     ILogger<ReconstructionGrain> logger
 ) : Grain, IReconstructionGrain, IDisposable
 {
-    /// <summary>
-    /// Where storage is slow, checkpoints are spaced out so that they take at most this share of a slot's time.
-    /// </summary>
-    private const double CheckpointShare = 0.05;
-    private const int MostUnsavedIntervals = 12;
-
     private readonly CancellationTokenSource cancelled = new();
     private Task? busy;
     private string? runsFor;
-    private ISolve? running;
-    private double chargedUpTo;
+    private Attempt? attempt;
     private bool isLeaving;
 
     private bool IsBusy => busy is { IsCompleted: false };
@@ -41,9 +26,7 @@ internal sealed class ReconstructionGrain(
 
     private ReconstructionState State => stored.State;
 
-    private Checkpoints Checkpoints => new(blobs, Key);
-
-    private double SolverSeconds => running?.Trace is [.., var last] ? last.Seconds : 0;
+    private ReconstructionStore Store => new(this, stored, Key, host, logger);
 
     public async Task<ReconstructionStatus> Run(Assignment assignment, Guid reservation)
     {
@@ -71,7 +54,8 @@ internal sealed class ReconstructionGrain(
         try
         {
             runsFor = assignment.Sweep;
-            await Exclusively(() => Attempt(assignment, claimed));
+            attempt = new(assignment, claimed, Store, host, logger, cancelled.Token);
+            await Exclusively(attempt.Run);
             span?.SetTag("pnp.iterations", State.Outcome?.Report?.Iterations);
             if (State.Outcome?.Error is { } failure)
             {
@@ -103,7 +87,7 @@ internal sealed class ReconstructionGrain(
     public Task<TracePoint[]> Trace(int from)
     {
         LeaveIfIdle();
-        return Task.FromResult<TracePoint[]>([.. running?.Trace.Skip(from) ?? []]);
+        return Task.FromResult<TracePoint[]>([.. attempt?.Trace.Skip(from) ?? []]);
     }
 
     public async Task<ReconstructionStatus> Cancel(string sweep)
@@ -131,11 +115,7 @@ internal sealed class ReconstructionGrain(
             await Interrupt();
         }
 
-        await Exclusively(async () =>
-        {
-            await this.Clear(stored);
-            await Task.WhenAll(Checkpoints.DeleteAll(), blobs.DeleteAll(BlobRef.ResultFolder(Key, tenant)));
-        });
+        await Exclusively(() => Store.Erase(tenant));
     }
 
     public async Task Discard(BlobRef output)
@@ -147,7 +127,7 @@ internal sealed class ReconstructionGrain(
             return;
         }
 
-        await Exclusively(() => this.Commit(stored, State with { Outcome = null }));
+        await Exclusively(() => Store.Commit(State with { Outcome = null }));
     }
 
     public async Task Collect(DateTimeOffset savedBefore)
@@ -161,233 +141,12 @@ internal sealed class ReconstructionGrain(
         {
             if (State.Checkpoints.All(checkpoint => checkpoint.Saved < savedBefore))
             {
-                await DropCheckpoints(State);
+                await Store.DropCheckpoints(State);
             }
         });
     }
 
     public void Dispose() => cancelled.Dispose();
-
-    private async Task Attempt(Assignment assignment, Reservation reservation)
-    {
-        storage.Require();
-        if (State.Crashes >= options.Value.MaxCrashes)
-        {
-            var error =
-                $"The silo died {State.Crashes} times in a row while it ran this job. "
-                + "Give it more memory or fewer slots, then submit again.";
-            await End(assignment, new(Phase.Failed) { Error = error, OnlyFor = assignment.Submission });
-            return;
-        }
-
-        var parts = await ReadNewestCheckpoint();
-        // Also the fence: from this write on, an older activation can commit nothing.
-        await this.Commit(
-            stored,
-            State with
-            {
-                Attempts = State.Attempts + 1,
-                Crashes = State.Crashes + 1,
-                Outcome = null,
-            }
-        );
-        Outcome? outcome;
-        try
-        {
-            await using var solve = await reservation.Slot.Open(assignment.Spec, parts);
-            running = solve;
-            chargedUpTo = SolverSeconds;
-            logger.ReconstructionStarted(Key, State.Attempts, reservation.Slot.Device, solve.Trace.Count);
-            outcome = await Solve(assignment, solve, reservation);
-        }
-        catch (SolveException error)
-        {
-            outcome = new(Phase.Failed)
-            {
-                Error = error.Message,
-                OnlyFor = error.MayNotRecur ? assignment.Submission : null,
-            };
-        }
-        catch
-        {
-            // Storage failed and the silo lives, so this was no crash. The reconstruction is offered again.
-            await this.Commit(stored, State with { Crashes = Math.Max(0, State.Crashes - 1) });
-            throw;
-        }
-
-        if (outcome is not null)
-        {
-            await End(assignment, outcome);
-        }
-    }
-
-    /// <summary>Null if the solve was paused or cancelled.</summary>
-    private async Task<Outcome?> Solve(Assignment assignment, ISolve solve, Reservation reservation)
-    {
-        int? resumedAt = solve.Trace.Count > 0 ? solve.Trace.Count : null;
-        using var interruption = CancellationTokenSource.CreateLinkedTokenSource(
-            cancelled.Token,
-            lifetime.ApplicationStopping
-        );
-        var interval = options.Value.CheckpointInterval;
-        var unsaved = Stopwatch.StartNew();
-        var spacing = 0.0;
-        while (!await solve.Advance(interval, interruption.Token))
-        {
-            var verdict = await Review(assignment, reservation);
-            if (verdict == Verdict.Stop)
-            {
-                await DropCheckpoints(Charged(assignment));
-                return null;
-            }
-
-            var mustLeave = verdict == Verdict.Yield || lifetime.ApplicationStopping.IsCancellationRequested;
-            if (mustLeave || unsaved.Elapsed / interval >= spacing)
-            {
-                var yields = State.Yields + (verdict == Verdict.Yield ? 1 : 0);
-                var cost = await SaveCheckpoint(
-                    solve,
-                    Charged(assignment) with
-                    {
-                        Yields = yields,
-                        SavedFor = assignment.Sweep,
-                    }
-                );
-                spacing = Math.Min(cost / CheckpointShare / interval, MostUnsavedIntervals);
-                unsaved.Restart();
-                // Storage takes writes again, so what held the sweep up is mended.
-                faults.Clear(assignment.Sweep);
-            }
-
-            if (mustLeave)
-            {
-                return null;
-            }
-        }
-
-        var (report, output) = await solve.Finish(assignment.Keep);
-        storage.Require();
-        var folder = BlobRef.ResultFolder(Key, assignment.Spec.Tenant);
-        var outputBlob = await blobs.Put(folder, output);
-        BlobRef? traceBlob = null;
-        if (assignment.Spec.Tenant is not null && assignment.Keep != Keep.Trace)
-        {
-            traceBlob = await blobs.Put(folder, new SolveOutput(solve.Trace, null, null, null).Encode());
-        }
-
-        return new(report.Failure is null ? Phase.Completed : Phase.Failed)
-        {
-            Report = report,
-            Error = report.Failure,
-            Output = outputBlob,
-            Trace = traceBlob,
-            OutputBytes = output.Length,
-            Kept = assignment.Keep,
-            ResumedAt = resumedAt,
-        };
-    }
-
-    /// <summary>A solve never waits for a scheduler that is away.</summary>
-    private async Task<Verdict> Review(Assignment assignment, Reservation reservation)
-    {
-        if (cancelled.IsCancellationRequested)
-        {
-            return Verdict.Stop;
-        }
-
-        if (lifetime.ApplicationStopping.IsCancellationRequested)
-        {
-            return Verdict.GoOn;
-        }
-
-        var review = GrainFactory.Scheduler().Review(reservation.Place, reservation.Slot.Kind, assignment);
-        await ((Task)review).ConfigureAwait(
-            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
-        );
-        if (!review.IsCompletedSuccessfully)
-        {
-            return Verdict.GoOn;
-        }
-
-        return await review;
-    }
-
-    /// <summary>The state with the solver time since the last commit added.</summary>
-    private ReconstructionState Charged(Assignment assignment)
-    {
-        var now = SolverSeconds;
-        var seconds = now - chargedUpTo;
-        chargedUpTo = now;
-        return State.Charged(assignment, seconds);
-    }
-
-    private async Task<IReadOnlyList<byte[]>> ReadNewestCheckpoint()
-    {
-        while (State.Checkpoints is [var newest, ..])
-        {
-            if (await Checkpoints.Read(newest) is { } parts)
-            {
-                telemetry.Resumed();
-                return parts;
-            }
-
-            logger.CheckpointDamaged(Key, newest.Iteration);
-            telemetry.FoundDamagedCheckpoint();
-            await this.Commit(stored, State with { Checkpoints = [.. State.Checkpoints.Skip(1)] });
-        }
-
-        return [];
-    }
-
-    private async Task<TimeSpan> SaveCheckpoint(ISolve solve, ReconstructionState next)
-    {
-        storage.Require();
-        var clock = Stopwatch.StartNew();
-        var before = State.Checkpoints;
-        var (checkpoint, bytes) = await Checkpoints.Write(
-            solve,
-            State.Attempts,
-            before is [var newest, ..] ? newest : null
-        );
-        // A shutdown can come before the next step, and a second copy of one checkpoint would be no fallback.
-        var fallback = before.Where(older => older.Iteration < checkpoint.Iteration).Take(1);
-        await this.Commit(stored, next with { Checkpoints = [checkpoint, .. fallback], Crashes = 0 });
-        await Checkpoints.DeleteReplaced(before, State.Checkpoints);
-        logger.Checkpointed(Key, checkpoint.Iteration);
-        telemetry.Checkpointed(bytes, clock.Elapsed);
-        return clock.Elapsed;
-    }
-
-    private async Task End(Assignment assignment, Outcome outcome)
-    {
-        outcome = outcome with { Attempts = State.Attempts - State.Yields, Silo = silo.Name, Build = Product.Version };
-        var mayHaveBlobs = State.Checkpoints.Count > 0 || State.Attempts > 1;
-        // A failure that may not recur keeps its checkpoints for the next submission.
-        await this.Commit(
-            stored,
-            Charged(assignment) with
-            {
-                Outcome = outcome,
-                Crashes = 0,
-                Checkpoints = outcome.OnlyFor is null ? [] : State.Checkpoints,
-            }
-        );
-        logger.ReconstructionEnded(Key, outcome.Status, outcome.Error);
-        telemetry.Finished(assignment.Spec.Options.Method, outcome);
-        if (mayHaveBlobs && outcome.OnlyFor is null)
-        {
-            await Checkpoints.DeleteAll();
-        }
-    }
-
-    private async Task DropCheckpoints(ReconstructionState next)
-    {
-        if (State.Attempts > 0)
-        {
-            await this.Commit(stored, next with { Checkpoints = [], Crashes = 0 });
-            await Checkpoints.DeleteAll();
-        }
-    }
 
     private async Task Exclusively(Func<Task> work)
     {
