@@ -12,7 +12,9 @@ internal sealed class Canvas
     /// <summary>The pull at which a cartoon has settled.</summary>
     private const double LastPull = 100;
 
-    public Canvas(Regions regions, Kernel support)
+    private const double PullGrowth = 2.5;
+
+    private Canvas(Regions regions, Kernel support)
     {
         Margins = new BlurMath(new(support)).Margins(regions.Light.size(2), regions.Light.size(3));
         Seen = Margins.Add(regions.Usable, PaddingModes.Constant);
@@ -34,6 +36,14 @@ internal sealed class Canvas
 
     /// <summary>The squared gain of the gradient, as a half spectrum.</summary>
     public Tensor Roughness { get; }
+
+    /// <summary>With a first guess at what does not count.</summary>
+    public static Canvas Around(Regions regions, Kernel kernel)
+    {
+        var canvas = new Canvas(regions, kernel);
+        canvas.GuessUnseen(canvas.Transfer(kernel), steps: 10);
+        return canvas;
+    }
 
     /// <summary>The squared size of each value of a spectrum.</summary>
     public static Tensor Power(Tensor spectrum) => spectrum.real.square().addcmul_(spectrum.imag, spectrum.imag, 1);
@@ -68,7 +78,7 @@ internal sealed class Canvas
         var power = Power(transfer);
         var data = fft.rfft2(Frame).mul_(transfer.conj_physical());
         var scene = Frame.clone();
-        for (var pull = 2 * edgeCost; pull < LastPull; pull *= 2)
+        for (var pull = 2 * edgeCost; pull < LastPull; pull *= PullGrowth)
         {
             using var inner = NewDisposeScope();
             var down = Down(scene);
@@ -79,6 +89,15 @@ internal sealed class Canvas
         }
 
         return scene.MoveToOuterDisposeScope();
+    }
+
+    /// <summary>The share of the pixels that count at which the cartoon has a slope.</summary>
+    public double EdgeShare(Tensor transfer, double edgeCost)
+    {
+        using var scope = NewDisposeScope();
+        var cartoon = Cartoon(transfer, edgeCost);
+        var isEdge = (Down(cartoon).square() + Across(cartoon).square()).gt_(PullGrowth * edgeCost / LastPull);
+        return isEdge.mul_(Seen).sum().Value() / Math.Max(1, Seen.sum().Value());
     }
 
     /// <summary>The scene that explains the pixels that count and lies nearest to a guess, with this pull towards it.</summary>

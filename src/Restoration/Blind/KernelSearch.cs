@@ -3,25 +3,19 @@ using System.Diagnostics;
 namespace Pnp.Restoration;
 
 /// <summary>
-/// Estimates a kernel from the picture alone, a step at a time. It goes from coarse to fine by factors of √2, fitting the
-/// kernel to a cartoon of the scene, and lets the kernel's bounds follow its weights. At full size it then climbs the
-/// <see cref="TextureModel"/>'s likelihood, against cartoons and at last against the prior's restorations.
+/// Estimates a kernel from the picture alone, a step at a time. It keeps the best of the <see cref="Pyramid"/>'s climbs.
+/// At full size it then raises the <see cref="TextureModel"/>'s likelihood, against cartoons and at last against the
+/// prior's restorations.
 /// </summary>
 internal sealed class KernelSearch : TensorOwner
 {
-    /// <summary>The side of the largest kernel at the coarsest level, at most.</summary>
-    private const int CoarsestSide = 8;
-
-    private const int RoundsPerLevel = 6;
     private const int CartoonRounds = 8;
-    private const int PriorRounds = 5;
-    private const double FinestEdgeCost = 5e-4;
 
-    /// <summary>Each coarser level keeps only stronger edges, up to six levels.</summary>
-    private const double EdgeCostPerLevel = 1.38;
+    /// <summary>More would draw the kernel's weight into its knots.</summary>
+    private const int PriorRounds = 3;
 
-    /// <summary>Pixels by which the kernel can grow at each side in one step.</summary>
-    private const int Room = 3;
+    /// <summary>Every fit gives the knots of a shake's path too much weight, which this power takes back.</summary>
+    private const double Evening = 0.94;
 
     /// <summary>The <see cref="Regions.Contrast"/> at a sixth of the size that the costs and strengths suit.</summary>
     private const double UsualContrast = 0.13;
@@ -33,7 +27,7 @@ internal sealed class KernelSearch : TensorOwner
     private readonly Finding? atFirstSight;
     private readonly LoadedPrior prior;
     private readonly int mostSide;
-    private readonly int coarsest;
+    private readonly Pyramid pyramid;
     private readonly double noise;
 
     public KernelSearch(Problem problem, DataTerm? dataTerm, LoadedPrior prior, Device device)
@@ -43,7 +37,6 @@ internal sealed class KernelSearch : TensorOwner
         var chosen = Regions.Of(problem.Measurement, DataTermMath.Of(dataTerm), device);
         this.prior = prior;
         mostSide = new BlindBlurMath((BlindBlur)problem.Operator).SideFor(values.Height, values.Width);
-        coarsest = (int)Math.Max(0, Math.Ceiling(2 * Math.Log2((double)mostSide / CoarsestSide)));
 
         // The regions are read as one tall picture.
         Raster Stacked(Tensor batch) => batch.reshape(1, 1, -1, batch.size(3)).ToRaster();
@@ -55,10 +48,11 @@ internal sealed class KernelSearch : TensorOwner
         var gain = Math.Max(1, Math.Min(wanted, MostStretchedNoise / Math.Max(0.4, noise)));
         regions = new(Keep(chosen.Stretched(gain).Light), Keep(chosen.Usable));
         noise *= gain;
+        pyramid = new(regions, mostSide);
     }
 
-    /// <summary>A look at the picture, the levels, and the two refinements.</summary>
-    public int Steps => coarsest + 4;
+    /// <summary>A look at the picture, the climbs, and the two refinements.</summary>
+    public int Steps => pyramid.Climbs.Count + 3;
 
     /// <summary>With room for rounding and for what compression has left.</summary>
     private double AssumedNoise => 1.15 * Math.Max(0.8, noise);
@@ -72,52 +66,31 @@ internal sealed class KernelSearch : TensorOwner
         state = step switch
         {
             0 => state with { Finding = atFirstSight },
-            _ when step <= coarsest + 1 => state with { Kernel = AtLevel(state.Kernel, coarsest + 1 - step) },
-            _ when !isLast => state with { Kernel = AgainstCartoons(state.Kernel) },
+            _ when step <= pyramid.Climbs.Count => AfterClimb(state, pyramid.Climbs[step - 1]),
+            _ when !isLast => state with { Kernel = AgainstCartoons(pyramid.ToFullSize(state.Kernel)) },
             _ => state with { Finding = AgainstPrior(state.Kernel) },
         };
         var seconds = (step == 0 ? 0 : state.Trace[^1].Seconds) + clock.Elapsed.TotalSeconds;
         return state with { Trace = [.. state.Trace, new(null, null, 0, null, isLast ? PriorRounds + 1 : 0, seconds)] };
     }
 
-    /// <param name="level">0 at full size.</param>
-    private Kernel AtLevel(Kernel kernel, int level)
+    private SearchState AfterClimb(SearchState state, Climb climb)
     {
-        var ratio = Math.Pow(2, -level / 2.0);
-        if (level < coarsest)
-        {
-            kernel = kernel.Scaled(Math.Sqrt(2)).Cleaned(faint: 0.02, light: 0);
-        }
-
-        kernel = kernel.Centred(Room, (int)Math.Ceiling(mostSide * ratio) | 1);
-        var canvas = new Canvas(regions.Shrunk(ratio), kernel);
-        var rounds = level == 0 ? RoundsPerLevel / 2 : RoundsPerLevel;
-        for (var round = 1; round <= rounds; round++)
-        {
-            using var scope = NewDisposeScope();
-            var transfer = canvas.Transfer(kernel);
-            canvas.GuessUnseen(transfer, steps: round == 1 ? 12 : 3);
-            var edgeCost =
-                FinestEdgeCost * Math.Pow(EdgeCostPerLevel, Math.Min(6, level + 1.4 - ((double)round / rounds)));
-
-            // Faint weights are the cartoon's errors at first, and the later rounds find the real ones again.
-            kernel = canvas.Fit(kernel, transfer, canvas.Cartoon(transfer, edgeCost)).Cleaned(faint: 0.12, light: 0.03);
-        }
-
-        return kernel;
+        var kernel = pyramid.Run(climb, state.Kernel);
+        var edges = pyramid.Edges(kernel);
+        return edges >= state.Edges ? state : state with { Kernel = kernel, Edges = edges };
     }
 
     private Kernel AgainstCartoons(Kernel kernel)
     {
-        kernel = kernel.Centred(2 * Room, mostSide);
-        var canvas = new Canvas(regions, kernel);
-        canvas.GuessUnseen(canvas.Transfer(kernel), steps: 12);
+        kernel = kernel.Centred(2 * Pyramid.Room, mostSide);
+        var canvas = Canvas.Around(regions, kernel);
         var texture = new TextureModel(canvas, AssumedNoise);
         for (var round = 0; round < CartoonRounds; round++)
         {
             using var scope = NewDisposeScope();
-            var cartoon = canvas.Cartoon(canvas.Transfer(kernel), FinestEdgeCost);
-            kernel = texture.Improve(kernel, cartoon, smoothness: 1).Cleaned(faint: 0.02, light: 0.01);
+            var cartoon = canvas.Cartoon(canvas.Transfer(kernel), Pyramid.FinestEdgeCost);
+            kernel = texture.Improve(kernel, cartoon, smoothness: 1).Cleaned(faint: 0.005, light: 0.01);
         }
 
         return kernel;
@@ -127,25 +100,24 @@ internal sealed class KernelSearch : TensorOwner
     private Finding AgainstPrior(Kernel kernel)
     {
         kernel = kernel.Centred(1, mostSide);
-        var canvas = new Canvas(regions, kernel);
-        canvas.GuessUnseen(canvas.Transfer(kernel), steps: 12);
+        var canvas = Canvas.Around(regions, kernel);
         var texture = new TextureModel(canvas, AssumedNoise);
-        var guess = canvas.Cartoon(canvas.Transfer(kernel), FinestEdgeCost);
+        var guess = canvas.Cartoon(canvas.Transfer(kernel), Pyramid.FinestEdgeCost);
         for (var round = 0; round <= PriorRounds; round++)
         {
             using var scope = NewDisposeScope();
-            var strength = 15 * Math.Pow(0.88, round);
+            var strength = 10 * Math.Pow(0.8, round);
             var pull = 0.3 * Math.Pow(Math.Max(AssumedNoise / strength, 0.23), 2);
             guess.copy_(Denoise(canvas.Nearest(canvas.Transfer(kernel), guess, pull), strength));
 
             // A thresholding prior's strength is on another scale, so its guess cannot be trusted that far.
             if (round > 0 && !prior.Model.HasExactProx)
             {
-                kernel = texture.Improve(kernel, guess, smoothness: 1.5).Cleaned(faint: 0.02, light: 0.01);
+                kernel = texture.Improve(kernel, guess, smoothness: 1.5).Cleaned(faint: 0.005, light: 0.01);
             }
         }
 
-        return Trust.Of(kernel.Centred(0, mostSide), regions, canvas.Margins.Remove(guess));
+        return Trust.Of(kernel.Evened(Evening).Centred(0, mostSide), regions, canvas.Margins.Remove(guess));
     }
 
     private Tensor Denoise(Tensor batch, double strength) =>

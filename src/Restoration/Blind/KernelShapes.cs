@@ -45,6 +45,21 @@ internal static class KernelShapes
         );
     }
 
+    /// <summary>Reduced about its centre by a factor of at most 1. Each weight is shared among its nearest pixels.</summary>
+    public static Kernel Shrunk(this Kernel kernel, double factor)
+    {
+        var cells = kernel.Cells().ToList();
+        double Nearness(int from, int to) => Math.Max(0, 1 - Math.Abs((from * factor) - to));
+        int Reach(int side) => (int)Math.Ceiling(side / 2 * factor);
+        return Tabulate(Reach(kernel.Height), Reach(kernel.Width), (row, column) =>
+            cells.Sum(cell => cell.Weight * Nearness(cell.Down, row) * Nearness(cell.Across, column))
+        );
+    }
+
+    /// <summary>Each weight to this power. Below 1 it lowers the knots and raises the path between them.</summary>
+    public static Kernel Evened(this Kernel kernel, double power) =>
+        Kernel.Normalised(kernel.Height, kernel.Width, [.. kernel.Weights.Select(weight => Math.Pow(weight, power))]);
+
     /// <summary>Without the faint weights and the light, isolated patches that noise leaves.</summary>
     /// <param name="faint">As a share of the weight that the typical photon meets, Σk².</param>
     /// <param name="light">As a share of all the weight.</param>

@@ -7,11 +7,14 @@ internal sealed record Finding(Kernel Kernel, double Error, string Note, IReadOn
 
 /// <summary>All that the search carries from step to step, and so the first part of a blind reconstruction's checkpoint.</summary>
 /// <param name="Trace">A point for each step taken.</param>
-/// <param name="Kernel">So far, at the resolution of the last step.</param>
+/// <param name="Kernel">The best so far, at the resolution of the last step.</param>
 /// <param name="Finding">Null until the search has ended.</param>
 internal sealed record SearchState(int Version, IReadOnlyList<TracePoint> Trace, Kernel Kernel, Finding? Finding = null)
 {
     public static SearchState New { get; } = new(StoredFormat.Checkpoint.Version, [], Kernel.Identity);
+
+    /// <summary>The kernel's <see cref="Pyramid.Edges"/>, once a climb has found one.</summary>
+    public double? Edges { get; init; }
 
     public static SearchState Decode(byte[] part)
     {

@@ -18,6 +18,9 @@ internal sealed class TextureModel
     /// <summary>A regular pattern in the scene is far stronger than Gaussian texture, and must not bend the kernel.</summary>
     private const double MostSurprise = 8;
 
+    /// <summary>The weight on the kernel's squares, which favours an even path.</summary>
+    private const double Ridge = 2;
+
     private readonly Canvas canvas;
     private readonly double variance;
     private readonly double seenRegions;
@@ -56,7 +59,7 @@ internal sealed class TextureModel
         var texture = Texture;
         var weight = (texture * power).add_(variance).reciprocal_();
         var spread = texture * weight * seenRegions;
-        var prior = canvas.Roughness.square() * (smoothness * canvas.Seen.size(0));
+        var prior = canvas.Roughness.square().mul_(smoothness).add_(Ridge).mul_(canvas.Seen.size(0));
         var surprise = (weight * residualPower).clamp_max_(MostSurprise);
         var fromGuess = (sharp.conj_physical() * residual).sum([0, 1]) * (weight / pixels);
         var slope = (transfer * (spread * (1 - surprise)).add_(prior)).sub_(fromGuess);
