@@ -65,7 +65,7 @@ public sealed class RestorationCluster : IAsyncDisposable
         var definition = SweepDefinition.OfRestoration(name, kernel, settings, variant) with
         {
             Images = [new(name, await Upload(imageFile))],
-            Mask = settings.Mask is null ? null : new("mask", await Upload(Npy.Write(settings.Mask.AsMask()))),
+            Mask = settings.ReadMask() is { } mask ? new("mask", await Upload(Npy.Write(mask.Seen))) : null,
         };
         return await link.Service.Start(definition, DeviceKind.Auto, cancellation);
     }

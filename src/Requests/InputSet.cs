@@ -41,6 +41,9 @@ internal sealed class InputSet(IInputFiles files)
         return new(hash, picture);
     }
 
+    public SweepMask AddMask(string reference, bool marksHoles) =>
+        new(files.NameOf(reference), AddFile(reference), MarksHoles: marksHoles ? true : null);
+
     /// <summary>A file that cannot be read fails its own rows.</summary>
     public SweepImage AddImage(FoundImage image)
     {

@@ -18,6 +18,9 @@ internal static class RestoreOptions
             TakesFile: true
         );
 
+    public static OptionName Holes { get; } =
+        new("holes", "FILE", "In place of a mask: fill in the pixels that are white in this image.", TakesFile: true);
+
     public static OptionName Model { get; } = new("model", "M", ModelChoice.Help, TakesFile: true);
 
     public static OptionName Activation { get; } =
@@ -40,6 +43,7 @@ internal static class RestoreOptions
     [
         .. OfOperators,
         Mask,
+        Holes,
         .. SettingRules.All.Select(option => option.Name),
         Operator,
         Model,

@@ -11,6 +11,9 @@ internal sealed class RestoreRequest(Func<string, string?> textOf, string prefix
     /// <summary>Whether the choice of the method is left to us.</summary>
     public bool IsMethodOpen => ReadSettings().Solver.Method == Method.Auto;
 
+    private OptionName MaskOption =>
+        textOf(RestoreOptions.Holes.Key) is null ? RestoreOptions.Mask : RestoreOptions.Holes;
+
     /// <summary>One image is decoded here, so that a bad one is refused before any work starts.</summary>
     /// <param name="checkSize">Sees each image's height and width before its pixels are decoded.</param>
     public SweepDefinition ForImage(FoundImage image, Action<long, long>? checkSize = null)
@@ -19,11 +22,11 @@ internal sealed class RestoreRequest(Func<string, string?> textOf, string prefix
             textOf(option.Key) is { } reference ? inputs.AddDecoded(reference, checkSize) : null;
 
         var (definition, imaging) = Define(image.Name);
-        var mask = Decode(RestoreOptions.Mask);
+        var mask = Decode(MaskOption)?.Picture.ReadMask(marksHoles: MaskOption == RestoreOptions.Holes);
         var input = inputs.AddDecoded(image.Reference, checkSize);
         var initial = Decode(RestoreOptions.Initial);
         var truth = Decode(RestoreOptions.Truth);
-        var measurement = Measurement.Of(input.Picture, mask?.Picture.AsMask());
+        var measurement = Measurement.Of(input.Picture, mask);
         new Problem(measurement, imaging, null, initial?.Picture.Raster, truth?.Picture.Raster).CheckSizes();
         return definition with { Images = [new(image.Name, input.Hash, Initial: initial?.Hash, Truth: truth?.Hash)] };
     }
@@ -49,7 +52,12 @@ internal sealed class RestoreRequest(Func<string, string?> textOf, string prefix
         var settings = ReadSettings();
         var activation = Read<Activation?>(RestoreOptions.Activation.Key, text => UserText.Choice<Activation>(text));
         var model = new ModelChoice(textOf(RestoreOptions.Model.Key) ?? ModelChoice.BuiltIn, activation);
-        var variant = inputs.AddVariant(null, settings with { DataTerms = settings.AllDataTerms() }, model, []);
+        var completed = settings with
+        {
+            DataTerms = settings.AllDataTerms(),
+            Preparation = settings.Preparation ?? new(),
+        };
+        var variant = inputs.AddVariant(null, completed, model, []);
         var named = ReadOperator(settings.Scale);
         var definition = SweepDefinition.OfRestoration(title, inputs.AddOperator(named), settings, variant) with
         {
@@ -85,10 +93,16 @@ internal sealed class RestoreRequest(Func<string, string?> textOf, string prefix
         return only;
     }
 
-    private SweepMask? AddMask() =>
-        textOf(RestoreOptions.Mask.Key) is { } reference
-            ? new(inputs.Files.NameOf(reference), inputs.AddFile(reference))
-            : null;
+    private SweepMask? AddMask()
+    {
+        var marksHoles = MaskOption == RestoreOptions.Holes;
+        if (marksHoles && textOf(RestoreOptions.Mask.Key) is not null)
+        {
+            throw new InputException($"{prefix}mask and {prefix}holes both say what to fill in. Give one of them.");
+        }
+
+        return textOf(MaskOption.Key) is { } reference ? inputs.AddMask(reference, marksHoles) : null;
+    }
 
     private T? Read<T>(string key, Func<string, T> parse) =>
         textOf(key) is { } text ? InputException.At(prefix + key, () => parse(text)) : default;

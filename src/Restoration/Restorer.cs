@@ -38,11 +38,12 @@ public sealed class Restorer : IDisposable
         ObjectDisposedException.ThrowIf(isDisposed, this);
         TorchRuntime.UseThreads(threads);
         settings = settings.Completed();
-        var mask = settings.Mask?.AsMask();
-        picture = picture.Under(mask);
+        var mask = settings.ReadMask();
+        picture = picture.Under(mask?.Seen);
         var problem = new Problem(Measurement.Of(picture, mask), settings.Operator!, settings.Noise)
         {
             DataTerms = settings.DataTerms,
+            Preparation = settings.Preparation,
         };
         using var solver = new Reconstruction(problem, settings.Solver, prior, device);
         solver.Run(cancellation: cancellation);

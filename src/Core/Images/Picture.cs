@@ -78,7 +78,7 @@ public sealed partial record Picture
         this with
         {
             Raster = restored,
-            Alpha = Alpha is null ? null : Enlarge(Alpha, restored.Width / Alpha.Width),
+            Alpha = Alpha is null ? null : Alpha.Enlarged(restored.Width / Alpha.Width),
         };
 
     /// <summary>
@@ -129,12 +129,4 @@ public sealed partial record Picture
             IsPremultiplied = false,
         };
     }
-
-    private static Raster Enlarge(Raster alpha, int scale) =>
-        new(
-            alpha.Height * scale,
-            alpha.Width * scale,
-            1,
-            Numbers.Gather(alpha.Pixels, 0, [alpha.Height, scale, alpha.Width, scale], [alpha.Width, 0, 1, 0])
-        );
 }

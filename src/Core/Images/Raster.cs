@@ -38,6 +38,25 @@ internal sealed record Raster(int Height, int Width, int Channels, float[] Pixel
             Numbers.Gather(Pixels, first, [Height, Width, count], [(long)Width * Channels, Channels, 1])
         );
 
+    /// <summary>By linear interpolation, with each pixel in the middle of its block.</summary>
+    public Raster Enlarged(int scale)
+    {
+        if (scale == 1)
+        {
+            return this;
+        }
+
+        var pixels = new float[Pixels.Length * scale * scale];
+        for (var at = 0; at < pixels.Length; at++)
+        {
+            var (pixel, channel) = Math.DivRem(at, Channels);
+            var (row, column) = Math.DivRem(pixel, Width * scale);
+            pixels[at] = Between(((row + 0.5) / scale) - 0.5, ((column + 0.5) / scale) - 0.5, channel);
+        }
+
+        return new(Height * scale, Width * scale, Channels, pixels);
+    }
+
     /// <summary>Whether it is a grey picture in three channels.</summary>
     public bool HasEqualChannels() =>
         Channels == 3
@@ -54,5 +73,16 @@ internal sealed record Raster(int Height, int Width, int Channels, float[] Pixel
             _ => "colour",
         };
         return $"{Width}×{Height} {kind}";
+    }
+
+    private float Between(double row, double column, int channel)
+    {
+        double At(int y, int x) =>
+            Pixels[(((Math.Clamp(y, 0, Height - 1) * Width) + Math.Clamp(x, 0, Width - 1)) * Channels) + channel];
+        var top = (int)Math.Floor(row);
+        var left = (int)Math.Floor(column);
+        var upper = double.Lerp(At(top, left), At(top, left + 1), column - left);
+        var lower = double.Lerp(At(top + 1, left), At(top + 1, left + 1), column - left);
+        return (float)double.Lerp(upper, lower, row - top);
     }
 }

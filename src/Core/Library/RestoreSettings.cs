@@ -12,6 +12,12 @@ public sealed record RestoreSettings
     /// <summary>A picture of the input's size, which is zero where pixels are to be filled in.</summary>
     public Picture? Mask { get; init; }
 
+    /// <summary>In place of <see cref="Mask"/>: a picture that is white where pixels are to be filled in.</summary>
+    public Picture? Holes { get; init; }
+
+    /// <summary>The input's range and outliers. With null, all of it is automatic.</summary>
+    public Preparation? Preparation { get; init; }
+
     /// <summary>The noise's standard deviation on the 0–255 scale, or null to measure it.</summary>
     public double? Noise { get; init; }
 
@@ -35,6 +41,11 @@ public sealed record RestoreSettings
             throw new InputException("Operator and Kernel are both set. Give one of them.");
         }
 
+        if (Mask is not null && Holes is not null)
+        {
+            throw new InputException("Mask and Holes are both set. Give one of them.");
+        }
+
         var settings = Operator is Blur blur ? this with { Scale = blur.Scale, Boundary = blur.Boundary } : this;
         SettingRules.Check(settings);
         var imaging = Operator ?? new Blur(Kernel ?? SyntheticKernels.Assumed(Scale));
@@ -43,8 +54,11 @@ public sealed record RestoreSettings
             Kernel = null,
             Operator = imaging.Checked().At(settings.Scale, settings.Boundary),
             DataTerms = AllDataTerms(),
+            Preparation = Preparation ?? new(),
         };
     }
+
+    internal Mask? ReadMask() => (Mask ?? Holes)?.ReadMask(marksHoles: Holes is not null);
 
     /// <summary>One data term of each kind, in the order of their registration.</summary>
     internal IReadOnlyList<DataTerm> AllDataTerms() =>

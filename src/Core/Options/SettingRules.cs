@@ -36,7 +36,7 @@ internal static class SettingRules
 
     /// <summary>Those that can set one method of a sweep apart from another of its name.</summary>
     public static IReadOnlyList<SettingOption> Parameters { get; } =
-    [.. SolverOption.Parameters.Select(SettingOption.Of), .. OfDataTerms];
+    [.. SolverOption.Parameters.Select(SettingOption.Of), .. OfDataTerms, .. Preparation.Options];
 
     public static IReadOnlyList<SettingOption> All { get; } = [Scale, Noise, Boundary, Method, .. Parameters];
 

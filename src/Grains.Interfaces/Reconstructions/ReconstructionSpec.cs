@@ -39,6 +39,11 @@ internal sealed record ReconstructionSpec(
     /// <summary>Stands in <see cref="Model"/> for the prior that has no weights.</summary>
     public const string WaveletModel = "wavelet";
 
+    public Preparation? Preparation { get; init; }
+
+    /// <summary>See <see cref="SweepMask.MarksHoles"/>.</summary>
+    public bool? MaskMarksHoles { get; init; }
+
     /// <summary>The reconstruction grain's key. Equal work is done once, and changed work is never answered from an old result.</summary>
     public string Key => ContentHash.OfJson(this)[..32];
 }

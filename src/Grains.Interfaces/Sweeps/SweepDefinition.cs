@@ -19,7 +19,8 @@ internal sealed record SweepImage(
 internal sealed record SweepKernel(string Name, string Hash);
 
 /// <summary>Which pixels are observed: those that are not zero in a file, or all but a random share.</summary>
-internal sealed record SweepMask(string Name, string? Hash, double? Dropped = null);
+/// <param name="MarksHoles">True if the file is white at the pixels that are not, and otherwise null.</param>
+internal sealed record SweepMask(string Name, string? Hash, double? Dropped = null, bool? MarksHoles = null);
 
 /// <summary>How a sweep degrades its clean images.</summary>
 internal sealed record Protocol(int? Crop, int Seed, Boundary Boundary, Scoring? Scoring = null);
@@ -106,7 +107,11 @@ internal sealed record SweepDefinition(
             Tenant,
             Mask?.Hash,
             cell.Variant.DataTerms
-        );
+        )
+        {
+            Preparation = cell.Variant.Preparation,
+            MaskMarksHoles = Mask?.MarksHoles,
+        };
     }
 
     private Simulation? SimulationOf(Cell cell) =>

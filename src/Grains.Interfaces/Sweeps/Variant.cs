@@ -16,6 +16,9 @@ internal sealed record Variant(
     /// <summary>The data terms that the solver chooses from, or null for least squares.</summary>
     public IReadOnlyList<DataTerm>? DataTerms { get; init; }
 
+    /// <summary>Null to solve the input as it is, as a sweep and state of version 1 do.</summary>
+    public Preparation? Preparation { get; init; }
+
     /// <summary>What a sweep simulates for it, or null for the paper's protocol.</summary>
     public DataTerm? RecordedBy { get; init; }
 
@@ -33,6 +36,7 @@ internal sealed record Variant(
         return new(name ?? Json.Name(settings.Solver.Method), parameters, model, settings.Boundary, settings.Solver)
         {
             DataTerms = settings.DataTerms.Count == 0 ? null : settings.DataTerms,
+            Preparation = settings.Preparation,
         };
     }
 
@@ -42,5 +46,6 @@ internal sealed record Variant(
             Boundary = Boundary,
             Solver = Options,
             DataTerms = DataTerms ?? [],
+            Preparation = Preparation,
         };
 }

@@ -17,6 +17,7 @@ internal sealed class SweepFile
         "pairing",
         "scale",
         "mask",
+        "holes",
         "noise",
         .. SettingRules.OfDataTerms.Select(option => option.Key),
         "seed",
@@ -109,7 +110,7 @@ internal sealed class SweepFile
             saveImages
         )
         {
-            Mask = Entry("mask")?.Read(ReadMask),
+            Mask = ReadMaskOrHoles(),
         };
     }
 
@@ -136,13 +137,25 @@ internal sealed class SweepFile
         return operators;
     }
 
+    private SweepMask? ReadMaskOrHoles()
+    {
+        if (Entry("holes") is not { } holes)
+        {
+            return Entry("mask")?.Read(ReadMask);
+        }
+
+        return Entry("mask") is null
+            ? holes.Read(text => inputs.AddMask(text, marksHoles: true))
+            : throw holes.Error("mask and holes both say what to fill in. Give one of them.");
+    }
+
     /// <summary>A file, or <c>random:0.5</c> to drop that share of each image's pixels.</summary>
     private SweepMask ReadMask(string text)
     {
         var parts = text.Split(':', StringSplitOptions.TrimEntries);
         if (parts is not [var formula, var share] || !formula.Equals("random", StringComparison.OrdinalIgnoreCase))
         {
-            return new(inputs.Files.NameOf(text), inputs.AddFile(text));
+            return inputs.AddMask(text, marksHoles: false);
         }
 
         var dropped = share.EndsWith('%') ? UserText.Number(share[..^1], 0, 99) / 100 : UserText.Number(share, 0, 0.99);

@@ -34,7 +34,11 @@ internal sealed class KernelSearch : TensorOwner
     {
         using var scope = NewDisposeScope();
         var values = problem.Measurement.Values;
-        var chosen = Regions.Of(problem.Measurement, DataTermMath.Of(dataTerm), device);
+        var chosen = Regions.Of(
+            Prepared.Of(problem, stored: null, device).Problem.Measurement,
+            DataTermMath.Of(dataTerm),
+            device
+        );
         this.prior = prior;
         mostSide = new BlindBlurMath((BlindBlur)problem.Operator).SideFor(values.Height, values.Width);
 

@@ -15,10 +15,28 @@ internal sealed record Measurement(Raster Values)
     /// <summary>Whether we added the noise ourselves, so that its level is beyond doubt.</summary>
     public bool IsSimulated { get; init; }
 
-    public static Measurement Of(Picture picture, Raster? mask) =>
+    /// <summary>Whether the mask's file had soft edges, which count as holes.</summary>
+    public bool IsMaskSoft { get; init; }
+
+    /// <summary>The picture's opacity, if it has one.</summary>
+    public Raster? Alpha { get; init; }
+
+    /// <summary>The file's units.</summary>
+    public Levels Levels { get; init; } = Levels.EightBit;
+
+    /// <summary>For a plane of a stack: values from all planes, from which their common range is chosen.</summary>
+    public Raster? RangeSample { get; init; }
+
+    /// <summary>Set once <see cref="Values"/> have been stretched from the file's nominal scale.</summary>
+    public Stretch? Stretch { get; init; }
+
+    public static Measurement Of(Picture picture, Mask? mask) =>
         new(picture.Raster)
         {
-            Mask = mask,
+            Mask = mask?.Seen,
+            IsMaskSoft = mask is { IsSoft: true },
+            Alpha = picture.IsPremultiplied ? null : picture.Alpha,
+            Levels = picture.Levels,
             CompressionNoise = picture.CompressionNoise,
             IsPhotograph = picture.IsFromCamera && picture.Levels.Type == NumberType.UInt8,
         };

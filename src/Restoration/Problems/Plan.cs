@@ -16,4 +16,8 @@ internal sealed record Plan(
     string? Model,
     IReadOnlyList<string> Notes,
     IReadOnlyList<string> Warnings
-);
+)
+{
+    /// <summary>Null if the solver works on the file's nominal scale.</summary>
+    public Stretch? Stretch { get; init; }
+}

@@ -7,12 +7,13 @@ internal static class Planner
     private const double DoubtfulNoise = 0.6;
 
     /// <param name="imageBytes">The size of the unknown.</param>
-    public static Plan Resolve(Problem problem, Imaging imaging, SolverOptions options, Model model, long imageBytes)
+    public static Plan Resolve(Prepared prepared, Imaging imaging, SolverOptions options, Model model, long imageBytes)
     {
+        var problem = prepared.Problem;
         options = MethodCatalog.Choose(options, model, problem.DataTerms);
         var dataTerm = ChooseDataTerm(problem, imaging.MixesLight, options.Method);
         var math = DataTermMath.Of(dataTerm);
-        List<string> warnings = [];
+        List<string> warnings = [.. prepared.Warnings];
         var noise = double.Hypot(ChooseNoise(problem, imaging, math, warnings), problem.KernelError);
         warnings.AddRange(imaging.Doubts());
 
@@ -25,7 +26,10 @@ internal static class Planner
         };
         var parameters = model.Defaults.Resolve(options, setting);
         parameters = WithinBudget(parameters, options, imageBytes, warnings);
-        return new(dataTerm, noise, parameters, model.Hash, [.. math.Notes()], warnings);
+        return new(dataTerm, noise, parameters, model.Hash, [.. prepared.Notes, .. math.Notes()], warnings)
+        {
+            Stretch = problem.Measurement.Stretch,
+        };
     }
 
     /// <summary>Each L-BFGS pair is two images. One pair is always kept, as the method is far slower with none.</summary>
@@ -61,8 +65,9 @@ internal static class Planner
 
         if (imaging.AmplifiesNoise && stated < DoubtfulNoise * found.Measured)
         {
+            var gain = problem.Measurement.Stretch?.NoiseGain() ?? 1;
             warnings.Add(
-                $"The noise level is given as {stated:0.##}, and the image seems to have {found.Measured:0.#}. "
+                $"The noise level is given as {stated / gain:0.##}, and the image seems to have {found.Measured / gain:0.##}. "
                     + "Too low a level amplifies noise: raise it, or use auto."
             );
         }

@@ -13,6 +13,9 @@ internal sealed record Problem(
     /// <summary>The data terms to choose from. With none, or if none applies, it is least squares.</summary>
     public IReadOnlyList<DataTerm> DataTerms { get; init; } = [];
 
+    /// <summary>Null to solve the measurement as it is.</summary>
+    public Preparation? Preparation { get; init; }
+
     /// <summary>For an estimated kernel: the noise, on the 0–255 scale, that stands for its error.</summary>
     public double KernelError { get; init; }
 

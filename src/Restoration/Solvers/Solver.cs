@@ -12,6 +12,7 @@ internal sealed class Solver : TensorOwner
     private readonly Objective objective;
     private readonly Iteration iteration;
     private readonly Tensor? truth;
+    private readonly Tensor? sources;
     private readonly Scoring? scoring;
     private readonly double startSize;
     private readonly List<TracePoint> trace = [];
@@ -33,10 +34,13 @@ internal sealed class Solver : TensorOwner
         CheckModel(saved?.State.Plan, model);
         try
         {
+            var prepared = Prepared.Of(problem, saved?.State.Plan, device);
+            problem = prepared.Problem;
+            sources = prepared.Sources is null ? null : Keep(prepared.Sources.ToTensor(device));
             imaging = Own(OperatorMath.Of(problem.Operator).Load(problem.Measurement, device));
             var start = imaging.Start(problem.Initial);
             Plan = saved?.State.Plan
-                ?? Planner.Resolve(problem, imaging, options, model, start.numel() * start.ElementSize);
+                ?? Planner.Resolve(prepared, imaging, options, model, start.numel() * start.ElementSize);
             dataTerm = DataTermMath.Of(Plan.DataTerm);
             var fit = dataTerm.Fit(imaging.Operator, imaging.Data, Plan.Noise);
             objective = Own(new Objective(imaging.Operator, imaging.Data, denoiser, Parameters, fit));
@@ -103,14 +107,14 @@ internal sealed class Solver : TensorOwner
     public Tensor Present(Tensor unknown) => dataTerm.Present(imaging.Result(unknown));
 
     /// <summary>The observation at the result's size.</summary>
-    public Raster Input() => Fetch(imaging.Input);
+    public Raster Input() => Fetch(() => OnInputScale(imaging.Input()));
 
     /// <param name="reason">Why it ends, if that is not a reason of its own.</param>
     public SolveReport Report(StopReason? reason = null)
     {
         using var scope = NewDisposeScope();
         reason ??= StopReason ?? throw new InvalidOperationException("The solve has not stopped.");
-        var result = Result();
+        var scene = Present(iteration.Estimate);
         var isScored = truth is not null && reason != Pnp.StopReason.Diverged;
         var guarantees = Guarantees.Of(Parameters, objective.Gamma * objective.Lipschitz, trace, iteration);
         return new(
@@ -118,7 +122,7 @@ internal sealed class Solver : TensorOwner
             {
                 Gamma = objective.Gamma,
             },
-            Plan.Noise,
+            Plan.Noise / (Plan.Stretch?.NoiseGain() ?? 1),
             reason.Value,
             trace.Count,
             objective.Evaluations,
@@ -126,8 +130,8 @@ internal sealed class Solver : TensorOwner
             Seconds,
             guarantees.StepCondition,
             guarantees.Monotone,
-            isScored ? Alignment.Score(result, imaging.Input(), truth!, scoring) : null,
-            [.. guarantees.Warnings, .. Plan.Warnings, .. Plausibility.Doubts(result, imaging.Input())]
+            isScored ? Alignment.Score(Result(), OnInputScale(imaging.Input()), truth!, scoring) : null,
+            [.. guarantees.Warnings, .. Plan.Warnings, .. Plausibility.Doubts(scene, imaging.Input())]
         )
         {
             DataTerm = Plan.DataTerm,
@@ -158,7 +162,13 @@ internal sealed class Solver : TensorOwner
         return image().ToRaster();
     }
 
-    private Tensor Result() => Present(iteration.Estimate);
+    private Tensor Result()
+    {
+        var scene = Present(iteration.Estimate);
+        return OnInputScale(sources is null ? scene : scene + sources);
+    }
+
+    private Tensor OnInputScale(Tensor image) => Plan.Stretch?.Undo(image) ?? image;
 
     /// <summary>A black start has no size to measure steps against, so a tenth of the input, or a grey level, stands in.</summary>
     private double SizeOf(Tensor start)

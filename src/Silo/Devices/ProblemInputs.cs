@@ -33,20 +33,21 @@ internal sealed record ProblemInputs(
 
     public DecodedProblem Decode()
     {
-        var mask = Optional(Spec.Mask, Mask, "The mask")?.AsMask();
+        var mask = ReadMask();
         var picture = DecodedPictures.TakeOrDecode(Spec.Image, Image);
         var imaging = ImagingOperator.FromBlob(Operator).At(Spec.Scale, Spec.Boundary);
         if (Spec.Simulation is { } simulation)
         {
-            return new(Simulate(picture.Raster, imaging, simulation, mask));
+            return new(Simulate(picture, imaging, simulation, mask?.Seen));
         }
 
-        picture = picture.Under(mask);
+        picture = picture.Under(mask?.Seen);
         var initial = Optional(Spec.Initial, Initial, "The initial image")?.OnScaleOf(picture);
         var truth = Optional(Spec.Truth, Truth, "The truth image")?.OnScaleOf(picture);
         var problem = new Problem(Measurement.Of(picture, mask), imaging, Spec.Noise, initial, truth)
         {
             DataTerms = Spec.DataTerms ?? [],
+            Preparation = Spec.Preparation,
         };
         return new(problem, Likeness.Of(picture), picture.Alpha);
     }
@@ -54,8 +55,21 @@ internal sealed record ProblemInputs(
     private static Picture? Optional(string? hash, byte[]? file, string role) =>
         hash is null || file is null ? null : InputException.At(role, () => DecodedPictures.TakeOrDecode(hash, file));
 
-    private Problem Simulate(Raster image, ImagingOperator imaging, Simulation simulation, Raster? mask)
+    private Mask? ReadMask()
     {
+        if (Optional(Spec.Mask, Mask, "The mask") is not { } picture)
+        {
+            return null;
+        }
+
+        // Work that asks for no preparation takes a mask's every grey for observed.
+        var marksHoles = Spec.MaskMarksHoles == true;
+        return Spec.Preparation is null && !marksHoles ? new(picture.AsMask()) : picture.ReadMask(marksHoles);
+    }
+
+    private Problem Simulate(Picture picture, ImagingOperator imaging, Simulation simulation, Raster? mask)
+    {
+        var image = picture.Raster;
         var clean = simulation.Crop is { } side ? image.CentreCrop(side) : image;
 
         // Seeded by the pixels and not by the file, so that renaming or re-saving an image keeps its noise.
@@ -67,11 +81,12 @@ internal sealed record ProblemInputs(
         var problem = Simulator.Simulate(clean, actual, simulation.Noise, random, simulation.RecordedBy);
         problem = problem with
         {
-            Measurement = problem.Measurement with { Mask = mask },
+            Measurement = problem.Measurement with { Mask = mask, Levels = picture.Levels },
             Operator = simulation.Told?.At(Spec.Scale, Spec.Boundary) ?? imaging,
             Scoring = simulation.Scoring,
             Noise = Spec.Noise,
             DataTerms = Spec.DataTerms ?? [],
+            Preparation = Spec.Preparation,
         };
         return simulation.Dropped is { } share
             ? problem.Dropping(share, SeededRandom.From($"mask {simulation.Seed} {pixels}"))

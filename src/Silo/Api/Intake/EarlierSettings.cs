@@ -100,7 +100,8 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
             Add(Blur.KernelOption, kernel.Name, kernel.Hash);
         }
 
-        Add(RestoreOptions.Mask, definition.Mask?.Name ?? "mask", definition.Mask?.Hash);
+        var maskField = definition.Mask?.MarksHoles == true ? RestoreOptions.Holes : RestoreOptions.Mask;
+        Add(maskField, definition.Mask?.Name ?? "mask", definition.Mask?.Hash);
         Add(RestoreOptions.Initial, "starting point", image.Initial);
         Add(RestoreOptions.Truth, "true image", image.Truth);
         var model = definition.Variants[0].Model;
