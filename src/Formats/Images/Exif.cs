@@ -18,6 +18,12 @@ internal sealed record Exif(int Orientation, bool IsFromCamera)
 
         try
         {
+            // Some writers of WebP and PNG keep the marker that EXIF has in a JPEG.
+            if (profile.ToByteArray() is [(byte)'E', (byte)'x', (byte)'i', (byte)'f', 0, 0, .. var tags])
+            {
+                profile = new(tags);
+            }
+
             return new(
                 profile.GetValue(ExifTag.Orientation)?.Value ?? None.Orientation,
                 NamesCamera(profile.GetValue(ExifTag.Make)?.Value, profile.GetValue(ExifTag.Model)?.Value)

@@ -51,7 +51,7 @@ internal static class ImageFile
         var (height, width) = Size(file);
         checkSize?.Invoke(height, width);
         Limits.CheckPixels(height, width);
-        return Decode(file, codec => codec.Read(file));
+        return Decode(file, codec => codec.Read(file), height * width);
     }
 
     /// <summary>An input as it was restored, whose likeness its result takes.</summary>
@@ -111,7 +111,7 @@ internal static class ImageFile
     private static IImageCodec? CodecFor(byte[] file) =>
         Array.Find([Arrays, Tiffs, CmykJpegs, Photographs], codec => codec.Identify(file) is not null);
 
-    private static T Decode<T>(byte[] file, Func<IImageCodec, T> read)
+    private static T Decode<T>(byte[] file, Func<IImageCodec, T> read, long pixels = 0)
     {
         try
         {
@@ -121,7 +121,7 @@ internal static class ImageFile
                 throw new InputException($"The file is {what}. Use {Names}.");
             }
 
-            return read(codec);
+            return Watchdog.Run(Watchdog.SecondsFor(file.Length, pixels), () => read(codec));
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {

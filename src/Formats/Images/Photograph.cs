@@ -91,7 +91,7 @@ internal sealed class Photograph : IImageCodec
             throw ImageFile.Damaged();
         }
 
-        using var image = Image.Load<Rgba64>(Codecs, file);
+        using var image = format == ImageFormat.Png ? LoadPng(file, header) : Image.Load<Rgba64>(Codecs, file);
         var png = format == ImageFormat.Png ? header.Metadata.GetPngMetadata() : null;
         var mayBeGrey =
             png?.ColorType is PngColorType.Grayscale or PngColorType.GrayscaleWithAlpha or PngColorType.Palette
@@ -115,6 +115,22 @@ internal sealed class Photograph : IImageCodec
 
     public byte[] Write(Picture picture, ImageFormat format) =>
         PhotographWriter.Write(picture.AsPlainColour(), format, Codecs);
+
+    private static Image<Rgba64> LoadPng(byte[] file, IImageInfo header)
+    {
+        var image = new Image<Rgba64>(Codecs, header.Width, header.Height);
+        try
+        {
+            PngPixels.Decode(file, image);
+            image.Metadata.ExifProfile = header.Metadata.ExifProfile;
+            return image;
+        }
+        catch
+        {
+            image.Dispose();
+            throw;
+        }
+    }
 
     private static bool Any(Image<Rgba64> image, Func<Rgba64, bool> test)
     {

@@ -27,6 +27,24 @@ internal static class PngChunks
                 .Select(chunk => chunk.ToArray()),
         ];
 
+    /// <summary>What all the chunks of this name hold, joined. A wrong checksum is refused in those that pixels need.</summary>
+    public static byte[] Content(byte[] file, string name)
+    {
+        using var content = new MemoryStream();
+        foreach (var chunk in All(file).Where(chunk => NameOf(chunk) == name))
+        {
+            var isCritical = char.IsAsciiLetterUpper(name[0]);
+            if (isCritical && Crc32.HashToUInt32(chunk[4..^4]) != BinaryPrimitives.ReadUInt32BigEndian(chunk[^4..]))
+            {
+                throw ImageFile.Damaged();
+            }
+
+            content.Write(chunk[ContentOffset..^4]);
+        }
+
+        return content.ToArray();
+    }
+
     public static byte[] Insert(byte[] file, IReadOnlyList<byte[]> chunks) =>
         chunks.Count == 0
             ? file
@@ -50,14 +68,7 @@ internal static class PngChunks
         var rowBits = width * file[BitDepthOffset] * samplesPerPixel;
         // Each row starts with a byte that names its filter.
         var rowBytes = 1 + ((rowBits + 7) / 8);
-        using var packed = new MemoryStream();
-        foreach (var chunk in All(file).Where(chunk => NameOf(chunk) == "IDAT"))
-        {
-            packed.Write(chunk[ContentOffset..^4]);
-        }
-
-        packed.Position = 0;
-        using var rows = new ZLibStream(packed, CompressionMode.Decompress);
+        using var rows = new ZLibStream(new MemoryStream(Content(file, "IDAT")), CompressionMode.Decompress);
         var missing = height * rowBytes;
         var buffer = new byte[1 << 16];
         while (missing > 0)

@@ -69,6 +69,11 @@ internal static class TiffSamples
     /// <summary>The number of bytes read. A tile is always whole, and the last strip may be short.</summary>
     private static int ReadBlock(Tiff tiff, int index, byte[] block, int stripBytes)
     {
+        if (TiffCompression.Handles(tiff))
+        {
+            return TiffCompression.ReadBlock(tiff, index, block, stripBytes);
+        }
+
         if (tiff.IsTiled())
         {
             return tiff.ReadEncodedTile(index, block, 0, block.Length);
@@ -80,7 +85,7 @@ internal static class TiffSamples
     private static void Check(Tiff tiff, int fileLength, bool isLayoutSound)
     {
         var compression = (Compression)tiff.Number(TiffTag.COMPRESSION);
-        if (!tiff.IsCodecConfigured(compression))
+        if (!tiff.IsCodecConfigured(compression) && !TiffCompression.Handles(tiff))
         {
             throw new InputException(
                 $"The TIFF has compression {(int)compression}, which pnp does not read. "
