@@ -25,6 +25,18 @@ internal sealed record Levels(NumberType Type, double White, double Ceiling = do
 
     public double Largest => Math.Pow(2, 8 * Type.Size()) - 1;
 
+    /// <summary>What a result is cut off at when it is written.</summary>
+    public double MostStored() =>
+        Type switch
+        {
+            _ when IsFloat => Ceiling,
+            NumberType.Int8 or NumberType.Int16 or NumberType.Int32 or NumberType.Int64 => Math.Min(
+                Ceiling,
+                Largest / 2
+            ),
+            _ => Math.Min(Ceiling, Largest),
+        };
+
     /// <summary>Few files say what their range is, so it is taken from their largest value.</summary>
     public static Levels Guess(NumberType type, float[] samples)
     {

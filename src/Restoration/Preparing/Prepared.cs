@@ -166,7 +166,9 @@ internal sealed record Prepared(Problem Problem)
             return With(Measurement with { Values = values with { Pixels = clipped } });
         }
 
-        if (Stars.Separate(Measurement, Problem.Operator, device) is not { } stars)
+        var nominal = Measurement.Levels.MostStored() / Measurement.Levels.White;
+        var ceiling = Measurement.Stretch?.Apply(nominal) ?? nominal;
+        if (Stars.Separate(Measurement, Problem.Operator, ceiling, device) is not { } stars)
         {
             return this;
         }

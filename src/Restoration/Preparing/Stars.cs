@@ -13,6 +13,8 @@ internal sealed record Stars(Raster Scene, Raster Sources)
 
     private const int Iterations = 80;
 
+    private const int MostSpreads = 300;
+
     /// <summary>A source lies where at least this share of its light would fall on a core.</summary>
     private const double LeastCover = 0.2;
 
@@ -26,7 +28,8 @@ internal sealed record Stars(Raster Scene, Raster Sources)
     private const double Floor = 0.5;
 
     /// <summary>Null if nothing lies far above white.</summary>
-    public static Stars? Separate(Measurement measurement, ImagingOperator record, Device device)
+    /// <param name="ceiling">The most that the input's number type can hold.</param>
+    public static Stars? Separate(Measurement measurement, ImagingOperator record, double ceiling, Device device)
     {
         using var scope = NewDisposeScope();
         using var imaging = OperatorMath.Of(record).Load(measurement, device);
@@ -61,9 +64,21 @@ internal sealed record Stars(Raster Scene, Raster Sources)
         var fitted = blur.Forward(sources).clamp_min(0);
         var drowned = fitted / (fitted + Drowning);
         var scene = (data - fitted).lerp_(background, drowned).clamp_max_(Core);
-        return new(
-            scene.expand(-1, measurement.Values.Channels, -1, -1).ToRaster(),
-            imaging.Result(sources).ToRaster()
-        );
+        var restored = SpreadBelow(imaging.Result(sources).clone(), ceiling - Core);
+        return new(scene.expand(-1, measurement.Values.Channels, -1, -1).ToRaster(), restored.ToRaster());
+    }
+
+    /// <summary>A sharpened star may outgrow its file's numbers. It is widened to fit, since clipping would lose flux.</summary>
+    private static Tensor SpreadBelow(Tensor sources, double ceiling)
+    {
+        for (var step = 0; step < MostSpreads && sources.max().Value() > 1.0005 * ceiling; step++)
+        {
+            using var scope = NewDisposeScope();
+            var excess = (sources - ceiling).clamp_min_(0);
+            var padded = new Margins(1, 1, 1, 1).Add(excess, PaddingModes.Replicate);
+            sources.sub_(excess).add_(nn.functional.avg_pool2d(padded, 3, 1));
+        }
+
+        return sources;
     }
 }

@@ -7,10 +7,12 @@ internal sealed record Stretch(double Low, double High, double NoiseWhite)
     /// <summary>Turns the user's noise levels into the solver's.</summary>
     public double NoiseGain() => NoiseWhite / (High - Low);
 
+    public double Apply(double value) => (value - Low) / (High - Low);
+
     public Raster Apply(Raster image) =>
         image with
         {
-            Pixels = Array.ConvertAll(image.Pixels, value => (float)((value - Low) / (High - Low))),
+            Pixels = Array.ConvertAll(image.Pixels, value => (float)Apply(value)),
         };
 
     public Tensor Undo(Tensor image) => image.mul(High - Low).add_(Low);
