@@ -9,6 +9,7 @@ namespace Pnp.Benchmarks;
 internal static class Blind
 {
     private const int ShotSide = 320;
+    private const double WantedGain = 2;
 
     public static Task<bool> Time()
     {
@@ -24,7 +25,7 @@ internal static class Blind
 
     /// <summary>The sharp pictures of CID22, and simulated shots of those and of BSDS400 in turn.</summary>
     /// <param name="seed">Draws the kernels, the crops and the noise. 0 is for reporting.</param>
-    public static Task<bool> Quality(string data, int seed, int count)
+    public static Task<bool> Quality(string data, int seed, int count, string? pictures)
     {
         using var restorer = new Restorer(threads: 1);
         var modern = Directory.GetFiles(Path.Combine(data, "CID22"), "*.png").Order().ToList();
@@ -39,7 +40,8 @@ internal static class Blind
                     restorer,
                     PictureFiles.Load(files[random.Below(files.Count)]).Raster,
                     9 + (42.0 * index / (count - 1)),
-                    random
+                    random,
+                    pictures
                 )
             );
         }
@@ -55,7 +57,7 @@ internal static class Blind
         );
         return Task.FromResult(
             Target.AtLeast("A sharp picture against itself, least dB", likeness, 38)
-                & Target.AtLeast("Shots that gain 2 dB", shots.Count(shot => shot.Gain >= 2), 0.9 * count)
+                & Target.AtLeast("Shots that gain 2 dB", shots.Count(shot => shot.Gain >= WantedGain), 0.9 * count)
                 & Target.AtLeast("Least gain without a warning, dB", unwarned.Min(), -0.5)
         );
     }
@@ -99,7 +101,13 @@ internal static class Blind
     }
 
     /// <summary>Shake or, one time in eight, defocus. It acts on light, which is overexposed, clipped, noisy and compressed.</summary>
-    private static (double Gain, bool IsWarned) Shoot(Restorer restorer, Raster photo, double span, SeededRandom random)
+    private static (double Gain, bool IsWarned) Shoot(
+        Restorer restorer,
+        Raster photo,
+        double span,
+        SeededRandom random,
+        string? pictures
+    )
     {
         var kernel =
             random.Below(8) == 0
@@ -122,6 +130,20 @@ internal static class Blind
         Console.WriteLine(
             $"{span, 3:F0} pixels: {gain, 5:F1} dB. {restored.Notes[0]} {string.Concat(restored.Warnings.Take(1))}"
         );
+        if (gain < WantedGain)
+        {
+            var told = restorer.Restore(file, new() { Kernel = kernel }).Picture.Raster;
+            var most = Psnr(told, shot.Truth!, scoring) - Psnr(file.Raster, shot.Truth!, scoring);
+            Console.WriteLine($"    With the true kernel: {most:F1} dB.");
+        }
+
+        if (pictures is not null)
+        {
+            Directory.CreateDirectory(pictures);
+            PictureFiles.Save(file, Path.Combine(pictures, $"{span:00.0}-shot.png"));
+            PictureFiles.Save(restored.Picture, Path.Combine(pictures, $"{span:00.0}-restored.png"));
+        }
+
         return (gain, restored.Warnings.Count > 0);
     }
 

@@ -32,10 +32,16 @@ return await CommandRunner.Run(
             "blind",
             "Sharp pictures and simulated shots, with no kernel given.",
             parsed =>
-                Blind.Quality(parsed.GetRequiredValue(data), parsed.GetValue(seed) ?? 0, parsed.GetValue(shots) ?? 40),
+                Blind.Quality(
+                    parsed.GetRequiredValue(data),
+                    parsed.GetValue(seed) ?? 0,
+                    parsed.GetValue(shots) ?? 40,
+                    parsed.GetValue(pictures)
+                ),
             data,
             seed,
-            shots
+            shots,
+            pictures
         ),
         Benchmark("memory", "Estimated peaks against real ones.", _ => MemoryUse.Estimates()),
         Benchmark("burst", "The largest admitted jobs under a 3 GB limit.", _ => MemoryUse.Burst()),

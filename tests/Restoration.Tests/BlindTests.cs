@@ -72,6 +72,20 @@ public sealed class BlindTests : TorchTest
     }
 
     [Fact]
+    public void A_shake_that_dwells_on_one_spot_is_not_taken_for_sharp()
+    {
+        var path = SyntheticKernels.Line(15, 30);
+        var weights = path.Weights.ToArray();
+        weights[weights.Length / 2] += 0.5;
+        var blur = new Blur(Kernel.Normalised(path.Height, path.Width, weights));
+        var shot = Simulator.Simulate(Samples.Grey(Samples.Photo(200, 200)), blur, 1, new(1));
+
+        var restored = Restore(shot.Measurement.Values);
+
+        Assert.InRange(restored.Kernel!.Radius(), 2.5, 6);
+    }
+
+    [Fact]
     public void Aligning_forgives_a_shift()
     {
         var photo = Samples.Photo(90, 90);

@@ -24,7 +24,7 @@ internal sealed class KernelSearch : TensorOwner
     private const double MostStretchedNoise = 4;
 
     private readonly Regions regions;
-    private readonly Finding? atFirstSight;
+    private readonly double steepness;
     private readonly LoadedPrior prior;
     private readonly int mostSide;
     private readonly Pyramid pyramid;
@@ -45,7 +45,7 @@ internal sealed class KernelSearch : TensorOwner
         // The regions are read as one tall picture.
         Raster Stacked(Tensor batch) => batch.reshape(1, 1, -1, batch.size(3)).ToRaster();
         noise = NoiseEstimate.Of(Stacked(chosen.Light), Stacked(chosen.Usable));
-        atFirstSight = Trust.BeforeSearch(chosen, noise);
+        steepness = Sharpness.Steepness(chosen, noise);
 
         // A dark or hazy picture would have no edge worth its cost. Blur dulls it too, so it is stretched only part way.
         var wanted = Math.Pow(UsualContrast / chosen.Shrunk(1.0 / 6).Contrast(), 0.7);
@@ -69,9 +69,9 @@ internal sealed class KernelSearch : TensorOwner
         var isLast = step == Steps - 1;
         state = step switch
         {
-            0 => state with { Finding = atFirstSight },
+            0 => state with { Finding = Trust.BeforeSearch(steepness) },
             _ when step <= pyramid.Climbs.Count => AfterClimb(state, pyramid.Climbs[step - 1]),
-            _ when !isLast => state with { Kernel = AgainstCartoons(pyramid.ToFullSize(state.Kernel)) },
+            _ when !isLast => AfterAllClimbs(state),
             _ => state with { Finding = AgainstPrior(state.Kernel) },
         };
         var seconds = (step == 0 ? 0 : state.Trace[^1].Seconds) + clock.Elapsed.TotalSeconds;
@@ -83,6 +83,21 @@ internal sealed class KernelSearch : TensorOwner
         var kernel = pyramid.Run(climb, state.Kernel);
         var edges = pyramid.Edges(kernel);
         return edges >= state.Edges ? state : state with { Kernel = kernel, Edges = edges };
+    }
+
+    private SearchState AfterAllClimbs(SearchState state)
+    {
+        var kernel = pyramid.ToFullSize(state.Kernel);
+        var saving = pyramid.Edges(Kernel.Identity) - state.Edges!.Value;
+        return Trust.AfterClimbs(steepness, kernel.Radius(), saving) is { } finding
+            ? state with
+            {
+                Finding = finding,
+            }
+            : state with
+            {
+                Kernel = AgainstCartoons(kernel),
+            };
     }
 
     private Kernel AgainstCartoons(Kernel kernel)

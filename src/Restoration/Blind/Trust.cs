@@ -3,8 +3,16 @@ namespace Pnp.Restoration;
 /// <summary>Decides how far an estimate is to be trusted, and so how boldly the picture is restored.</summary>
 internal static class Trust
 {
-    /// <summary>See <see cref="Sharpness.Steepness"/>. Sharp photographs lie above this, and shaken ones below.</summary>
-    private const double SharpSteepness = 0.42;
+    /// <summary>See <see cref="Sharpness.Steepness"/>. No shaken photograph lies above this.</summary>
+    private const double SharpSteepness = 0.52;
+
+    /// <summary>Above this lie soft photographs, and also shakes that dwell on one spot. The search tells them apart.</summary>
+    private const double UnclearSteepness = 0.42;
+
+    /// <summary>Such a shake is at least this wide, in pixels, and saves this much of <see cref="Pyramid.Edges"/>.</summary>
+    private const double ClearRadius = 2.5;
+
+    private const double ClearSaving = 0.1;
 
     /// <summary>A kernel of this radius, in pixels, is no more than any lens's softness.</summary>
     private const double HarmlessRadius = 0.9;
@@ -27,8 +35,16 @@ internal static class Trust
     private static Finding Sharp => new(Kernel.Identity, 0, "No blur was found, so the picture is left as it was.", []);
 
     /// <summary>Null if there is a blur to look for.</summary>
-    public static Finding? BeforeSearch(Regions regions, double noise) =>
-        Sharpness.Steepness(regions, noise) >= SharpSteepness ? Sharp : null;
+    public static Finding? BeforeSearch(double steepness) => steepness >= SharpSteepness ? Sharp : null;
+
+    /// <summary>Null if the rough kernel is worth refining.</summary>
+    /// <param name="radius">The rough kernel's, in the picture's pixels.</param>
+    /// <param name="saving">The <see cref="Pyramid.Edges"/> that it saves against no blur.</param>
+    public static Finding? AfterClimbs(double steepness, double radius, double saving)
+    {
+        var isClear = radius >= ClearRadius && saving >= ClearSaving;
+        return steepness >= UnclearSteepness && !isClear ? Sharp : null;
+    }
 
     /// <param name="restored">The regions, restored with this kernel.</param>
     public static Finding Of(Kernel kernel, Regions regions, Tensor restored)
