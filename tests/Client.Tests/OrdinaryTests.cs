@@ -23,8 +23,8 @@ public sealed class OrdinaryTests : CommandTest
         Assert.Contains("Black and white", notes);
         var result = ImageFile.Read(File.ReadAllBytes(Files["out.npy"]));
         Assert.All(result.ToSamples(result.Levels), value => Assert.InRange(value, 4900, 6100));
-        (await Run([.. common, "--mask", "holes.npy"])).Expect(2, "Give one of them");
-        (await Run([.. common, "--range", "9:3"])).Expect(2, "White must be above black");
+        Assert.Contains("Give one of them", (await Run([.. common, "--mask", "holes.npy"])).Expect(2).Errors);
+        Assert.Contains("White must be above black", (await Run([.. common, "--range", "9:3"])).Expect(2).Errors);
     }
 
     [Fact]

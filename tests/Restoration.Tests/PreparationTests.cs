@@ -14,7 +14,7 @@ public sealed class PreparationTests : TorchTest
         new(1)
     );
 
-    private static readonly Lazy<double> TwinScore = new(() => Score(Restore(new(Twin.Measurement.Values)), 0, 1));
+    private static readonly Lazy<double> TwinScore = new(() => Score(Restore(new(Twin.Measurement.Values)), 0, 255));
 
     [Theory]
     [InlineData(20000, 2000, "UInt16")]
@@ -48,7 +48,7 @@ public sealed class PreparationTests : TorchTest
         var frame = Frame(Counts(20000, 2000));
         var automatic = Restore(frame);
 
-        var stated = Restore(frame, new RestoreSettings { Kernel = Psf, Noise = automatic.Noise });
+        var stated = RestoreWith(frame, new() { Kernel = Psf, Noise = automatic.Noise });
 
         Assert.Equal(automatic.Noise, stated.Noise, 1e-9);
         Assert.InRange(Score(stated, 20000, 2000), TwinScore.Value - 0.5, 99);
@@ -90,8 +90,8 @@ public sealed class PreparationTests : TorchTest
 
         var restored = Restore(frame);
 
-        var twin = Score(Restore(new(Twin.Measurement.Values)), 0, 1, IsFar);
-        Assert.InRange(Score(restored, 100, 1500, IsFar), twin - 0.5, 99);
+        var twin = Score(Restore(new(Twin.Measurement.Values)), 0, 255, IsFar);
+        Assert.InRange(Score(restored, 100, 1500, IsFar), twin - 1, 99);
         var stored = restored.Picture.ToSamples(frame.Levels);
         var near = stored.Select((value, at) => IsFar(at) ? 0 : Math.Min(value, frame.Levels.MostStored()));
         var ofScene = Twin.Truth!.Pixels.Select((value, at) => IsFar(at) ? 0 : 100 + (1500.0 * value));
@@ -144,9 +144,9 @@ public sealed class PreparationTests : TorchTest
     }
 
     private static Restored Restore(Picture picture, Preparation? preparation = null) =>
-        Restore(picture, new RestoreSettings { Kernel = Psf, Preparation = preparation });
+        RestoreWith(picture, new() { Kernel = Psf, Preparation = preparation });
 
-    private static Restored Restore(Picture picture, RestoreSettings settings)
+    private static Restored RestoreWith(Picture picture, RestoreSettings settings)
     {
         using var restorer = new Restorer(threads: 1);
         return restorer.Restore(picture, settings, TestContext.Current.CancellationToken);

@@ -94,6 +94,12 @@ internal static class HotPixels
             }
         }
 
+        // A mirror makes a ridge of every slope that meets the frame.
+        if (row == 0 || column == 0 || row == image.Height - 1 || column == image.Width - 1)
+        {
+            rank = 1;
+        }
+
         around.Sort();
         var median = (around[3] + around[4]) / 2;
         var excess = image.Pixels[at] - median;

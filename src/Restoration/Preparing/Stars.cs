@@ -11,7 +11,11 @@ internal sealed record Stars(Raster Scene, Raster Sources)
     /// <summary>Values above this belong to a source.</summary>
     private const double Core = 1.5;
 
-    private const int Iterations = 80;
+    /// <summary>For each factor of ten by which the brightest lies above white, since its wings must fit that much better.</summary>
+    private const int IterationsPerDecade = 50;
+
+    /// <summary>Lengthens every step but the first and the last, which settle the flux. It is stable below 2.</summary>
+    private const double Boldness = 1.8;
 
     private const int MostSpreads = 300;
 
@@ -47,18 +51,21 @@ internal sealed record Stars(Raster Scene, Raster Sources)
         var sources = cover.gt(LeastCover * cover.max().Value()) * blur.Adjoint(data * core).div_(reach).clamp_min_(0);
         var seen = measurement.Mask?.ToTensor(device) ?? ones_like(data.narrow(1, 0, 1));
         var background = zeros_like(data);
-        for (var step = 0; step < Iterations; step++)
+        var iterations = (int)(IterationsPerDecade * Math.Clamp(Math.Log10(data.max().Value()), 1, 6));
+        for (var step = 1; step <= iterations; step++)
         {
             using var inner = NewDisposeScope();
             var light = blur.Forward(sources).clamp_min(0);
-            if (step % 20 == 0)
+            if (step % 20 == 1)
             {
                 var isClear = light.amax([1], keepdim: true).lt(FaintWing) * seen * (1 - core.narrow(1, 0, 1));
                 background.copy_(HoleFilling.Fill((data - light).clamp_(0, Core), isClear));
             }
 
             var ratio = (data + Floor).clamp_min_(0) / (light + background + Floor);
-            sources.mul_(blur.Adjoint(ratio).div_(reach).clamp_min_(0));
+            sources.mul_(
+                blur.Adjoint(ratio).div_(reach).clamp_min_(0).pow_(step is 1 || step == iterations ? 1 : Boldness)
+            );
         }
 
         var fitted = blur.Forward(sources).clamp_min(0);
