@@ -92,7 +92,7 @@ public sealed class RestorationCluster : IAsyncDisposable
         }
 
         var output = await link.Service.Output(id, outcome, cancellation);
-        var picture = await output!.ToPicture(async () =>
+        var picture = await output!.ToPicture(definition, async () =>
             await ImageFile.ReadInput(await Fetch(definition.Images[0].Hash!), definition.Mask?.Hash, Fetch)
         );
         return new(picture, report, output.Kernel);

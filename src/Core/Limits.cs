@@ -3,7 +3,9 @@ namespace Pnp;
 /// <summary>The largest inputs we take. Each is checked before memory is allocated for it.</summary>
 internal static class Limits
 {
+    /// <summary>Of a picture, or of all the planes of a stack.</summary>
     public const long Pixels = 64_000_000;
+    public const int Planes = 4096;
     public const int KernelSide = 1025;
 
     /// <summary>Of a kernel file with its zero padding, which may have the size of a photograph.</summary>
@@ -13,6 +15,9 @@ internal static class Limits
     public const int SweepKernelWeights = 8_000_000;
     public const int Scale = 8;
     public const int Iterations = 100_000;
+
+    /// <summary>Of all the planes of a stack, whose trace is stored as one.</summary>
+    public const int StackIterations = 400_000;
     public const int Memory = 200;
     public const long FileBytes = 2_000_000_000;
     public const int UploadBytes = 300_000_000;
@@ -23,20 +28,31 @@ internal static class Limits
     public const int SweepCells = 1_000_000;
     public const int SweepVariants = 10_000;
 
-    public static void CheckPixels(long height, long width)
+    public static void CheckPixels(long height, long width, int planes = 1)
     {
         if (height < 1 || width < 1)
         {
             throw new InputException($"The image is empty ({width}×{height} pixels). Export it again.");
         }
 
-        if (height > Pixels / width)
+        if (planes > Planes)
+        {
+            throw TooManyPlanes();
+        }
+
+        if (height > Pixels / width / planes)
         {
             throw new InputException(
-                $"{width}×{height} pixels is over the limit of {Pixels / 1_000_000} megapixels. Crop the image or split it."
+                $"{DescribeSize(height, width, planes)} is over the limit of {Pixels / 1_000_000} megapixels. Crop the image or split it."
             );
         }
     }
+
+    public static string DescribeSize(long height, long width, int planes) =>
+        planes == 1 ? $"{width}×{height} pixels" : $"{width}×{height} pixels in each of {planes} planes";
+
+    public static InputException TooManyPlanes() =>
+        new($"The stack has over {Planes:N0} planes, which is the limit. Split it.");
 
     public static void CheckKernel(long height, long width)
     {

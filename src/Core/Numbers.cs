@@ -39,17 +39,15 @@ internal static class Numbers
             side is < 0 or > int.MaxValue || double.IsInfinity(count) ? double.PositiveInfinity : count * side
         );
 
+    public static double Count(IEnumerable<int> shape) => Count(shape.Select(side => (long)side));
+
     public static T[] Decode<T>(ReadOnlySpan<byte> bytes, NumberType type, bool bigEndian = false)
         where T : INumberBase<T>
     {
         if (bigEndian)
         {
             var swapped = bytes.ToArray();
-            for (var at = 0; at + type.Size() <= swapped.Length; at += type.Size())
-            {
-                swapped.AsSpan(at, type.Size()).Reverse();
-            }
-
+            SwapBytes(swapped, type.Size());
             bytes = swapped;
         }
 
@@ -90,6 +88,15 @@ internal static class Numbers
                 .ToArray(),
             _ => throw new ArgumentOutOfRangeException(nameof(type)),
         };
+
+    /// <summary>Changes the byte order of values of this size, in place.</summary>
+    public static void SwapBytes(Span<byte> values, int size)
+    {
+        for (var at = 0; at + size <= values.Length; at += size)
+        {
+            values.Slice(at, size).Reverse();
+        }
+    }
 
     /// <summary>Reads a strided view, such as a column-major array, in row-major order.</summary>
     public static T[] Gather<T>(T[] source, long offset, IReadOnlyList<long> shape, IReadOnlyList<long> strides)

@@ -23,7 +23,18 @@ internal sealed record TracePoint(
     int Evaluations,
     double Seconds,
     int? Stage = null
-);
+)
+{
+    /// <summary>With the passes and the time of the work that came before it, if any did.</summary>
+    public TracePoint After(TracePoint? earlier) =>
+        earlier is null
+            ? this
+            : this with
+            {
+                Evaluations = Evaluations + earlier.Evaluations,
+                Seconds = Seconds + earlier.Seconds,
+            };
+}
 
 internal sealed record Scores(double InputPsnr, double Psnr, double PsnrY, double Ssim);
 

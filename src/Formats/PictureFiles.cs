@@ -4,13 +4,18 @@ namespace Pnp.Formats;
 public static class PictureFiles
 {
     /// <summary>
-    /// Reads PNG, JPEG, TIFF, BMP, WebP or <c>.npy</c>, whichever the content is, and turns it upright.
+    /// Reads PNG, JPEG, TIFF, BMP, WebP, FITS or <c>.npy</c>, whichever the content is, and turns it upright. A TIFF or
+    /// FITS file may be a stack.
     /// </summary>
     /// <exception cref="InputException">The file is missing, damaged or over a limit.</exception>
-    public static Picture Load(string path) => InputFile.ReadPicture(path);
+    public static Picture Load(string path)
+    {
+        var file = InputFile.Read(path);
+        return InputException.At(path, () => ImageFile.ReadStack(file));
+    }
 
     /// <summary>Writes atomically, in the format that the extension names.</summary>
-    /// <exception cref="InputException">The extension names no format.</exception>
+    /// <exception cref="InputException">The extension names no format, or one that cannot hold a stack.</exception>
     public static void Save(Picture picture, string path)
     {
         if (ImageFile.FormatOf(path) is not { } format)

@@ -38,6 +38,6 @@ internal static class DecodedPictures
             }
         }
 
-        return ImageFile.Read(file);
+        return ImageFile.ReadStack(file);
     }
 }

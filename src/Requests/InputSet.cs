@@ -31,11 +31,11 @@ internal sealed class InputSet(IInputFiles files)
     /// <summary>The file is read again for the upload, so a large data set is never in memory at once.</summary>
     public string AddFile(string reference) => AddFile(reference, files.Read(reference));
 
-    /// <param name="checkSize">Sees the height and width before the pixels are decoded.</param>
-    public DecodedInput AddDecoded(string reference, Action<long, long>? checkSize)
+    /// <param name="checkSize">Sees the size before the pixels are decoded.</param>
+    public DecodedInput AddDecoded(string reference, SizeCheck? checkSize)
     {
         var file = files.Read(reference);
-        var picture = InputException.At(files.NameOf(reference), () => ImageFile.Read(file, checkSize));
+        var picture = InputException.At(files.NameOf(reference), () => ImageFile.ReadStack(file, checkSize));
         var hash = AddFile(reference, file);
         openOffers.Add(DecodedPictures.Offer(hash, picture));
         return new(hash, picture);

@@ -1,3 +1,4 @@
+using Pnp.Formats;
 using Pnp.Grains;
 using Pnp.Restoration;
 
@@ -11,12 +12,15 @@ internal sealed class RestoreRequest(Func<string, string?> textOf, string prefix
     /// <summary>Whether the choice of the method is left to us.</summary>
     public bool IsMethodOpen => ReadSettings().Solver.Method == Method.Auto;
 
+    /// <summary>Those of the image that <see cref="ForImage"/> has read.</summary>
+    public int Planes { get; private set; } = 1;
+
     private OptionName MaskOption =>
         textOf(RestoreOptions.Holes.Key) is null ? RestoreOptions.Mask : RestoreOptions.Holes;
 
     /// <summary>One image is decoded here, so that a bad one is refused before any work starts.</summary>
-    /// <param name="checkSize">Sees each image's height and width before its pixels are decoded.</param>
-    public SweepDefinition ForImage(FoundImage image, Action<long, long>? checkSize = null)
+    /// <param name="checkSize">Sees each image's size before its pixels are decoded.</param>
+    public SweepDefinition ForImage(FoundImage image, SizeCheck? checkSize = null)
     {
         DecodedInput? Decode(OptionName option) =>
             textOf(option.Key) is { } reference ? inputs.AddDecoded(reference, checkSize) : null;
@@ -27,7 +31,9 @@ internal sealed class RestoreRequest(Func<string, string?> textOf, string prefix
         var initial = Decode(RestoreOptions.Initial);
         var truth = Decode(RestoreOptions.Truth);
         var measurement = Measurement.Of(input.Picture, mask);
-        new Problem(measurement, imaging, null, initial?.Picture.Raster, truth?.Picture.Raster).CheckSizes();
+        var problem = new Problem(measurement, imaging, null, initial?.Picture.Raster, truth?.Picture.Raster);
+        StackProblem.Of(input.Picture, problem).CheckSizes();
+        Planes = input.Picture.Planes;
         return definition with { Images = [new(image.Name, input.Hash, Initial: initial?.Hash, Truth: truth?.Hash)] };
     }
 

@@ -45,13 +45,14 @@ public sealed class Restorer : IDisposable
             DataTerms = settings.DataTerms,
             Preparation = settings.Preparation,
         };
-        using var solver = new Reconstruction(problem, settings.Solver, prior, device);
+        using var solver = new StackReconstruction(StackProblem.Of(picture, problem), settings.Solver, prior, device);
         solver.Run(cancellation: cancellation);
         cancellation.ThrowIfCancellationRequested();
         var report = solver.Report();
+        var template = StackProblem.Template(settings.StripMetadata ? picture.Stripped() : picture, problem);
         return report.Failure is { } failure
             ? throw new InputException(failure)
-            : new(picture.With(solver.Estimate()), report, solver.Kernel);
+            : new(template.With(solver.Estimate()), report, solver.Kernel);
     }
 
     /// <summary>Frees the denoiser. No solve may be running.</summary>

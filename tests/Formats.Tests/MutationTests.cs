@@ -55,6 +55,23 @@ public sealed class MutationTests
     public Task Images(string name) =>
         Mutate(name, file => ImageFile.Read(file, (height, width) => Limits.CheckKernel(height, width)));
 
+    /// <summary>Whatever is read of a damaged header must also be written again.</summary>
+    [Theory(Timeout = 600_000)]
+    [InlineData("cube.fits")]
+    [InlineData("extension.fits")]
+    [InlineData("imagej.tif")]
+    [InlineData("ome.tif")]
+    [InlineData("thumbnail-above.tif")]
+    [InlineData("exif.jpg")]
+    public Task Stacks_and_metadata(string name) => Mutate(name, file =>
+        {
+            var picture = ImageFile.ReadStack(file, (height, width, planes) =>
+                Limits.CheckKernel(height * planes, width)
+            );
+            var enlarged = picture with { Metadata = picture.Metadata.Enlarged(Enlargement.Centred(2)) };
+            return ImageFile.Write(enlarged, ImageFile.FormatOf(name)!.Value);
+        });
+
     private static Task Mutate(string name, Func<byte[], object> read)
     {
         var original = Fixture.Bytes(name);

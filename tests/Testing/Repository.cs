@@ -34,6 +34,21 @@ internal static class Repository
         return found!;
     }
 
+    /// <summary>A Python with these modules. Debian's packages serve its own, which need not be the first on PATH.</summary>
+    public static async Task<string> Python(string modules)
+    {
+        foreach (var python in new[] { Tool("python3"), "/usr/bin/python3" }.Where(System.IO.File.Exists))
+        {
+            if ((await Child.Run(python, "-c", $"import {modules}")).ExitCode == 0)
+            {
+                return python;
+            }
+        }
+
+        Require(false, $"Python lacks one of {modules}");
+        return "";
+    }
+
     private static string FindRoot(DirectoryInfo folder) =>
         System.IO.File.Exists(Path.Combine(folder.FullName, "Cluster.sln"))
             ? folder.FullName

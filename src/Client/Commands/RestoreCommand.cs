@@ -9,10 +9,7 @@ internal sealed class RestoreCommand : Command
         "OUTPUT",
         $"The restored image ({ImageFile.Extensions}), or a folder for a folder."
     );
-    private readonly Dictionary<string, Option<string?>> flags = RestoreOptions.All.ToDictionary(
-        option => option.Key,
-        option => Flag.Text($"--{option.Key}", option.Placeholder, option.Help)
-    );
+    private readonly Dictionary<string, Option> flags = RestoreOptions.All.ToDictionary(option => option.Key, FlagOf);
     private readonly Option<string?> saveKernel = Flag.Text(
         "--save-kernel",
         "FILE",
@@ -36,6 +33,14 @@ internal sealed class RestoreCommand : Command
         SetAction(Run);
     }
 
+    private static Option FlagOf(OptionName option) =>
+        option.Placeholder == OptionName.Switch
+            ? new Option<bool>($"--{option.Key}") { Description = option.Help }
+            : Flag.Text($"--{option.Key}", option.Placeholder, option.Help);
+
+    private static string? TextOf(Option flag, ParseResult parsed) =>
+        flag is Option<bool> toggle ? parsed.GetValue(toggle).ToString() : parsed.GetValue((Option<string?>)flag);
+
     private async Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
         var source = parsed.GetRequiredValue(input);
@@ -44,7 +49,7 @@ internal sealed class RestoreCommand : Command
         target = isFolder ? OutputPath.Folder(target) : OutputPath.Image(target);
         var files = new LocalFiles("");
         var inputs = new InputSet(files);
-        var request = new RestoreRequest(key => parsed.GetValue(flags[key]), "--", inputs);
+        var request = new RestoreRequest(key => TextOf(flags[key], parsed), "--", inputs);
         var title = Path.GetFileName(Path.TrimEndingDirectorySeparator(source));
         var definition = isFolder
             ? request.ForFolder(
@@ -56,6 +61,11 @@ internal sealed class RestoreCommand : Command
                 ]
             )
             : request.ForImage(new(title, source));
+
+        if (!isFolder)
+        {
+            InputException.At(target, () => ImageFile.CheckHolds(ImageFile.FormatOf(target)!.Value, request.Planes));
+        }
 
         var kernels = parsed.GetValue(saveKernel);
         var paths = isFolder ? RestorePaths.ForFolder(target, kernels) : RestorePaths.ForImage(target, kernels);

@@ -24,7 +24,7 @@ internal static class RestoreOutput
             var output = await service.Output(status.Id, row.Outcome, cancellation);
             if (output?.Result is not null)
             {
-                var picture = await output.ToPicture(async () =>
+                var picture = await output.ToPicture(results.Definition, async () =>
                     await ImageFile.ReadInput(await Fetch(row.Cell.Image.Hash!), results.Definition.Mask?.Hash, Fetch)
                 );
                 AtomicFile.Write(path, ImageFile.Write(picture, ImageFile.FormatOf(path) ?? ImageFormat.Png));

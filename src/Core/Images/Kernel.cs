@@ -34,8 +34,11 @@ public sealed record Kernel(int Height, int Width, double[] Weights)
     }
 
     /// <summary>How far the centre of mass lies from the centre, in pixels.</summary>
-    internal double Offset() =>
-        double.Hypot(
+    internal double Offset() => double.Hypot(Centroid().Down, Centroid().Across);
+
+    /// <summary>The centre of mass, from the centre.</summary>
+    internal (double Down, double Across) Centroid() =>
+        (
             Weights.Select((weight, at) => weight * ((at / Width) - (Height / 2))).Sum(),
             Weights.Select((weight, at) => weight * ((at % Width) - (Width / 2))).Sum()
         );

@@ -9,11 +9,18 @@ internal sealed record Likeness(
     IReadOnlyList<long>? ArrayShape
 )
 {
+    /// <summary>As it is for the result: enlarged, if that is.</summary>
+    public PictureMetadata? Metadata { get; init; }
+
     public static Likeness Of(Picture input) =>
-        new(input.Levels, input.Profile, input.PngChunks, input.IsPremultiplied, input.ArrayShape);
+        new(input.Levels, input.Profile, input.PngChunks, input.IsPremultiplied, input.ArrayShape)
+        {
+            Metadata = input.Metadata,
+        };
 
     /// <param name="alpha">The input's.</param>
-    public Picture On(Raster restored, Raster? alpha) =>
+    /// <param name="blanks">The input's.</param>
+    public Picture On(Raster restored, Raster? alpha, Raster? blanks = null) =>
         new Picture(restored, alpha)
         {
             Levels = Levels,
@@ -21,5 +28,7 @@ internal sealed record Likeness(
             PngChunks = PngChunks,
             IsPremultiplied = IsPremultiplied,
             ArrayShape = ArrayShape,
+            Blanks = blanks,
+            Metadata = Metadata ?? PictureMetadata.None,
         }.With(restored);
 }

@@ -33,7 +33,7 @@ public sealed partial record Picture
     {
         var colours = Channels;
         var perPixel = SamplesPerPixel;
-        var samples = new float[Height * Width * perPixel];
+        var samples = new float[Raster.Height * Width * perPixel];
         for (var at = 0; at < samples.Length; at++)
         {
             var (pixel, channel) = Math.DivRem(at, perPixel);

@@ -35,8 +35,11 @@ public sealed partial record Picture
         Alpha = alpha;
     }
 
-    /// <summary>The number of rows.</summary>
-    public int Height => Raster.Height;
+    /// <summary>The number of rows in a plane.</summary>
+    public int Height => Raster.Height / Planes;
+
+    /// <summary>1, or more for a stack, such as a time series or a FITS cube.</summary>
+    public int Planes => Metadata.Axes.Aggregate(1, (planes, length) => planes * length);
 
     /// <summary>The number of columns.</summary>
     public int Width => Raster.Width;
@@ -44,12 +47,18 @@ public sealed partial record Picture
     /// <summary>1 for grey, 3 for RGB, or 4 for CMYK with 1 for no ink. Alpha is not counted.</summary>
     public int Channels => Raster.Channels;
 
-    /// <summary>Height × width × channel values, nominally in 0–1 and never clipped.</summary>
+    /// <summary>Plane × height × width × channel values, nominally in 0–1 and never clipped.</summary>
     public ReadOnlyMemory<float> Pixels => Raster.Pixels;
 
+    /// <summary>A stack has its planes one below another.</summary>
     internal Raster Raster { get; init; }
 
     internal Raster? Alpha { get; init; }
+
+    /// <summary>1 where a FITS file has no value, if there are such pixels. It keeps the input's size.</summary>
+    internal Raster? Blanks { get; init; }
+
+    internal PictureMetadata Metadata { get; init; } = PictureMetadata.None;
 
     /// <summary>The channels, with alpha.</summary>
     internal int SamplesPerPixel => Channels + (Alpha is null ? 0 : 1);
@@ -73,12 +82,15 @@ public sealed partial record Picture
     /// <summary>Whether the file's EXIF or TIFF tags give a camera's make or model.</summary>
     internal bool IsFromCamera { get; init; }
 
+    /// <summary>The picture without its EXIF. The pixel size and the headers of instruments stay.</summary>
+    internal Picture Stripped() => this with { Metadata = Metadata with { Exif = null, IsStripped = true } };
+
     /// <summary>This picture's traits on restored pixels, which may be a whole multiple larger.</summary>
     internal Picture With(Raster restored) =>
         this with
         {
             Raster = restored,
-            Alpha = Alpha is null ? null : Alpha.Enlarged(restored.Width / Alpha.Width),
+            Alpha = Alpha?.EachPlane(Planes, plane => plane.Enlarged(restored.Width / plane.Width)),
         };
 
     /// <summary>
@@ -112,7 +124,7 @@ public sealed partial record Picture
         }
 
         var colours = Math.Min(3, Channels);
-        var pixels = new float[Height * Width * colours];
+        var pixels = new float[Raster.Height * Width * colours];
         for (var at = 0; at < pixels.Length; at++)
         {
             var (pixel, colour) = Math.DivRem(at, colours);
@@ -124,7 +136,7 @@ public sealed partial record Picture
 
         return this with
         {
-            Raster = new(Height, Width, colours, pixels),
+            Raster = new(Raster.Height, Width, colours, pixels),
             Profile = isCmyk ? null : Profile,
             IsPremultiplied = false,
         };

@@ -39,6 +39,7 @@ internal static class PictureMasks
     {
         var raster = picture.Raster;
         var former = picture.Levels;
+        mask = mask.Covering(picture);
         if (!former.IsGuessed || mask is null || mask.Height != raster.Height || mask.Width != raster.Width)
         {
             return picture;

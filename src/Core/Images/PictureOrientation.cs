@@ -12,8 +12,9 @@ internal static class PictureOrientation
 
         return picture with
         {
-            Raster = Turn(picture.Raster, orientation),
-            Alpha = picture.Alpha is null ? null : Turn(picture.Alpha, orientation),
+            Raster = picture.Raster.EachPlane(picture.Planes, plane => Turn(plane, orientation)),
+            Alpha = picture.Alpha?.EachPlane(picture.Planes, plane => Turn(plane, orientation)),
+            Metadata = picture.Metadata.Upright(orientation),
         };
     }
 

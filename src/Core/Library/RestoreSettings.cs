@@ -24,6 +24,9 @@ public sealed record RestoreSettings
     /// <summary>What lies past the picture's edges.</summary>
     public Boundary Boundary { get; init; } = Boundary.Open;
 
+    /// <summary>Whether the result is to have no EXIF. Its pixel size and colour profile stay.</summary>
+    public bool StripMetadata { get; init; }
+
     /// <summary>The method and its parameters.</summary>
     public SolverOptions Solver { get; init; } = new();
 

@@ -10,7 +10,7 @@ public sealed class Restored
         Report = report;
     }
 
-    /// <summary>The result, with the input's alpha, bit depth and colour profile.</summary>
+    /// <summary>The result, with the input's alpha, bit depth, colour profile and metadata.</summary>
     public Picture Picture { get; }
 
     /// <summary>The kernel that was estimated for a <see cref="BlindBlur"/>, and otherwise null.</summary>

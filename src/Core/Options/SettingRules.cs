@@ -29,6 +29,17 @@ internal static class SettingRules
             settings => Json.Name(settings.Boundary)
         );
 
+    public static SettingOption StripMetadata { get; } =
+        new(
+            new(
+                "strip-metadata",
+                OptionName.Switch,
+                "Write no EXIF, which may say where and when a picture was taken."
+            ),
+            (settings, text) => settings with { StripMetadata = UserText.Switch(text) },
+            settings => settings.StripMetadata ? "true" : null
+        );
+
     public static SettingOption Method { get; } = SettingOption.Of(SolverOption.MethodName);
 
     public static IReadOnlyList<SettingOption> OfDataTerms { get; } =
@@ -38,7 +49,8 @@ internal static class SettingRules
     public static IReadOnlyList<SettingOption> Parameters { get; } =
     [.. SolverOption.Parameters.Select(SettingOption.Of), .. OfDataTerms, .. Preparation.Options];
 
-    public static IReadOnlyList<SettingOption> All { get; } = [Scale, Noise, Boundary, Method, .. Parameters];
+    public static IReadOnlyList<SettingOption> All { get; } =
+    [Scale, Noise, Boundary, Method, .. Parameters, StripMetadata];
 
     /// <summary>The parameters that are set, as <c>key=value</c> words.</summary>
     public static IEnumerable<string> Describe(RestoreSettings settings) =>

@@ -33,22 +33,24 @@ internal sealed class ArrayImage : IImageCodec
     public byte[] Write(Picture picture, ImageFormat format)
     {
         picture = picture.AsPlainColour();
-        var keepsUnits = picture.ArrayShape is not null || picture.Levels.IsFloat;
+        var keepsUnits = picture.ArrayShape is not null || picture.Metadata.Fits is not null || picture.Levels.IsFloat;
         var levels = keepsUnits ? picture.Levels with { Ceiling = double.PositiveInfinity } : Levels.Nominal;
         var type = levels.Type == NumberType.Float64 ? NumberType.Float64 : NumberType.Float32;
         return Npy.Write(ShapeOf(picture), picture.ToSamples(levels), type);
     }
 
-    private static long[] ShapeOf(Picture picture)
+    public static long[] ShapeOf(Picture picture)
     {
-        var (height, width, _, _) = picture.Raster;
+        var height = picture.Height;
+        var width = picture.Width;
         if (picture.ArrayShape is { } original)
         {
             var leading = Layout([.. original]).Leading;
             return [.. original.Take(leading), height, width, .. original.Skip(leading + 2)];
         }
 
-        return picture.SamplesPerPixel == 1 ? [height, width] : [height, width, picture.SamplesPerPixel];
+        long[] samples = picture.SamplesPerPixel == 1 ? [] : [picture.SamplesPerPixel];
+        return [.. picture.Metadata.Axes, height, width, .. samples];
     }
 
     /// <summary>Leading axes of length 1, as a batch of one has, are passed over.</summary>

@@ -69,6 +69,7 @@ internal sealed class CmykJpeg : IImageCodec
             Profile = header.Metadata.IccProfile?.ToByteArray(),
             CompressionNoise = layout.Noise,
             IsFromCamera = exif.IsFromCamera,
+            Metadata = PhotographMetadata.Read(file, ImageFormat.Jpeg).Upright(exif.Orientation),
         };
     }
 
@@ -102,7 +103,7 @@ internal sealed class CmykJpeg : IImageCodec
         }
 
         jpeg.jpeg_finish_compress();
-        return stream.ToArray();
+        return PhotographMetadata.Write(stream.ToArray(), picture, format);
     }
 
     /// <summary>The library would print to standard output.</summary>

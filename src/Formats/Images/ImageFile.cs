@@ -8,7 +8,11 @@ internal enum ImageFormat
     Bmp,
     Webp,
     Npy,
+    Fits,
 }
+
+/// <summary>Sees an image's size before any pixel is decoded, and throws if it is too large.</summary>
+internal delegate void SizeCheck(long height, long width, int planes);
 
 internal interface IImageCodec
 {
@@ -17,6 +21,9 @@ internal interface IImageCodec
 
     /// <summary>From the header alone, before any rotation.</summary>
     (long Height, long Width) Size(byte[] file);
+
+    /// <summary>From the header alone: more than 1 for a stack, of which <see cref="Size"/> gives one plane.</summary>
+    int Planes(byte[] file) => 1;
 
     /// <summary>From the header alone: no fewer than the picture will have, alpha aside.</summary>
     int MostChannels(byte[] file);
@@ -31,11 +38,12 @@ internal interface IImageCodec
 /// </summary>
 internal static class ImageFile
 {
-    public const string Extensions = ".png, .jpg, .tif, .bmp, .webp or .npy";
-    public const string Names = "PNG, JPEG, TIFF, BMP, WebP or .npy";
+    public const string Extensions = ".png, .jpg, .tif, .bmp, .webp, .fits or .npy";
+    public const string Names = "PNG, JPEG, TIFF, BMP, WebP, FITS or .npy";
 
     private static readonly IImageCodec Arrays = new ArrayImage();
     private static readonly IImageCodec Tiffs = new TiffImage();
+    private static readonly IImageCodec Fits = new FitsImage();
     private static readonly IImageCodec CmykJpegs = new CmykJpeg();
     private static readonly IImageCodec Photographs = new Photograph();
 
@@ -43,40 +51,68 @@ internal static class ImageFile
 
     public static (long Height, long Width) Size(byte[] file) => Decode(file, codec => codec.Size(file));
 
+    public static int Planes(byte[] file) => Decode(file, codec => codec.Planes(file));
+
     public static int MostChannels(byte[] file) => Decode(file, codec => codec.MostChannels(file));
 
+    /// <summary>Reads one picture, and refuses a stack.</summary>
     /// <param name="checkSize">Sees the height and width before any pixel is decoded.</param>
-    public static Picture Read(byte[] file, Action<long, long>? checkSize = null)
+    public static Picture Read(byte[] file, Action<long, long>? checkSize = null) =>
+        ReadStack(file, (height, width, planes) =>
+        {
+            if (planes > 1)
+            {
+                throw Stack($"{planes} planes");
+            }
+
+            checkSize?.Invoke(height, width);
+        });
+
+    /// <summary>Reads a picture with all its planes.</summary>
+    public static Picture ReadStack(byte[] file, SizeCheck? checkSize = null)
     {
         var (height, width) = Size(file);
-        checkSize?.Invoke(height, width);
-        Limits.CheckPixels(height, width);
-        return Decode(file, codec => codec.Read(file), height * width);
+        var planes = Planes(file);
+        checkSize?.Invoke(height, width, planes);
+        Limits.CheckPixels(height, width, planes);
+        return Decode(file, codec => codec.Read(file), height * width * planes);
     }
 
     /// <summary>An input as it was restored, whose likeness its result takes.</summary>
     public static async Task<Picture> ReadInput(byte[] file, string? mask, Func<string, Task<byte[]>> fetch)
     {
-        var picture = Read(file);
+        var picture = ReadStack(file);
         if (mask is null)
         {
             return picture;
         }
 
         var maskFile = await fetch(mask);
-        return picture.Under(Read(maskFile).AsMask());
+        return picture.Under(ReadStack(maskFile).AsMask());
     }
 
     public static byte[] Write(Picture picture, ImageFormat format)
     {
+        CheckHolds(format, picture.Planes);
         var codec = format switch
         {
+            ImageFormat.Fits => Fits,
             ImageFormat.Npy => Arrays,
             ImageFormat.Tiff => Tiffs,
             ImageFormat.Jpeg when picture.Channels == Raster.CmykChannels => CmykJpegs,
             _ => Photographs,
         };
         return codec.Write(picture, format);
+    }
+
+    public static void CheckHolds(ImageFormat format, int planes)
+    {
+        if (planes > 1 && format is not (ImageFormat.Tiff or ImageFormat.Fits or ImageFormat.Npy))
+        {
+            throw new InputException(
+                $"The image is a stack of {planes} planes, and {ExtensionOf(format)} holds one. Write .tif, .fits or .npy."
+            );
+        }
     }
 
     public static ImageFormat? FormatOf(string fileName) =>
@@ -87,6 +123,7 @@ internal static class ImageFile
             ".TIF" or ".TIFF" => ImageFormat.Tiff,
             ".BMP" => ImageFormat.Bmp,
             ".WEBP" => ImageFormat.Webp,
+            ".FITS" or ".FIT" or ".FTS" => ImageFormat.Fits,
             ".NPY" => ImageFormat.Npy,
             _ => null,
         };
@@ -109,7 +146,7 @@ internal static class ImageFile
         new($"The file is a stack of images ({what}). Save the one to restore alone, or all as files in a folder.");
 
     private static IImageCodec? CodecFor(byte[] file) =>
-        Array.Find([Arrays, Tiffs, CmykJpegs, Photographs], codec => codec.Identify(file) is not null);
+        Array.Find([Arrays, Tiffs, Fits, CmykJpegs, Photographs], codec => codec.Identify(file) is not null);
 
     private static T Decode<T>(byte[] file, Func<IImageCodec, T> read, long pixels = 0)
     {

@@ -110,11 +110,12 @@ internal sealed class Photograph : IImageCodec
             PngChunks = png is null ? [] : PngChunks.Named(file, "gAMA", "cHRM", "sRGB", "cICP"),
             CompressionNoise = jpeg?.Noise ?? 0,
             IsFromCamera = exif.IsFromCamera,
+            Metadata = PhotographMetadata.Read(file, format!.Value).Upright(exif.Orientation),
         };
     }
 
     public byte[] Write(Picture picture, ImageFormat format) =>
-        PhotographWriter.Write(picture.AsPlainColour(), format, Codecs);
+        PhotographMetadata.Write(PhotographWriter.Write(picture.AsPlainColour(), format, Codecs), picture, format);
 
     private static Image<Rgba64> LoadPng(byte[] file, IImageInfo header)
     {

@@ -125,9 +125,7 @@ internal static class PhotographWriter
             (ImageFormat.Webp, { } profile) when picture.Channels == 3 => WebpChunks.WithProfile(
                 file,
                 profile,
-                picture.Height,
-                picture.Width,
-                picture.Alpha is not null
+                picture
             ),
             _ => file,
         };

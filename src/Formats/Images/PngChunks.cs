@@ -115,7 +115,17 @@ internal static class PngChunks
             packer.Write(profile);
         }
 
-        byte[] chunk = [0, 0, 0, 0, .. "iCCPICC profile\0\0"u8, .. packed.ToArray(), 0, 0, 0, 0];
+        return Of("iCCP"u8, [.. "ICC profile\0\0"u8, .. packed.ToArray()]);
+    }
+
+    public static byte[] Without(byte[] file, string name) =>
+        All(file).FirstOrDefault(chunk => NameOf(chunk) == name) is { Count: > 0 } found
+            ? [.. file.AsSpan(0, found.Offset), .. file.AsSpan(found.Offset + found.Count)]
+            : file;
+
+    public static byte[] Of(ReadOnlySpan<byte> name, byte[] content)
+    {
+        byte[] chunk = [0, 0, 0, 0, .. name, .. content, 0, 0, 0, 0];
         BinaryPrimitives.WriteInt32BigEndian(chunk, chunk.Length - Framing);
         BinaryPrimitives.WriteUInt32BigEndian(chunk.AsSpan(^4), Crc32.HashToUInt32(chunk.AsSpan(4..^4)));
         return chunk;

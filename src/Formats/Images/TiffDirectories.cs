@@ -2,107 +2,137 @@ using BitMiracle.LibTiff.Classic;
 
 namespace Pnp.Formats;
 
+/// <summary>What a directory declares of its image.</summary>
+/// <param name="SampledChannels">Its samples if they are more than grey and alpha can account for, and otherwise 1.</param>
+internal sealed record TiffPage(long Offset, long Height, long Width, FileType Kind, int SampledChannels);
+
 /// <summary>
 /// libtiff allocates whatever a directory declares, so the declarations are first held against the file's length.
 /// </summary>
 internal sealed class TiffDirectories
 {
-    private const int BigTiffVersion = 43;
+    /// <summary>Every plane may have a thumbnail.</summary>
+    private const int MostPages = 2 * Limits.Planes;
+    private const int MostSubdirectories = 16;
 
-    /// <summary>An entry has a tag and a type of two bytes each, then a count and a value of one word each.</summary>
-    private const int TagAndType = 4;
+    private readonly TagReader reader;
+    private readonly int fileLength;
 
-    private readonly byte[] file;
-    private readonly bool isBigEndian;
-    private readonly int wordSize;
-    private readonly int entryCountSize;
+    /// <summary>Pages may share their arrays, so the work of reading them all needs a bound of its own.</summary>
+    private double valuesLeft;
 
-    private TiffDirectories(byte[] file)
+    public TiffDirectories(byte[] file)
     {
-        this.file = file;
-        isBigEndian = file[0] == 'M';
-        var isBigTiff = Number(2, 2) == BigTiffVersion;
-        wordSize = isBigTiff ? 8 : 4;
-        entryCountSize = isBigTiff ? 8 : 2;
+        reader = new(file);
+        fileLength = file.Length;
+        valuesLeft = (16.0 * file.Length) + (4.0 * Limits.Pixels);
+        HashSet<long> seen = [];
+        var next = reader.FirstDirectory;
+        do
+        {
+            seen.Add(next);
+            Pages.Add(ReadPage(next));
+            next = Number(next + reader.EntryCountSize + (Entries(next) * reader.EntrySize), reader.WordSize);
+            if (Pages.Count > MostPages)
+            {
+                throw Limits.TooManyPlanes();
+            }
+        } while (next > 0 && next < fileLength && !seen.Contains(next));
+
+        IsWhole = next == 0;
     }
 
-    public static void CheckBounds(byte[] file, int mostPages) => new TiffDirectories(file).CheckPages(mostPages);
+    public List<TiffPage> Pages { get; } = [];
 
-    private void CheckPages(int mostPages)
+    /// <summary>Whether the chain of pages ends as it should, and not past the end of the file or in a loop.</summary>
+    public bool IsWhole { get; }
+
+    /// <summary>The pages that hang from the first, where TIFF/EP keeps the image of a thumbnail.</summary>
+    public IEnumerable<TiffPage> Subpages()
     {
-        var directory = Number(wordSize, wordSize);
-        for (var page = 0; page < mostPages && directory != 0 && (page == 0 || directory < file.Length); page++)
+        var pointers = reader.Directory(reader.FirstDirectory, id => id == TiffTag.SUBIFD);
+        return pointers.SelectMany(tag => tag.Integers()).Take(MostSubdirectories).Select(ReadPage);
+    }
+
+    private long Entries(long directory)
+    {
+        var entries = Number(directory, reader.EntryCountSize);
+        Spend(16.0 * entries);
+        return entries is < 0 or > ushort.MaxValue ? throw ImageFile.Damaged() : entries;
+    }
+
+    private TiffPage ReadPage(long directory)
+    {
+        Dictionary<TiffTag, long> tags = [];
+        var entries = Entries(directory);
+        for (var entry = 0; entry < entries; entry++)
         {
-            var entries = Number(directory, entryCountSize);
-            if (entries is < 0 or > ushort.MaxValue)
-            {
-                throw ImageFile.Damaged();
-            }
-
-            Dictionary<long, double> tags = [];
-            var at = directory + entryCountSize;
-            for (var entry = 0; entry < entries; entry++)
-            {
-                tags.TryAdd(Number(at, 2), Math.Max(1, ValueOfEntry(at)));
-                at += TagAndType + (2 * wordSize);
-            }
-
-            CheckBlocks(tags);
-            directory = Number(at, wordSize);
+            var at = directory + reader.EntryCountSize + (entry * reader.EntrySize);
+            tags.TryAdd((TiffTag)Number(at, 2), ValueOfEntry(at));
         }
+
+        CheckBlocks(tags);
+        var samples = tags.GetValueOrDefault(TiffTag.SAMPLESPERPIXEL, 1);
+        var isGrey = tags.GetValueOrDefault(TiffTag.PHOTOMETRIC, 1) == (long)Photometric.MINISBLACK;
+        return new(
+            directory,
+            tags.GetValueOrDefault(TiffTag.IMAGELENGTH),
+            tags.GetValueOrDefault(TiffTag.IMAGEWIDTH),
+            (FileType)tags.GetValueOrDefault(TiffTag.SUBFILETYPE),
+            isGrey && samples > 2 ? (int)Math.Min(samples, ushort.MaxValue) : 1
+        );
     }
 
     private long ValueOfEntry(long entry)
     {
-        var count = Number(entry + TagAndType, wordSize);
-        if (count < 0 || count > file.Length)
+        var count = Number(entry + TagReader.TagAndType, reader.WordSize);
+        if (count < 0 || count > fileLength)
         {
             throw ImageFile.Damaged();
         }
 
+        Spend(count);
         var size = (TiffType)Number(entry + 2, 2) switch
         {
             TiffType.BYTE or TiffType.SBYTE => 1,
             TiffType.SHORT or TiffType.SSHORT => 2,
-            TiffType.LONG8 or TiffType.SLONG8 => wordSize,
+            TiffType.LONG8 or TiffType.SLONG8 => reader.WordSize,
             _ => 4,
         };
-        return Number(entry + TagAndType + wordSize, size);
+        return Number(entry + TagReader.TagAndType + reader.WordSize, size);
     }
 
     /// <summary>
     /// Each strip or tile needs an offset in the file, and libtiff makes arrays of them before it reads any.
     /// </summary>
-    private void CheckBlocks(Dictionary<long, double> tags)
+    private void CheckBlocks(Dictionary<TiffTag, long> tags)
     {
-        double Tag(TiffTag tag, double absent) => tags.GetValueOrDefault((long)tag, absent);
+        double Tag(TiffTag tag, double absent) => tags.TryGetValue(tag, out var value) ? Math.Max(1, value) : absent;
 
         var height = Tag(TiffTag.IMAGELENGTH, 1);
         var width = Tag(TiffTag.IMAGEWIDTH, 1);
         var blockHeight = Tag(TiffTag.TILELENGTH, Tag(TiffTag.ROWSPERSTRIP, double.MaxValue));
         var blockWidth = Tag(TiffTag.TILEWIDTH, double.MaxValue);
-        var blocks = Math.Ceiling(width / blockWidth) * Math.Ceiling(height / blockHeight);
-        if (blocks * Tag(TiffTag.SAMPLESPERPIXEL, 1) > 4.0 * file.Length || height > Limits.Pixels)
+        var blocks =
+            Math.Ceiling(width / blockWidth) * Math.Ceiling(height / blockHeight) * Tag(TiffTag.SAMPLESPERPIXEL, 1);
+        if (blocks > 4.0 * fileLength || height > Limits.Pixels)
         {
             Limits.CheckPixels((long)height, (long)width);
             throw ImageFile.Damaged();
         }
+
+        // A tile is decoded whole, however small its page is.
+        Spend(blocks + (Tag(TiffTag.TILELENGTH, 0) * Tag(TiffTag.TILEWIDTH, 0) / 2));
     }
 
-    private long Number(long at, int size)
+    private void Spend(double values)
     {
-        if (at < 0 || at > file.Length - size)
+        valuesLeft -= values;
+        if (valuesLeft < 0)
         {
             throw ImageFile.Damaged();
         }
-
-        long value = 0;
-        for (var index = 0; index < size; index++)
-        {
-            var place = isBigEndian ? index : size - 1 - index;
-            value = (value << 8) | file[at + place];
-        }
-
-        return value;
     }
+
+    private long Number(long at, int size) => reader.Number(at, size) ?? throw ImageFile.Damaged();
 }

@@ -5,28 +5,24 @@ namespace Pnp.Formats;
 /// <summary>TIFF, through libtiff: what its tags mean. <see cref="TiffSamples"/> unpacks the numbers.</summary>
 internal sealed class TiffImage : IImageCodec
 {
-    private const int MostPages = 64;
-    private const int RowsPerStrip = 64;
-
     static TiffImage() => Tiff.SetErrorHandler(new QuietErrors());
 
-    public ImageFormat? Identify(ReadOnlySpan<byte> file) =>
-        file is [(byte)'I', (byte)'I', 42 or 43, 0, ..] or [(byte)'M', (byte)'M', 0, 42 or 43, ..]
-            ? ImageFormat.Tiff
-            : null;
+    public ImageFormat? Identify(ReadOnlySpan<byte> file) => TagReader.Matches(file) ? ImageFormat.Tiff : null;
 
     public (long Height, long Width) Size(byte[] file)
     {
-        using var tiff = Open(file);
-        return ((uint)tiff.Number(TiffTag.IMAGELENGTH), (uint)tiff.Number(TiffTag.IMAGEWIDTH));
+        var page = TiffPages.Of(file).Images[0];
+        return (page.Height, page.Width);
     }
+
+    public int Planes(byte[] file) => TiffPages.Of(file).Planes;
 
     public int MostChannels(byte[] file)
     {
-        using var tiff = Open(file);
+        using var tiff = Open(file, TiffPages.Of(file).Images[0]);
         return (Photometric)tiff.Number(TiffTag.PHOTOMETRIC, (int)Photometric.MINISBLACK) switch
         {
-            Photometric.MINISBLACK or Photometric.MINISWHITE when tiff.Number(TiffTag.SAMPLESPERPIXEL) < 3 => 1,
+            Photometric.MINISBLACK or Photometric.MINISWHITE => 1,
             Photometric.SEPARATED => 4,
             _ => 3,
         };
@@ -34,134 +30,140 @@ internal sealed class TiffImage : IImageCodec
 
     public Picture Read(byte[] file)
     {
-        using var tiff = Open(file);
-        var height = tiff.Number(TiffTag.IMAGELENGTH);
-        var width = tiff.Number(TiffTag.IMAGEWIDTH);
-        var perPixel = tiff.Number(TiffTag.SAMPLESPERPIXEL);
-        var bits = tiff.Number(TiffTag.BITSPERSAMPLE);
-        var photometric = (Photometric)tiff.Number(TiffTag.PHOTOMETRIC, (int)Photometric.MINISBLACK);
-        if (photometric == Photometric.YCBCR && (Compression)tiff.Number(TiffTag.COMPRESSION) == Compression.JPEG)
-        {
-            tiff.SetField(TiffTag.JPEGCOLORMODE, JpegColorMode.RGB);
-            photometric = Photometric.RGB;
-        }
+        var pages = TiffPages.Of(file);
+        using var tiff = Open(file, pages.Images[0]);
+        var layout = Layout.Of(tiff);
+        var sampled = pages.Images[0].SampledChannels;
+        var colours = ColoursOf(layout, sampled);
+        var (samples, type) = ReadPages(tiff, pages, layout, file.Length);
+        Select(tiff, pages.Images[0]);
 
-        var colours = photometric switch
-        {
-            Photometric.MINISBLACK or Photometric.MINISWHITE or Photometric.PALETTE => 1,
-            Photometric.RGB => 3,
-            Photometric.SEPARATED => Raster.CmykChannels,
-            _ => throw new InputException(
-                $"The TIFF's colours are {photometric}, which pnp does not read. Export it as grey, RGB or CMYK."
-            ),
-        };
-        var extras = tiff.GetField(TiffTag.EXTRASAMPLES)?[1].ToShortArray() ?? [];
-        if (perPixel < colours)
-        {
-            throw ImageFile.Damaged();
-        }
-
-        if (perPixel > colours + 1)
-        {
-            throw ImageFile.Stack($"{perPixel} channels");
-        }
-
-        var hasAlpha = perPixel > colours;
-
-        var (samples, type) = TiffSamples.Read(tiff, file.Length);
-        var isInverted = photometric is Photometric.MINISWHITE or Photometric.SEPARATED;
-        var hasKnownWhite = type < NumberType.Float16 && (isInverted || bits % 8 != 0);
-        double? white = hasKnownWhite ? Math.Pow(2, bits) - 1 : null;
-        var picture =
-            photometric == Photometric.PALETTE && !hasAlpha
-                ? FromPalette(tiff, height, width, samples)
-                : Picture.FromSamples(height, width, colours, hasAlpha, samples, type, white);
+        var rows = (int)pages.Images[0].Height * pages.Planes;
+        var width = (int)pages.Images[0].Width;
+        var hasAlpha = layout.Samples / sampled > colours;
+        var isInverted = layout.Photometric is Photometric.MINISWHITE or Photometric.SEPARATED;
+        var hasKnownWhite = type < NumberType.Float16 && (isInverted || layout.Bits % 8 != 0);
+        double? white = hasKnownWhite ? Math.Pow(2, layout.Bits) - 1 : null;
+        var hasPalette = layout.Photometric == Photometric.PALETTE && !hasAlpha;
+        var picture = hasPalette
+            ? FromPalette(tiff, rows, width, samples)
+            : Picture.FromSamples(rows, width, colours, hasAlpha, samples, type, white);
         if (isInverted)
         {
             picture = Inverted(picture);
         }
 
-        picture = picture.Upright(tiff.Number(TiffTag.ORIENTATION, 1)) with
+        var extras = tiff.GetField(TiffTag.EXTRASAMPLES)?[1].ToShortArray() ?? [];
+        var isInterleaved = (PlanarConfig)tiff.Number(TiffTag.PLANARCONFIG) != PlanarConfig.SEPARATE;
+        var keepsLayout = !hasPalette && layout.Bits >= 8;
+        picture = picture with
         {
+            Levels = layout.Bits < 8 ? Levels.EightBit : picture.Levels,
             Profile = tiff.GetField(TiffTag.ICCPROFILE)?[1].ToByteArray(),
             IsPremultiplied = hasAlpha && extras is [(short)ExtraSample.ASSOCALPHA],
             IsFromCamera = Exif.NamesCamera(tiff.Text(TiffTag.MAKE), tiff.Text(TiffTag.MODEL)),
+            Metadata = TiffMetadata.Read(file, pages, picture.SamplesPerPixel, keepsLayout) with
+            {
+                SampledChannels = sampled > 1 ? new(sampled, isInterleaved) : null,
+            },
         };
-        CheckSingle(tiff);
-        return bits < 8 ? picture with { Levels = Levels.EightBit } : picture;
+        return picture.Upright(tiff.Number(TiffTag.ORIENTATION, 1));
     }
 
-    public byte[] Write(Picture picture, ImageFormat format)
+    public byte[] Write(Picture picture, ImageFormat format) =>
+        TiffWriter.Write(picture.Channels == Raster.CmykChannels ? Inverted(picture) : picture);
+
+    private static Tiff Open(byte[] file, TiffPage page)
     {
-        var (height, width, colours, _) = picture.Raster;
-        var type = picture.Levels.Type == NumberType.Float16 ? NumberType.Float32 : picture.Levels.Type;
-        var stored = colours == Raster.CmykChannels ? Inverted(picture) : picture;
-        var bytes = Numbers.Encode(stored.ToSamples(picture.Levels), type);
-        using var stream = new MemoryStream();
-        using (var tiff = Tiff.ClientOpen("image", "w", stream, new TiffStream()))
-        {
-            tiff.SetField(TiffTag.IMAGELENGTH, height);
-            tiff.SetField(TiffTag.IMAGEWIDTH, width);
-            tiff.SetField(TiffTag.SAMPLESPERPIXEL, picture.SamplesPerPixel);
-            tiff.SetField(TiffTag.BITSPERSAMPLE, 8 * type.Size());
-            tiff.SetField(TiffTag.SAMPLEFORMAT, TiffSamples.FormatOf(type));
-            tiff.SetField(
-                TiffTag.PHOTOMETRIC,
-                colours switch
-                {
-                    1 => Photometric.MINISBLACK,
-                    3 => Photometric.RGB,
-                    _ => Photometric.SEPARATED,
-                }
-            );
-            tiff.SetField(TiffTag.PLANARCONFIG, PlanarConfig.CONTIG);
-            tiff.SetField(TiffTag.COMPRESSION, Compression.ADOBE_DEFLATE);
-            tiff.SetField(TiffTag.ROWSPERSTRIP, Math.Min(height, RowsPerStrip));
-            if (picture.Alpha is not null)
-            {
-                var kind = picture.IsPremultiplied ? ExtraSample.ASSOCALPHA : ExtraSample.UNASSALPHA;
-                tiff.SetField(TiffTag.EXTRASAMPLES, 1, new[] { (short)kind });
-            }
-
-            if (picture.Profile is { } profile)
-            {
-                tiff.SetField(TiffTag.ICCPROFILE, profile.Length, profile);
-            }
-
-            for (var row = 0; row < height; row++)
-            {
-                var isWritten = tiff.WriteScanline(bytes, row * (bytes.Length / height), row, 0);
-                if (!isWritten)
-                {
-                    throw new IOException("The TIFF could not be encoded.");
-                }
-            }
-        }
-
-        return stream.ToArray();
-    }
-
-    private static Tiff Open(byte[] file)
-    {
-        TiffDirectories.CheckBounds(file, MostPages + 1);
-        return Tiff.ClientOpen("image", "r", new MemoryStream(file, writable: false), new TiffStream())
+        var tiff = Tiff.ClientOpen("image", "r", new MemoryStream(file, writable: false), new TiffStream())
             ?? throw ImageFile.Damaged();
+        Select(tiff, page);
+        return tiff;
     }
 
-    /// <summary>Thumbnails and the levels of a pyramid are no further images.</summary>
-    private static void CheckSingle(Tiff tiff)
+    /// <summary>The limits were held against the size that we read, so libtiff must have read the same.</summary>
+    private static void Select(Tiff tiff, TiffPage page)
     {
-        var height = tiff.Number(TiffTag.IMAGELENGTH);
-        var width = tiff.Number(TiffTag.IMAGEWIDTH);
-        for (var page = 1; page < MostPages && tiff.ReadDirectory(); page++)
+        var isSound =
+            tiff.SetSubDirectory(page.Offset)
+            && tiff.Number(TiffTag.IMAGELENGTH) == page.Height
+            && tiff.Number(TiffTag.IMAGEWIDTH) == page.Width
+            && (page.SampledChannels == 1 || tiff.Number(TiffTag.SAMPLESPERPIXEL) == page.SampledChannels);
+        if (!isSound)
         {
-            var isPreview = ((FileType)tiff.Number(TiffTag.SUBFILETYPE) & (FileType.REDUCEDIMAGE | FileType.MASK)) != 0;
-            var isLarger = tiff.Number(TiffTag.IMAGELENGTH) > height && tiff.Number(TiffTag.IMAGEWIDTH) > width;
-            if (!isPreview || isLarger)
-            {
-                throw ImageFile.Stack("a TIFF with several pages");
-            }
+            throw ImageFile.Damaged();
         }
+
+        if (IsJpegOfColour(tiff))
+        {
+            tiff.SetField(TiffTag.JPEGCOLORMODE, JpegColorMode.RGB);
+        }
+    }
+
+    private static bool IsJpegOfColour(Tiff tiff) =>
+        (Photometric)tiff.Number(TiffTag.PHOTOMETRIC) == Photometric.YCBCR
+        && (Compression)tiff.Number(TiffTag.COMPRESSION) == Compression.JPEG;
+
+    private static int ColoursOf(Layout layout, int sampledChannels)
+    {
+        var colours = layout.Photometric switch
+        {
+            Photometric.MINISBLACK or Photometric.MINISWHITE or Photometric.PALETTE => 1,
+            Photometric.RGB => 3,
+            Photometric.SEPARATED => Raster.CmykChannels,
+            _ => throw new InputException(
+                $"The TIFF's colours are {layout.Photometric}, which pnp does not read. Export it as grey, RGB or CMYK."
+            ),
+        };
+        if (layout.Samples < colours)
+        {
+            throw ImageFile.Damaged();
+        }
+
+        if (layout.Samples / sampledChannels > colours + 1)
+        {
+            throw new InputException(
+                $"The TIFF has {layout.Samples} channels, which is more than its colours and alpha. "
+                    + "Export it without the others, or as a stack of grey channels."
+            );
+        }
+
+        return colours;
+    }
+
+    /// <summary>The planes one after another.</summary>
+    private static (float[] Samples, NumberType Type) ReadPages(
+        Tiff tiff,
+        TiffPages pages,
+        Layout layout,
+        int fileLength
+    )
+    {
+        if (pages.Planes == 1)
+        {
+            return TiffSamples.Read(tiff, fileLength);
+        }
+
+        var sampled = pages.Images[0].SampledChannels;
+        List<float[]> read = [];
+        var type = NumberType.UInt8;
+        foreach (var page in pages.Images)
+        {
+            Select(tiff, page);
+            if (Layout.Of(tiff) != layout)
+            {
+                throw TiffPages.Unlike("in their colours or their number type");
+            }
+
+            var stored = TiffSamples.Read(tiff, fileLength);
+            type = stored.Type;
+            read.Add(Numbers.Gather(stored.Samples, 0, [sampled, stored.Samples.Length / sampled], [1, sampled]));
+        }
+
+        return (
+            PictureStacks.Join([.. read.Select(samples => new Raster(1, samples.Length, 1, samples))]).Pixels,
+            type
+        );
     }
 
     private static Picture Inverted(Picture picture) =>
@@ -181,6 +183,26 @@ internal sealed class TiffImage : IImageCodec
         }
 
         return Picture.FromSamples(height, width, colours, hasAlpha: false, samples, NumberType.UInt8);
+    }
+
+    /// <summary>What the pages of a stack must share, beside their size.</summary>
+    /// <param name="Palette">The hash of its colour table, if it has one.</param>
+    private sealed record Layout(Photometric Photometric, int Samples, int Bits, int Format, string? Palette)
+    {
+        public static Layout Of(Tiff tiff)
+        {
+            var stated = (Photometric)tiff.Number(TiffTag.PHOTOMETRIC, (int)Photometric.MINISBLACK);
+            var palette = stated == Photometric.PALETTE ? tiff.GetField(TiffTag.COLORMAP) : null;
+            return new(
+                IsJpegOfColour(tiff) ? Photometric.RGB : stated,
+                tiff.Number(TiffTag.SAMPLESPERPIXEL),
+                tiff.Number(TiffTag.BITSPERSAMPLE),
+                tiff.Number(TiffTag.SAMPLEFORMAT),
+                palette is null
+                    ? null
+                    : ContentHash.OfJson(Array.ConvertAll(palette, channel => channel.ToShortArray()))
+            );
+        }
     }
 
     /// <summary>The library would print to the console. Its calls also say when they fail.</summary>

@@ -9,6 +9,9 @@ internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Resu
     /// <summary>Of a restored file, at the input's size.</summary>
     public Raster? Alpha { get; init; }
 
+    /// <summary>Likewise: where a FITS file has no value.</summary>
+    public Raster? Blanks { get; init; }
+
     /// <summary>The kernel that was estimated, if one was.</summary>
     public Kernel? Kernel { get; init; }
 
@@ -27,15 +30,22 @@ internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Resu
             Likeness = header.Likeness,
             Kernel = header.Kernel,
             Alpha = Image("alpha"),
+            Blanks = Image("blanks"),
         };
     }
 
     public byte[] Encode()
     {
         var tensors = new Dictionary<string, TensorData>();
-        foreach (
-            var (name, image) in new[] { ("result", Result), ("input", Input), ("truth", Truth), ("alpha", Alpha) }
-        )
+        (string, Raster?)[] images =
+        [
+            ("result", Result),
+            ("input", Input),
+            ("truth", Truth),
+            ("alpha", Alpha),
+            ("blanks", Blanks),
+        ];
+        foreach (var (name, image) in images)
         {
             if (image is not null)
             {
@@ -50,10 +60,11 @@ internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Resu
 
     /// <summary>The result as its input's file would hold it.</summary>
     /// <param name="readInput">Called only for an output that was stored without its likeness.</param>
-    public async Task<Picture> ToPicture(Func<Task<Picture>> readInput)
+    public async Task<Picture> ToPicture(SweepDefinition job, Func<Task<Picture>> readInput)
     {
         var result = Result ?? throw new InvalidOperationException("The output was stored without its image.");
-        return Likeness?.On(result, Alpha) ?? (await readInput()).With(result);
+        var picture = Likeness?.On(result, Alpha, Blanks) ?? InLikenessOf(await readInput(), result);
+        return job.StripsMetadata == true ? picture.Stripped() : picture;
     }
 
     /// <param name="readOperator">Gives the job's own, and is called only if no kernel was estimated.</param>
@@ -61,6 +72,12 @@ internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Resu
         Kernel
         ?? (ImagingOperator.FromBlob(await readOperator()) as Blur)?.Kernel
         ?? throw new InputException("This restoration has no kernel, since its operator is no blur.");
+
+    private static Picture InLikenessOf(Picture input, Raster result) =>
+        input.With(result) with
+        {
+            Metadata = input.Metadata.Enlarged(Enlargement.Centred(result.Width / input.Width)),
+        };
 
     private sealed record Header(
         int Version,

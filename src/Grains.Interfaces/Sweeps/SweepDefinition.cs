@@ -46,6 +46,9 @@ internal sealed record SweepDefinition(
 
     public SweepMask? Mask { get; init; }
 
+    /// <summary>True if results are written without EXIF, and otherwise null. It changes no solve.</summary>
+    public bool? StripsMetadata { get; init; }
+
     public int Count => Images.Count * KernelsPerImage * Scales.Count * Noises.Count * Variants.Count;
 
     /// <summary>The noise level that the report's curves and gallery show: the middle one.</summary>
@@ -61,7 +64,11 @@ internal sealed record SweepDefinition(
         SweepKernel kernel,
         RestoreSettings settings,
         Variant variant
-    ) => new(title, [], [kernel], Pairing.All, [settings.Scale], [settings.Noise], [variant], null, SaveImages: true);
+    ) =>
+        new(title, [], [kernel], Pairing.All, [settings.Scale], [settings.Noise], [variant], null, SaveImages: true)
+        {
+            StripsMetadata = settings.StripMetadata ? true : null,
+        };
 
     /// <summary>Grid order: by image, then kernel, scale, noise and variant.</summary>
     public Cell CellAt(int index)

@@ -5,6 +5,16 @@ internal sealed class BlurMath(Blur blur) : OperatorMath
 {
     private static readonly int[] FastFftFactors = [2, 3, 5, 7, 11, 13];
 
+    /// <summary>The input's first pixel is the kernel's mean of the scene, taken about the result's first pixel.</summary>
+    public override Enlargement? Enlargement
+    {
+        get
+        {
+            var (down, across) = blur.Kernel.Centroid();
+            return blur.Scale == 1 ? null : new(blur.Scale, Math.Round(-across, 2), Math.Round(-down, 2));
+        }
+    }
+
     /// <summary>Image i of a batch takes kernel i. The size is the unknown's.</summary>
     public static LinearOperator Circular(
         IReadOnlyList<Kernel> kernels,

@@ -5,6 +5,9 @@ internal abstract class OperatorMath
 {
     public static OperatorMath Of(ImagingOperator record) => Mathematics<OperatorMath>.Of(record);
 
+    /// <summary>How the result's pixels lie on the input's, where they are finer.</summary>
+    public virtual Enlargement? Enlargement => null;
+
     /// <exception cref="InputException">The measurement cannot have come through this operator.</exception>
     public abstract ImageShape ResultShape(Measurement measurement);
 

@@ -33,7 +33,7 @@ internal sealed record Measurement(Raster Values)
     public static Measurement Of(Picture picture, Mask? mask) =>
         new(picture.Raster)
         {
-            Mask = mask?.Seen,
+            Mask = mask?.Seen.Covering(picture),
             IsMaskSoft = mask is { IsSoft: true },
             Alpha = picture.IsPremultiplied ? null : picture.Alpha,
             Levels = picture.Levels,

@@ -47,6 +47,15 @@ internal static class MemoryEstimate
     /// <summary>What the allocator keeps of tensors that are small enough to be reused.</summary>
     private const long MostKeptBytes = 200_000_000;
 
+    /// <summary>What each plane of a stack adds on the host, while it waits and once it is done.</summary>
+    /// <param name="isScored">Whether its input and truth are kept too, at the result's size.</param>
+    public static long OfPlane(ImageShape unknown, long decodedValues, bool isScored)
+    {
+        // The plane itself, its copy in the joined result, and that one's bytes.
+        var results = 3 * (isScored ? 3 : 1);
+        return (DecodingBytes * decodedValues) + (results * unknown.Values * sizeof(float));
+    }
+
     /// <param name="unknown">The size of the iterates.</param>
     /// <param name="decodedValues">Of all the images that are read for it.</param>
     /// <param name="dataTerms">Those that may apply.</param>

@@ -146,12 +146,5 @@ internal sealed class Reconstruction : IDisposable
         waiting = null;
     }
 
-    private TracePoint AfterSearch(TracePoint point) =>
-        SearchTrace is [.., var last]
-            ? point with
-            {
-                Evaluations = point.Evaluations + last.Evaluations,
-                Seconds = point.Seconds + last.Seconds,
-            }
-            : point;
+    private TracePoint AfterSearch(TracePoint point) => point.After(SearchTrace is [.., var last] ? last : null);
 }

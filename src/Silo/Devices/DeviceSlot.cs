@@ -63,10 +63,10 @@ internal sealed class DeviceSlot(
         var model = models.Borrow(inputs.Spec.Model, () =>
             ReadModel(BlobRef.Input(inputs.Spec.Model, inputs.Spec.Tenant))
         );
-        Reconstruction? solver = null;
+        StackReconstruction? solver = null;
         try
         {
-            solver = new Reconstruction(
+            solver = new StackReconstruction(
                 decoded.Problem,
                 inputs.Spec.Options,
                 new(model.Model, model.Denoiser),
@@ -74,10 +74,11 @@ internal sealed class DeviceSlot(
                 checkpoint
             );
             Progress = new(solver.Trace.Count, solver.MaxIterations, null);
-            var blank = new SolveOutput([], null, null, decoded.Problem.Truth)
+            var blank = new SolveOutput([], null, null, decoded.Problem.Truth())
             {
                 Likeness = decoded.Likeness,
                 Alpha = decoded.Alpha,
+                Blanks = decoded.Blanks,
             };
             return new(this, solver, blank, model);
         }
@@ -134,7 +135,7 @@ internal sealed class DeviceSlot(
     }
 
     /// <param name="blank">The parts of the output that do not come from the solver.</param>
-    private sealed class Solve(DeviceSlot slot, Reconstruction solver, SolveOutput blank, ModelCache.Lease model)
+    private sealed class Solve(DeviceSlot slot, StackReconstruction solver, SolveOutput blank, ModelCache.Lease model)
         : ISolve
     {
         private volatile ImmutableList<TracePoint> trace = [.. solver.Trace];

@@ -5,7 +5,12 @@ using Pnp.Restoration;
 namespace Pnp.Silo;
 
 /// <summary>A problem, and for a restored file what its result is written back with.</summary>
-internal sealed record DecodedProblem(Problem Problem, Likeness? Likeness = null, Raster? Alpha = null);
+internal sealed record DecodedProblem(
+    StackProblem Problem,
+    Likeness? Likeness = null,
+    Raster? Alpha = null,
+    Raster? Blanks = null
+);
 
 /// <summary>The blobs that a spec names, and the problem that they make.</summary>
 internal sealed record ProblemInputs(
@@ -38,7 +43,10 @@ internal sealed record ProblemInputs(
         var imaging = ImagingOperator.FromBlob(Operator).At(Spec.Scale, Spec.Boundary);
         if (Spec.Simulation is { } simulation)
         {
-            return new(Simulate(picture, imaging, simulation, mask?.Seen));
+            var planes = Enumerable
+                .Range(0, picture.Planes)
+                .Select(index => Simulate(picture.Plane(index), imaging, simulation, mask?.Seen));
+            return new(StackProblem.Sharing([.. planes]));
         }
 
         picture = picture.Under(mask?.Seen);
@@ -49,7 +57,9 @@ internal sealed record ProblemInputs(
             DataTerms = Spec.DataTerms ?? [],
             Preparation = Spec.Preparation,
         };
-        return new(problem, Likeness.Of(picture), picture.Alpha);
+        var stack = StackProblem.Of(picture, problem);
+        var template = StackProblem.Template(picture, problem);
+        return new(stack, Likeness.Of(template), template.Alpha, template.Blanks);
     }
 
     private static Picture? Optional(string? hash, byte[]? file, string role) =>

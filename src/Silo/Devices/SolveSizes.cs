@@ -11,7 +11,7 @@ internal sealed class SolveSizes(Func<string, string?, Task<byte[]>> read)
 {
     private const int MostRemembered = 256;
 
-    private readonly ConcurrentDictionary<string, ImageShape> images = [];
+    private readonly ConcurrentDictionary<string, StackShape> images = [];
     private readonly ConcurrentDictionary<string, ImagingOperator> operators = [];
     private readonly ConcurrentDictionary<string, ModelFootprint> models = [];
 
@@ -36,11 +36,12 @@ internal sealed class SolveSizes(Func<string, string?, Task<byte[]>> read)
 
     private static MemoryNeed Estimate(
         ReconstructionSpec spec,
-        ImageShape file,
+        StackShape stack,
         ImagingOperator imaging,
         ModelFootprint model
     )
     {
+        var file = stack.Plane;
         var math = OperatorMath.Of(imaging);
         var side = spec.Simulation?.Crop ?? int.MaxValue;
         var unknown = spec.Simulation is null
@@ -52,14 +53,22 @@ internal sealed class SolveSizes(Func<string, string?, Task<byte[]>> read)
             };
         var others = new[] { spec.Initial, spec.Truth }.Count(hash => hash is not null);
         var decoded = file.Values + (others * unknown.Values);
-        return MemoryEstimate.Of(unknown, decoded, spec.Options, spec.DataTerms ?? [], model);
+        var need = MemoryEstimate.Of(unknown, decoded, spec.Options, spec.DataTerms ?? [], model);
+        if (stack.Planes == 1)
+        {
+            return need;
+        }
+
+        var isScored = spec.Truth is not null || spec.Simulation is not null;
+        return need with { Host = need.Host + (stack.Planes * MemoryEstimate.OfPlane(unknown, decoded, isScored)) };
     }
 
-    private static ImageShape ShapeOf(byte[] file)
+    private static StackShape ShapeOf(byte[] file)
     {
         var (height, width) = ImageFile.Size(file);
-        Limits.CheckPixels(height, width);
-        return new((int)height, (int)width, ImageFile.MostChannels(file));
+        var planes = ImageFile.Planes(file);
+        Limits.CheckPixels(height, width, planes);
+        return new(new((int)height, (int)width, ImageFile.MostChannels(file)), planes);
     }
 
     private static ModelFootprint FootprintOf(byte[] file) => ModelFootprint.Of(ModelWeights.FromSafetensors(file));
@@ -83,4 +92,6 @@ internal sealed class SolveSizes(Func<string, string?, Task<byte[]>> read)
 
         return known.GetOrAdd(hash, parse(await read(hash, tenant)));
     }
+
+    private sealed record StackShape(ImageShape Plane, int Planes);
 }

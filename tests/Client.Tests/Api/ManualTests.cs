@@ -9,7 +9,7 @@ public sealed partial class ManualTests : ApiTest
     public async Task The_examples_of_the_API_page_run_as_written()
     {
         Array.ForEach(["curl", "jq"], tool => Repository.Tool(tool));
-        var python = await Python();
+        var python = await Repository.Python("requests");
         await Server.Start();
         Files.Write("photo.png", Samples.Png(40, 40));
         var environment = Environment(await Server.AddTenant("lab"));
@@ -83,21 +83,6 @@ public sealed partial class ManualTests : ApiTest
         Assert.Equal(jobs, (await Remote("jobs", "list")).Expect(0).Output.Count(letter => letter == '\n'));
         environment["PNP_API_KEY"] = "pnp_lab_0";
         Assert.Contains("This key is not valid", (await Remote("jobs", "list")).Expect(2).Errors);
-    }
-
-    /// <summary>Debian's packages serve its own Python, which need not be the first on PATH.</summary>
-    private static async Task<string> Python()
-    {
-        foreach (var python in new[] { Repository.Tool("python3"), "/usr/bin/python3" }.Where(File.Exists))
-        {
-            if ((await Child.Run(python, "-c", "import requests")).ExitCode == 0)
-            {
-                return python;
-            }
-        }
-
-        Repository.Require(false, "Python's requests is not installed");
-        return "";
     }
 
     [GeneratedRegex(@"```(\w+)\n(.*?)```", RegexOptions.Singleline)]

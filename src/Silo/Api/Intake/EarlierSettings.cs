@@ -40,7 +40,12 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
             settings.Add(new(RestoreOptions.Model.Key, ReconstructionSpec.WaveletModel));
         }
 
-        var values = variant.ToSettings() with { Scale = definition.Scales[0], Noise = definition.Noises[0] };
+        var values = variant.ToSettings() with
+        {
+            Scale = definition.Scales[0],
+            Noise = definition.Noises[0],
+            StripMetadata = definition.StripsMetadata == true,
+        };
         foreach (var option in SettingRules.All)
         {
             if (option.Show(values) is { } text && text != option.Show(new()))

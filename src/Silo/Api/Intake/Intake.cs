@@ -20,12 +20,12 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy, 
 
     private Quotas Quotas => caller.Account.Quotas;
 
-    public void CheckPixels(long height, long width)
+    public void CheckPixels(long height, long width, int planes)
     {
-        if ((double)height * width > Quotas.Pixels)
+        if ((double)height * width * planes > Quotas.Pixels)
         {
             throw new InputException(
-                $"{width}×{height} pixels is over your limit of {Quotas.Pixels:N0}. Crop the image, or ask for a higher quota."
+                $"{Limits.DescribeSize(height, width, planes)} is over your limit of {Quotas.Pixels:N0}. Crop the image, or ask for a higher quota."
             );
         }
     }
@@ -124,34 +124,39 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy, 
             .Concat(sweep.Kernels.Select(kernel => kernel.Hash));
         List<StoredInput> inputs = [];
         var resultPixels = 0.0;
+        var extraPlanes = 0.0;
         foreach (var input in pictures.Union(others).Append(hash))
         {
             var content = await read(input);
             inputs.Add(new(input, content.Length));
-            if (pictures.Contains(input) && SizeOf(content) is var (height, width))
+            if (pictures.Contains(input) && SizeOf(content) is var (height, width, planes))
             {
                 var scale = sweep.Protocol is null && images.ContainsKey(input) ? sweep.Scales.Max() : 1;
                 InputException.At(sweep.Images.FirstOrDefault(image => image.Hash == input)?.Name ?? input, () =>
-                    CheckPixels(height * scale, width * scale)
+                    CheckPixels(height * scale, width * scale, planes)
                 );
+                extraPlanes += images.GetValueOrDefault(input) * (planes - 1.0);
                 var side = sweep.Protocol?.Crop ?? long.MaxValue;
                 resultPixels +=
                     (double)images.GetValueOrDefault(input)
+                    * planes
                     * Math.Min(side, height * scale)
                     * Math.Min(side, width * scale);
             }
         }
 
         var imageBytes = sweep.SaveImages ? resultPixels * sweep.Count / sweep.Images.Count * 3 * sizeof(float) : 0;
-        return (inputs, (long)(imageBytes + (sweep.Count * iterations * TraceBytes)));
+        var solves = sweep.Count * (1 + (extraPlanes / sweep.Images.Count));
+        return (inputs, (long)(imageBytes + (solves * iterations * TraceBytes)));
     }
 
     /// <summary>Null for a file that is no image, which fails its own rows, as it does without a server.</summary>
-    private static (long Height, long Width)? SizeOf(byte[] file)
+    private static (long Height, long Width, int Planes)? SizeOf(byte[] file)
     {
         try
         {
-            return ImageFile.Size(file);
+            var (height, width) = ImageFile.Size(file);
+            return (height, width, ImageFile.Planes(file));
         }
         catch (InputException)
         {

@@ -27,7 +27,7 @@ internal sealed record ImageSender(
                 var picture = await make(() => ImageFile.ReadInput(input, spec.Mask, Files.Read));
                 if (Preview == true)
                 {
-                    picture = picture with { Levels = Levels.EightBit };
+                    picture = picture.Plane(0) with { Levels = Levels.EightBit };
                 }
 
                 var stem = Path.GetFileNameWithoutExtension(Uploads.CleanName(job.Order.Title, "image"));

@@ -127,7 +127,7 @@ internal static class RestorationRoutes
         var job = status.Job;
         var output = OutputOf(status);
         return await sender.Send(job, format, "-restored", async readInput =>
-            await (await sender.Jobs.Output(job, output))!.ToPicture(readInput)
+            await (await sender.Jobs.Output(job, output))!.ToPicture(await sender.Jobs.Definition(job), readInput)
         );
     }
 

@@ -24,7 +24,7 @@ internal static class Thumbnails
                 var job = (await jobs.Find(id)).Job;
                 var file = await files.Read(await FirstImage(job, jobs));
                 var picture = await ImageFile.ReadInput(file, job.Order.Restoration?.Mask, files.Read);
-                var small = new Picture(Shrink(picture.AsPlainColour().Raster));
+                var small = new Picture(Shrink(picture.Plane(0).AsPlainColour().Raster));
                 return Results.File(ImageFile.Write(small, ImageFormat.Png), ImageFile.MediaTypeOf(ImageFormat.Png));
             },
             cancellation
