@@ -24,7 +24,7 @@ internal static partial class ImageFinder
         var segments = Path.GetFullPath(path).Split(Path.DirectorySeparatorChar);
         var literal = segments.TakeWhile(segment => !IsPattern(segment)).Count();
         var root = string.Join(Path.DirectorySeparatorChar, segments[..literal]) + Path.DirectorySeparatorChar;
-        return NotEmpty(
+        return Images(
             Match(root, segments[literal..], excludedFolder),
             $"{path}: No image matches this pattern. Check it, and the folder that it starts in."
         );
@@ -42,7 +42,7 @@ internal static partial class ImageFinder
             throw InputFile.Missing(folder);
         }
 
-        return NotEmpty(
+        return Images(
             Match(folder, ["**"], excludedFolder),
             $"{folder}: The folder holds no {ImageFile.Names} image. Check the path."
         );
@@ -81,9 +81,7 @@ internal static partial class ImageFinder
                         .Where(IsSearched)
                         .SelectMany(inner => Match(inner, pattern, excludedFolder))
                 ),
-            [_] => Directory
-                .EnumerateFiles(folder, "*", new EnumerationOptions())
-                .Where(file => Fits(file) && ImageFile.FormatOf(file) is not null),
+            [_] => Directory.EnumerateFiles(folder, "*", new EnumerationOptions()).Where(Fits),
             _ => Directory
                 .EnumerateDirectories(folder, "*", new EnumerationOptions())
                 .Where(Fits)
@@ -91,14 +89,16 @@ internal static partial class ImageFinder
         };
     }
 
-    private static List<string> NotEmpty(IEnumerable<string> paths, string complaint)
+    private static List<string> Images(IEnumerable<string> paths, string complaint)
     {
-        var found = paths
+        var files = paths
             .Where(path => !Path.GetFileName(path).StartsWith('.'))
             .OrderBy(WithPaddedNumbers, StringComparer.OrdinalIgnoreCase)
             .ThenBy(path => path, StringComparer.Ordinal)
             .Distinct()
             .ToList();
+        SkippedPictures.Warn(files.Where(path => ImageFile.FormatOf(path) is null));
+        var found = files.FindAll(path => ImageFile.FormatOf(path) is not null);
         if (found.Count == 0)
         {
             throw new InputException(complaint);
