@@ -33,9 +33,13 @@ public static class PictureFiles
 
     /// <summary>
     /// Reads a kernel from a file, such as <c>psf.png</c> or <c>Levin09.mat#1</c>, or from a formula, such as
-    /// <c>gaussian:1.6</c>.
+    /// <c>gaussian:1.6</c>. Its background and centre are left to <see cref="RestoreSettings.KernelCleanup"/>.
     /// </summary>
     /// <exception cref="InputException">It is not one usable kernel.</exception>
-    public static Kernel LoadKernel(string spec) =>
-        KernelSpec.Only(KernelSpec.Resolve(spec, path => (path, InputFile.Read(path)))).Kernel;
+    public static Kernel LoadKernel(string spec) => LoadKernel(spec, Detection.None);
+
+    /// <summary>Reads a kernel, and with <see cref="Detection.Auto"/> cleans it at once, before its size is checked.</summary>
+    /// <exception cref="InputException">It is not one usable kernel.</exception>
+    public static Kernel LoadKernel(string spec, Detection cleanup) =>
+        KernelSpec.Only(KernelSpec.Resolve(spec, path => (path, InputFile.Read(path)), cleanup)).Kernel;
 }

@@ -57,10 +57,10 @@ internal sealed class InputSet(IInputFiles files)
         }
     }
 
-    public IReadOnlyList<NamedKernel> ReadKernels(string spec)
+    public IReadOnlyList<NamedKernel> ReadKernels(string spec, Detection cleanup)
     {
-        var kernels = KernelSpec.Resolve(spec, reference => (files.NameOf(reference), files.Read(reference)));
-        kernelWeights += kernels.Sum(named => (long)named.Kernel.Weights.Length);
+        var kernels = KernelSpec.Resolve(spec, reference => (files.NameOf(reference), files.Read(reference)), cleanup);
+        kernelWeights += kernels.Sum(named => named.Kernel.Weights.Length * (1L + (named.Kernel.Colours?.Count ?? 0)));
         if (kernelWeights > Limits.SweepKernelWeights)
         {
             throw new InputException(
@@ -71,7 +71,7 @@ internal sealed class InputSet(IInputFiles files)
         return kernels;
     }
 
-    public NamedKernel ReadKernel(string spec) => KernelSpec.Only(ReadKernels(spec));
+    public NamedKernel ReadKernel(string spec) => KernelSpec.Only(ReadKernels(spec, Detection.Auto));
 
     public SweepKernel AddOperator(NamedOperator named) => new(named.Name, Add(named.Operator.ToBlob()));
 

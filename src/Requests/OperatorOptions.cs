@@ -25,5 +25,5 @@ internal sealed class OperatorOptions(Func<OptionName, string?> textOf, int scal
 
     public string? Text(OptionName option) => textOf(option);
 
-    public IReadOnlyList<NamedKernel> Kernels(string spec) => inputs.ReadKernels(spec);
+    public IReadOnlyList<NamedKernel> Kernels(string spec, Detection cleanup) => inputs.ReadKernels(spec, cleanup);
 }

@@ -92,7 +92,7 @@ internal sealed class RestoreRequest(Func<string, string?> textOf, string prefix
         if (operators is not [var only])
         {
             throw new InputException(
-                $"The kernel file holds {operators.Count} kernels. Choose one, as in {operators[0].Name}."
+                $"The kernel file holds {operators.Count} kernels, or the planes of a 3-D one. Choose one, as in {operators[0].Name}."
             );
         }
 

@@ -6,6 +6,9 @@ public sealed record RestoreSettings
     /// <summary>The blur. With a <see cref="Scale"/> and no kernel, one is assumed that lines the result up with other upscalers'.</summary>
     public Kernel? Kernel { get; init; }
 
+    /// <summary>Whether a measured kernel is freed of its background and noise, and centred.</summary>
+    public Detection KernelCleanup { get; init; }
+
     /// <summary>The factor to enlarge by, from 1 to 8.</summary>
     public int Scale { get; init; } = 1;
 
@@ -51,11 +54,16 @@ public sealed record RestoreSettings
 
         var settings = Operator is Blur blur ? this with { Scale = blur.Scale, Boundary = blur.Boundary } : this;
         SettingRules.Check(settings);
-        var imaging = Operator ?? new Blur(Kernel ?? SyntheticKernels.Assumed(Scale));
+        var imaging = (Operator ?? new Blur(Kernel ?? SyntheticKernels.Assumed(Scale))).Checked();
+        if (imaging is Blur measured && KernelCleanup == Detection.Auto)
+        {
+            imaging = measured.Cleaned();
+        }
+
         return settings with
         {
             Kernel = null,
-            Operator = imaging.Checked().At(settings.Scale, settings.Boundary),
+            Operator = imaging.At(settings.Scale, settings.Boundary),
             DataTerms = AllDataTerms(),
             Preparation = Preparation ?? new(),
         };

@@ -43,5 +43,5 @@ internal interface IOperatorOptions
     /// <summary>Null if the option is not given.</summary>
     string? Text(OptionName option);
 
-    IReadOnlyList<NamedKernel> Kernels(string spec);
+    IReadOnlyList<NamedKernel> Kernels(string spec, Detection cleanup);
 }

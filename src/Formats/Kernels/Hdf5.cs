@@ -5,7 +5,9 @@ namespace Pnp.Formats;
 internal enum Hdf5MessageType
 {
     Dataspace = 0x1,
+    LinkInfo = 0x2,
     Datatype = 0x3,
+    Link = 0x6,
     Layout = 0x8,
     Filters = 0xB,
     Attribute = 0xC,
@@ -16,20 +18,25 @@ internal enum Hdf5MessageType
 internal sealed record Hdf5Message(Hdf5MessageType Type, ReadOnlyMemory<byte> Body);
 
 /// <summary>
-/// The structure of an HDF5 file, in the version-0 layout that MATLAB writes. PureHDF reads it too, but allocates
+/// The structure of an HDF5 file, in its old and its new layout. PureHDF reads it too, but allocates
 /// whatever size a damaged file claims. Here every size is checked against the file, and every pointer followed counts
 /// against a budget.
 /// </summary>
 internal sealed class Hdf5
 {
+    public const int AddressSize = 8;
+    public const long NoAddress = -1;
+
     private const int MaxTreeDepth = 16;
-    private const int AddressSize = 8;
-    private const int RootAddressOffset = 64;
+    private const int MaxRank = 8;
+    private const int SmallestUserBlock = 512;
     private const int ObjectHeaderSize = 16;
-    private const int MessageHeaderSize = 8;
-    private const int SymbolNodeHeaderSize = 8;
-    private const int SymbolSize = 40;
     private const int TreeNodeHeaderSize = 24;
+    private const int SignatureSize = 4;
+    private const int ChecksumSize = 4;
+    private const int HasCreationOrder = 0x04;
+    private const int HasAttributeLimits = 0x10;
+    private const int HasTimes = 0x20;
 
     private readonly ReadOnlyMemory<byte> file;
     private long stepsLeft;
@@ -39,22 +46,53 @@ internal sealed class Hdf5
     {
         this.file = file;
         stepsLeft = 1000 + Math.Min(file.Length, 1_000_000);
-        if (!file.Span.StartsWith<byte>([0x89, .. "HDF\r\n\x1a\n"u8]))
+        var (sizesOffset, rootOffset) = Number(file, 8, 1) switch
+        {
+            0 => (13, 64),
+            1 => (13, 68),
+            2 or 3 => (9, 36),
+            _ => throw Unsupported(),
+        };
+        if (Number(file, sizesOffset, 1) != AddressSize || Number(file, sizesOffset + 1, 1) != AddressSize)
+        {
+            throw Unsupported();
+        }
+
+        Root = Number(file, rootOffset, AddressSize);
+    }
+
+    /// <summary>The address of the root group.</summary>
+    public long Root { get; }
+
+    /// <summary>Where the superblock is: first, or behind a header whose length is a power of two. Null for none.</summary>
+    public static int? StartIn(ReadOnlySpan<byte> file)
+    {
+        for (long at = 0; at < file.Length; at = Math.Max(SmallestUserBlock, 2 * at))
+        {
+            if (file[(int)at..].StartsWith<byte>([0x89, .. "HDF\r\n\x1a\n"u8]))
+            {
+                return (int)at;
+            }
+        }
+
+        return null;
+    }
+
+    public static InputException Unsupported() =>
+        new(
+            "The file is damaged, or uses an HDF5 feature that pnp does not read. "
+                + "Save the kernel alone and uncompressed, with save(…, '-v7'), or as .npy."
+        );
+
+    public static long[] Sides(ReadOnlyMemory<byte> data, long at, long count, int size)
+    {
+        if (count is < 0 or > MaxRank)
         {
             throw MatFile.Damaged(null);
         }
 
-        var version = Number(file, 8, 1);
-        var addressSize = Number(file, 13, 1);
-        var lengthSize = Number(file, 14, 1);
-        if (version != 0 || addressSize != AddressSize || lengthSize != AddressSize)
-        {
-            throw Unsupported();
-        }
+        return [.. Enumerable.Range(0, (int)count).Select(axis => Number(data, at + (axis * size), size))];
     }
-
-    public static InputException Unsupported() =>
-        new("The .mat file is damaged, or uses an HDF5 feature that pnp does not read. Save it with save(…, '-v7').");
 
     public static ReadOnlyMemory<byte> Part(ReadOnlyMemory<byte> data, long at, long length)
     {
@@ -80,43 +118,29 @@ internal sealed class Hdf5
         return Part(file, address, length);
     }
 
-    /// <summary>The addresses of the root group's members, in the order of their names.</summary>
-    public IEnumerable<long> Variables()
-    {
-        var table = Messages(Number(file, RootAddressOffset, AddressSize))
-            .Find(message => message.Type == Hdf5MessageType.SymbolTable)
-            ?? throw Unsupported();
-        return Leaves(Number(table.Body, 0, AddressSize), keySize: 8).SelectMany(leaf => Symbols(leaf.Address));
-    }
-
     /// <summary>The messages of the object whose header is at this address.</summary>
     public List<Hdf5Message> Messages(long address)
     {
-        var header = At(address, ObjectHeaderSize);
-        var version = Number(header, 0, 1);
-        if (version != 1)
-        {
-            throw Unsupported();
-        }
-
-        var blocks = new Queue<ReadOnlyMemory<byte>>();
-        var firstBlockLength = Number(header, 8, 4);
-        blocks.Enqueue(At(address + ObjectHeaderSize, firstBlockLength));
+        var (first, form) = FirstBlock(address);
+        var blocks = new Queue<ReadOnlyMemory<byte>>([first]);
         List<Hdf5Message> messages = [];
         while (blocks.TryDequeue(out var block))
         {
-            while (block.Length >= MessageHeaderSize)
+            while (block.Length >= form.HeaderSize)
             {
                 SpendStep();
-                var type = (Hdf5MessageType)Number(block, 0, 2);
-                var body = Part(block, MessageHeaderSize, Number(block, 2, 2));
+                var type = (Hdf5MessageType)Number(block, 0, form.TypeSize);
+                var body = Part(block, form.HeaderSize, Number(block, form.TypeSize, 2));
                 messages.Add(new(type, body));
                 if (type == Hdf5MessageType.Continuation)
                 {
-                    blocks.Enqueue(At(Number(body, 0, AddressSize), Number(body, AddressSize, 8)));
+                    var next = At(Number(body, 0, AddressSize), Number(body, AddressSize, 8));
+                    blocks.Enqueue(
+                        form.IsFramed ? Part(next, SignatureSize, next.Length - SignatureSize - ChecksumSize) : next
+                    );
                 }
 
-                block = block[(MessageHeaderSize + body.Length)..];
+                block = block[(form.HeaderSize + body.Length)..];
             }
         }
 
@@ -142,15 +166,26 @@ internal sealed class Hdf5
         return level == 0 ? entries : entries.SelectMany(entry => Leaves(entry.Address, keySize, depth + 1));
     }
 
-    /// <summary>The addresses of the objects that one node of a symbol table names.</summary>
-    private IEnumerable<long> Symbols(long node)
+    private (ReadOnlyMemory<byte> Block, MessageForm Form) FirstBlock(long address)
     {
-        var count = Number(At(node, SymbolNodeHeaderSize), 6, 2);
-        for (long index = 0; index < count; index++)
+        var header = At(address, ObjectHeaderSize);
+        if (Number(header, 0, 1) == 1)
         {
-            var symbol = At(node + SymbolNodeHeaderSize + (SymbolSize * index), SymbolSize);
-            yield return Number(symbol, 8, AddressSize);
+            var block = At(address + ObjectHeaderSize, Number(header, 8, 4));
+            return (block, new(TypeSize: 2, HeaderSize: 8, IsFramed: false));
         }
+
+        if (!header.Span.StartsWith("OHDR"u8))
+        {
+            throw Unsupported();
+        }
+
+        var flags = Number(header, 5, 1);
+        int SizeOf(int field, int size) => (flags & field) == 0 ? 0 : size;
+        var at = address + 6 + SizeOf(HasTimes, 16) + SizeOf(HasAttributeLimits, 4);
+        var lengthSize = 1 << (int)(flags & 3);
+        var form = new MessageForm(TypeSize: 1, HeaderSize: 4 + SizeOf(HasCreationOrder, 2), IsFramed: true);
+        return (At(at + lengthSize, Number(file, at, lengthSize)), form);
     }
 
     private void SpendStep()
@@ -161,4 +196,7 @@ internal sealed class Hdf5
             throw MatFile.Damaged(null);
         }
     }
+
+    /// <param name="IsFramed">Whether further blocks of messages have a signature and a checksum.</param>
+    private sealed record MessageForm(int TypeSize, int HeaderSize, bool IsFramed);
 }

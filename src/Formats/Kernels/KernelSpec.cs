@@ -23,11 +23,15 @@ internal static partial class KernelSpec
         kernels is [var only]
             ? only
             : throw new InputException(
-                $"The kernel file holds {kernels.Count} kernels. Choose one, as in {kernels[0].Name}."
+                $"The kernel file holds {kernels.Count} kernels, or the planes of a 3-D one. Choose one, as in {kernels[0].Name}."
             );
 
     /// <param name="readFile">Reads the file that the spec names.</param>
-    public static IReadOnlyList<NamedKernel> Resolve(string spec, Func<string, (string Name, byte[] Content)> readFile)
+    public static IReadOnlyList<NamedKernel> Resolve(
+        string spec,
+        Func<string, (string Name, byte[] Content)> readFile,
+        Detection cleanup = Detection.Auto
+    )
     {
         if (BlindBlur.TryParse(spec) is not null)
         {
@@ -51,7 +55,7 @@ internal static partial class KernelSpec
 
         var numbered = NumberedPattern().Match(spec);
         var (path, file) = readFile(numbered.Success ? numbered.Groups[1].Value : spec);
-        var kernels = InputException.At(path, () => KernelFile.Read(file));
+        var kernels = InputException.At(path, () => KernelFile.Read(file, cleanup));
         List<NamedKernel> named =
         [
             .. kernels.Select(

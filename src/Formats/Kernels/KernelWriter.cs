@@ -19,7 +19,8 @@ internal static class KernelWriter
         }
     }
 
-    /// <summary>Text is exact, and arrays have float32's precision. A PNG has 16 bits, with the largest weight white.</summary>
+    /// <summary>Text is exact, and arrays have float32's precision. A PNG has 16 bits, with the largest weight white.
+    /// Text has no colours, and holds the weights that they have in common.</summary>
     public static byte[] Write(Kernel kernel, string extension)
     {
         CheckExtension(extension);
@@ -28,17 +29,15 @@ internal static class KernelWriter
             var rows = kernel
                 .Weights.Chunk(kernel.Width)
                 .Select(row => string.Join(", ", row.Select(UserText.Text)) + "\n");
-            return Encoding.UTF8.GetBytes(string.Concat(rows));
+            var remark = kernel.Colours is null ? "" : "# The mean of three colours. Save as .npy or .tif for each.\n";
+            return Encoding.UTF8.GetBytes(remark + string.Concat(rows));
         }
 
         var format = ImageFile.FormatOf(extension)!.Value;
-        var unit = format == ImageFormat.Png ? kernel.Weights.Max() : 1;
-        var weights = new Raster(
-            kernel.Height,
-            kernel.Width,
-            1,
-            [.. kernel.Weights.Select(weight => (float)(weight / unit))]
-        );
+        var planes = kernel.Colours ?? [kernel];
+        var unit = format == ImageFormat.Png ? planes.Max(plane => plane.Weights.Max()) : 1;
+        var samples = kernel.Weights.SelectMany((_, at) => planes.Select(plane => (float)(plane.Weights[at] / unit)));
+        var weights = new Raster(kernel.Height, kernel.Width, planes.Count, [.. samples]);
         return ImageFile.Write(new(weights) { Levels = Levels.Nominal }, format);
     }
 

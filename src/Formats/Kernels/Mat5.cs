@@ -6,6 +6,7 @@ internal sealed class Mat5(bool bigEndian, MatMatrices found)
     private const int MatrixElement = 14;
     private const int CompressedElement = 15;
     private const int CellClass = 1;
+    private const int StructClass = 2;
     private const int FirstNumericClass = 6;
     private const int LastNumericClass = 15;
     private const int ComplexFlag = 0x800;
@@ -35,7 +36,8 @@ internal sealed class Mat5(bool bigEndian, MatMatrices found)
         var flags = Word(flagBytes, 0);
         var arrayClass = flags & ClassMask;
         var isComplex = (flags & ComplexFlag) != 0;
-        if (isComplex || arrayClass is not (CellClass or (>= FirstNumericClass and <= LastNumericClass)))
+        var isContainer = arrayClass == CellClass || (arrayClass == StructClass && found.OpensStructs);
+        if (isComplex || !(isContainer || arrayClass is >= FirstNumericClass and <= LastNumericClass))
         {
             return;
         }
@@ -49,8 +51,9 @@ internal sealed class Mat5(bool bigEndian, MatMatrices found)
             return;
         }
 
-        if (arrayClass == CellClass)
+        if (isContainer)
         {
+            // The names of a struct's fields come first, in elements that are no matrices.
             ReadElements(data, depth + 1, isInCell: true);
             return;
         }

@@ -3,7 +3,8 @@ using System.IO.Compression;
 namespace Pnp.Formats;
 
 /// <summary>Collects a file's matrices as kernels, within a budget that a damaged file cannot exceed.</summary>
-internal sealed class MatMatrices
+/// <param name="opensStructs">Structs hold much besides kernels, so what cannot be one is then passed over.</param>
+internal sealed class MatMatrices(bool opensStructs)
 {
     public const int MaxDepth = 4;
 
@@ -11,6 +12,8 @@ internal sealed class MatMatrices
 
     private double values;
     private long bytesLeft = 128_000_000;
+
+    public bool OpensStructs => opensStructs;
 
     public List<Kernel> Kernels { get; } = [];
 
@@ -24,12 +27,17 @@ internal sealed class MatMatrices
             return;
         }
 
+        if (opensStructs && Math.Max(rows, columns) > Limits.KernelSide)
+        {
+            return;
+        }
+
         Limits.CheckKernel(rows, columns);
         values += count;
         if (values > MaxValues)
         {
             throw new InputException(
-                $"The .mat file holds more than {MaxValues:N0} values. Save the kernels in a file of their own."
+                $"The file holds more than {MaxValues:N0} values. Save the kernels in a file of their own."
             );
         }
 
@@ -39,7 +47,7 @@ internal sealed class MatMatrices
             throw MatFile.Damaged(null);
         }
 
-        foreach (var page in data.Chunk((int)(rows * columns)))
+        foreach (var page in data.Chunk((int)(rows * columns)).Where(page => !opensStructs || page.Sum() > 0))
         {
             Kernels.Add(
                 InputException.At($"Matrix {Kernels.Count + 1}", () =>
@@ -79,9 +87,7 @@ internal sealed class MatMatrices
         bytesLeft -= bytes;
         if (bytesLeft < 0)
         {
-            throw new InputException(
-                "The .mat file unpacks to more than 128 MB. Save the kernels in a file of their own."
-            );
+            throw new InputException("The file unpacks to more than 128 MB. Save the kernels in a file of their own.");
         }
     }
 }

@@ -3,21 +3,23 @@ namespace Pnp.Restoration;
 /// <summary>A blurred picture on its device. With an open boundary the unknown has margins that the result lacks.</summary>
 internal sealed class BlurImaging : Imaging
 {
-    /// <summary>In pixels. A shake's weight is rightly a little off its centre.</summary>
-    private const double DoubtfulOffset = 3;
-
     private readonly Blur blur;
     private readonly Margins margins;
     private readonly Tensor? seen;
     private readonly int channels;
+    private readonly bool dropsColours;
     private readonly Deconvolution inverse;
 
     public BlurImaging(Blur blur, Measurement measurement, Device device)
     {
         using var scope = NewDisposeScope();
         var values = measurement.Values;
-        var math = new BlurMath(blur);
-        this.blur = blur;
+
+        // A grey picture in a colour file is solved as grey, so that it cannot gain a tint.
+        var isGrey = values.HasEqualChannels();
+        this.blur = blur.For(isGrey ? 1 : values.Channels);
+        dropsColours = blur.Kernel.Colours != this.blur.Kernel.Colours;
+        var math = new BlurMath(this.blur);
         channels = values.Channels;
         margins = math.Margins(values.Height, values.Width);
         try
@@ -26,8 +28,7 @@ internal sealed class BlurImaging : Imaging
             var whole = math.Operator(values.Height, values.Width, device);
             Operator = Own(seen is null ? whole : new Masked(whole, seen));
 
-            // A grey picture in a colour file is solved as grey, so that it cannot gain a tint.
-            var data = (values.HasEqualChannels() ? values.TakeChannels(0, 1) : values).ToTensor(device);
+            var data = (isGrey ? values.TakeChannels(0, 1) : values).ToTensor(device);
             if (seen is not null)
             {
                 data.mul_(seen);
@@ -53,7 +54,7 @@ internal sealed class BlurImaging : Imaging
 
     public override bool MixesLight => AmplifiesNoise;
 
-    public override Kernel? StopbandKernel => AmplifiesNoise && blur.Scale == 1 ? blur.Kernel : null;
+    public override Kernel? StopbandKernel => AmplifiesNoise && blur.Scale == 1 ? blur.Kernel.Sharpest() : null;
 
     public override Setting Describe(double noise)
     {
@@ -66,17 +67,21 @@ internal sealed class BlurImaging : Imaging
         };
     }
 
-    public override NoiseReading MeasureNoise(Measurement measurement) => NoiseEstimate.Of(measurement, blur);
+    public override NoiseReading MeasureNoise(Measurement measurement) =>
+        NoiseEstimate.Of(measurement, blur with { Kernel = blur.Kernel.Sharpest() });
 
-    public override IEnumerable<string> Doubts()
+    public override IEnumerable<string> Notes()
     {
-        var kernel = blur.Kernel;
-        if (kernel.Offset() > Math.Max(DoubtfulOffset, Math.Max(kernel.Height, kernel.Width) / 4.0))
+        var notes = blur.Kernel.Notes ?? [];
+        if (dropsColours)
         {
-            yield return $"The kernel's weight lies {kernel.Offset():0} pixels from its centre, "
-                + "which shifts the result by as much. Centre it, if that is not meant.";
+            return [.. notes, "The kernel has three colours and the picture does not, so their mean was used."];
         }
+
+        return blur.Kernel.Colours is null ? notes : [.. notes, "Each colour was restored with its own kernel."];
     }
+
+    public override IEnumerable<string> Doubts() => KernelCleanup.Doubts(blur.Kernel, blur.Scale);
 
     public override Tensor Input() => Bicubic.Enlarge(Data, blur.Scale).expand(-1, channels, -1, -1);
 

@@ -61,7 +61,11 @@ internal sealed class BlurMath(Blur blur) : OperatorMath
         }
 
         var scene = clean.Crop(0, 0, height * scale, width * scale);
-        var circular = new BlurMath(blur with { Boundary = Boundary.Circular }).Operator(height, width, CPU);
+        var circular = new BlurMath(blur.For(clean.Channels) with { Boundary = Boundary.Circular }).Operator(
+            height,
+            width,
+            CPU
+        );
         var truth = scene.Crop(top * scale, left * scale, (height - (2 * top)) * scale, (width - (2 * left)) * scale);
         return new(new OpenBoundary(circular, new(top, top, left, left)), scene.ToTensor(CPU), truth);
     }

@@ -1,6 +1,6 @@
 namespace Pnp.Restoration;
 
-/// <summary>True convolution with periodic boundaries, by FFT. Image i of a batch takes kernel i.</summary>
+/// <summary>True convolution with periodic boundaries, by FFT. Image i of a batch takes kernel i, and each channel its colour of it.</summary>
 internal sealed class CircularBlur : LinearOperator
 {
     /// <summary>A larger image is filtered a channel at a time, since the transforms make several copies of it.</summary>
@@ -12,7 +12,9 @@ internal sealed class CircularBlur : LinearOperator
     {
         using var scope = NewDisposeScope();
         size = [height, width];
-        var exact = fft.rfft2(stack([.. kernels.Select(kernel => Wrap(kernel, height, width))]).unsqueeze(1));
+        Tensor Planes(Kernel kernel) =>
+            stack([.. (kernel.Colours ?? [kernel]).Select(plane => Wrap(plane, height, width))]);
+        var exact = fft.rfft2(stack([.. kernels.Select(Planes)]));
         var exactPower = exact.abs().square();
         SquaredNorm = exactPower.max().Value();
         Transfer = Keep(exact.to(complex64, device));
@@ -29,16 +31,24 @@ internal sealed class CircularBlur : LinearOperator
 
     public Tensor AdjointTransfer { get; }
 
-    /// <summary>Multiplies an image's half spectrum by <paramref name="gain"/>.</summary>
+    /// <summary>Multiplies an image's half spectrum by <paramref name="gain"/>, which may have a plane for each colour.</summary>
     public static Tensor Filter(Tensor image, Tensor gain)
     {
+        var hasColours = gain.dim() == image.dim() && gain.size(1) > 1;
+        if (hasColours && image.size(1) == 1)
+        {
+            using var repeated = image.expand(-1, gain.size(1), -1, -1);
+            return Filter(repeated, gain);
+        }
+
         if (image.size(1) > 1 && image.numel() > MostValuesAtOnce)
         {
             var result = empty_like(image);
             for (var channel = 0; channel < image.size(1); channel++)
             {
                 using var scope = NewDisposeScope();
-                result.narrow(1, channel, 1).copy_(Filter(image.narrow(1, channel, 1), gain));
+                var own = hasColours ? gain.narrow(1, channel, 1) : gain;
+                result.narrow(1, channel, 1).copy_(Filter(image.narrow(1, channel, 1), own));
             }
 
             return result;

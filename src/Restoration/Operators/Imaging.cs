@@ -31,6 +31,9 @@ internal abstract class Imaging : TensorOwner
 
     public abstract NoiseReading MeasureNoise(Measurement measurement);
 
+    /// <summary>What was made of the operator without being asked.</summary>
+    public virtual IEnumerable<string> Notes() => [];
+
     public virtual IEnumerable<string> Doubts() => [];
 
     /// <summary>The plainest picture that the data give, at the result's size. A result's gain is over this.</summary>

@@ -83,7 +83,7 @@ internal sealed record Prepared(Problem Problem)
 
     private Prepared WithoutHotPixels(double noise)
     {
-        var kernel = Problem.Operator is Blur { Scale: 1 } blur ? blur.Kernel : null;
+        var kernel = Problem.Operator is Blur { Scale: 1 } blur ? blur.Kernel.Sharpest() : null;
         var span = RangeOf(noise, takesOutliers: true).Span;
         var (mended, count) = HotPixels.Mend(Measurement.Values, Measurement.Mask, kernel, noise, span);
         if (count == 0)

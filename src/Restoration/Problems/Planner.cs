@@ -26,7 +26,14 @@ internal static class Planner
         };
         var parameters = model.Defaults.Resolve(options, setting);
         parameters = WithinBudget(parameters, options, imageBytes, warnings);
-        return new(dataTerm, noise, parameters, model.Hash, [.. prepared.Notes, .. math.Notes()], warnings)
+        return new(
+            dataTerm,
+            noise,
+            parameters,
+            model.Hash,
+            [.. prepared.Notes, .. imaging.Notes(), .. math.Notes()],
+            warnings
+        )
         {
             Stretch = problem.Measurement.Stretch,
         };

@@ -35,6 +35,11 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
             settings.Add(new(Blur.KernelOption.Key, definition.Kernels[0].Name));
         }
 
+        if (definition.Kernels[0].Name.EndsWith(Blur.Uncleaned, StringComparison.Ordinal))
+        {
+            settings.Add(new(Blur.CleanupOption.Key, Json.Name(Detection.None)));
+        }
+
         if (variant.Model.Hash == ReconstructionSpec.WaveletModel)
         {
             settings.Add(new(RestoreOptions.Model.Key, ReconstructionSpec.WaveletModel));
@@ -82,6 +87,11 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
         }
 
         // A job keeps a kernel's weights and not its file.
+        if (kernel.Colours is not null)
+        {
+            return KernelWriter.Write(kernel, ".npy");
+        }
+
         var rows = kernel.Weights.Chunk(kernel.Width).Select(row => string.Join(' ', row.Select(UserText.Text)));
         return Encoding.UTF8.GetBytes(string.Join('\n', rows));
     }
