@@ -24,7 +24,7 @@ internal static class KernelShapes
         var across = (int)Math.Round(centre.Across);
         var rows = Math.Min(mostSide / 2, room + kernel.Cells().Max(cell => Math.Abs(cell.Down - down)));
         var columns = Math.Min(mostSide / 2, room + kernel.Cells().Max(cell => Math.Abs(cell.Across - across)));
-        return Tabulate(rows, columns, (row, column) => kernel.At(row + down, column + across));
+        return Tabulate(rows, columns, (row, column) => kernel.FromCentre(row + down, column + across));
     }
 
     /// <summary>Stretched about its centre, by linear interpolation.</summary>
@@ -34,8 +34,12 @@ internal static class KernelShapes
         {
             var top = (int)Math.Floor(row);
             var left = (int)Math.Floor(column);
-            var upper = double.Lerp(kernel.At(top, left), kernel.At(top, left + 1), column - left);
-            var lower = double.Lerp(kernel.At(top + 1, left), kernel.At(top + 1, left + 1), column - left);
+            var upper = double.Lerp(kernel.FromCentre(top, left), kernel.FromCentre(top, left + 1), column - left);
+            var lower = double.Lerp(
+                kernel.FromCentre(top + 1, left),
+                kernel.FromCentre(top + 1, left + 1),
+                column - left
+            );
             return double.Lerp(upper, lower, row - top);
         }
 
@@ -80,11 +84,12 @@ internal static class KernelShapes
             }
         }
 
-        double Mass(List<(int Down, int Across)> patch) => patch.Sum(place => kernel.At(place.Down, place.Across));
+        double Mass(List<(int Down, int Across)> patch) =>
+            patch.Sum(place => kernel.FromCentre(place.Down, place.Across));
         var least = Math.Min(patches.Max(Mass), light * patches.Sum(Mass));
         var kept = patches.Where(patch => Mass(patch) >= least).SelectMany(patch => patch).ToHashSet();
         return Tabulate(kernel.Height / 2, kernel.Width / 2, (row, column) =>
-            kept.Contains((row, column)) ? kernel.At(row, column) : 0
+            kept.Contains((row, column)) ? kernel.FromCentre(row, column) : 0
         );
     }
 
@@ -110,7 +115,7 @@ internal static class KernelShapes
     }
 
     /// <summary>The weight at this offset from the centre, and 0 outside.</summary>
-    private static double At(this Kernel kernel, int down, int across) =>
+    private static double FromCentre(this Kernel kernel, int down, int across) =>
         Math.Abs(down) <= kernel.Height / 2 && Math.Abs(across) <= kernel.Width / 2
             ? kernel.Weights[((down + (kernel.Height / 2)) * kernel.Width) + across + (kernel.Width / 2)]
             : 0;
