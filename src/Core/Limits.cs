@@ -43,7 +43,8 @@ internal static class Limits
         if (height > Pixels / width / planes)
         {
             throw new InputException(
-                $"{DescribeSize(height, width, planes)} is over the limit of {Pixels / 1_000_000} megapixels. Crop the image or split it."
+                $"{DescribeSize(height, width, planes)} is over the limit of {Pixels / 1_000_000} megapixels. "
+ + "Crop the image or split it."
             );
         }
     }

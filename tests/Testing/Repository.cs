@@ -34,7 +34,9 @@ internal static class Repository
         return found!;
     }
 
-    /// <summary>A Python with these modules. Debian's packages serve its own, which need not be the first on PATH.</summary>
+    /// <summary>
+    /// A Python with these modules. Debian's packages serve its own, which need not be the first on PATH.
+    /// </summary>
     public static async Task<string> Python(string modules)
     {
         foreach (var python in new[] { Tool("python3"), "/usr/bin/python3" }.Where(System.IO.File.Exists))

@@ -110,7 +110,8 @@ internal static class ImageFile
         if (planes > 1 && format is not (ImageFormat.Tiff or ImageFormat.Fits or ImageFormat.Npy))
         {
             throw new InputException(
-                $"The image is a stack of {planes} planes, and {ExtensionOf(format)} holds one. Write .tif, .fits or .npy."
+                $"The image is a stack of {planes} planes, and {ExtensionOf(format)} holds one. "
+ + "Write .tif, .fits or .npy."
             );
         }
     }

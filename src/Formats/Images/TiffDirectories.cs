@@ -3,7 +3,9 @@ using BitMiracle.LibTiff.Classic;
 namespace Pnp.Formats;
 
 /// <summary>What a directory declares of its image.</summary>
-/// <param name="SampledChannels">Its samples if they are more than grey and alpha can account for, and otherwise 1.</param>
+/// <param name="SampledChannels">
+/// Its samples if they are more than grey and alpha can account for, and otherwise 1.
+/// </param>
 internal sealed record TiffPage(long Offset, long Height, long Width, FileType Kind, int SampledChannels);
 
 /// <summary>

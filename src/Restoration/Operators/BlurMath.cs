@@ -5,7 +5,9 @@ internal sealed class BlurMath(Blur blur) : OperatorMath
 {
     private static readonly int[] FastFftFactors = [2, 3, 5, 7, 11, 13];
 
-    /// <summary>The input's first pixel is the kernel's mean of the scene, taken about the result's first pixel.</summary>
+    /// <summary>
+    /// The input's first pixel is the kernel's mean of the scene, taken about the result's first pixel.
+    /// </summary>
     public override Enlargement? Enlargement
     {
         get

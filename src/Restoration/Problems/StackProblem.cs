@@ -56,7 +56,9 @@ internal sealed record StackProblem(IReadOnlyList<Problem> Planes, IReadOnlyList
         );
     }
 
-    /// <summary>The picture with its result's metadata. A blank that the mask asks to have filled in is one no more.</summary>
+    /// <summary>
+    /// The picture with its result's metadata. A blank that the mask asks to have filled in is one no more.
+    /// </summary>
     public static Picture Template(Picture picture, Problem whole)
     {
         var blanks = picture.Blanks;
@@ -132,7 +134,9 @@ internal sealed record StackProblem(IReadOnlyList<Problem> Planes, IReadOnlyList
         };
     }
 
-    /// <summary>Cubes often have a plane that is all blank, which must not fail the others. It is solved as it is.</summary>
+    /// <summary>
+    /// Cubes often have a plane that is all blank, which must not fail the others. It is solved as it is.
+    /// </summary>
     private static Raster? IfAnyIsSeen(Raster? mask) =>
         mask?.Pixels.AsSpan().ContainsAnyExcept(0) == true ? mask : null;
 

@@ -90,7 +90,9 @@ internal sealed class StackReconstruction : IDisposable
 
     public Raster Estimate() => PictureStacks.Join([.. finished.Select(plane => plane.Result), current.Estimate()]);
 
-    /// <summary>The observation at the result's size. A stack keeps it only if there is a truth to compare with.</summary>
+    /// <summary>
+    /// The observation at the result's size. A stack keeps it only if there is a truth to compare with.
+    /// </summary>
     public Raster? Input() =>
         planes == 1 || keepsInput
             ? PictureStacks.Join([.. finished.Select(plane => plane.Input!), current.Input()])

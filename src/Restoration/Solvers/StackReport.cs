@@ -1,6 +1,8 @@
 namespace Pnp.Restoration;
 
-/// <summary>One report for all planes: work is summed, noise and scores are means, and parameters are the first's.</summary>
+/// <summary>
+/// One report for all planes: work is summed, noise and scores are means, and parameters are the first's.
+/// </summary>
 internal static class StackReport
 {
     /// <summary>Reports are kept in grain state, which must stay small.</summary>

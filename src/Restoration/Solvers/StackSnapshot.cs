@@ -9,7 +9,9 @@ internal sealed record FinishedPlane(
     Raster? Input
 );
 
-/// <summary>A stack's checkpoint: an index, the finished planes in groups, and then the current plane's own parts.</summary>
+/// <summary>
+/// A stack's checkpoint: an index, the finished planes in groups, and then the current plane's own parts.
+/// </summary>
 internal sealed record StackSnapshot(List<FinishedPlane> Finished, IReadOnlyList<byte[]> Current)
 {
     /// <summary>The grain's state lists every part, so a long stack puts several planes in each.</summary>

@@ -1,5 +1,7 @@
 using System.Text.Json.Nodes;
+using Pnp.Grains;
 using Pnp.Restoration;
+using Pnp.Silo;
 
 namespace Pnp.Client.Tests;
 
@@ -79,6 +81,26 @@ public sealed class StackTests : ApiTest
         Assert.Null(PictureFiles.Load(Files["stripped/one.jpg"]).Metadata.Exif);
         Assert.Null(ImageFile.Read((await user.Get($"/v1/restorations/{id}/result")).Expect(200).Body).Metadata.Exif);
         Assert.Contains("strip-metadata", (await user.Get($"/v1/restorations/{id}/settings")).Expect(200).Text);
+    }
+
+    [Fact]
+    public async Task The_memory_estimate_counts_every_plane_on_the_host_and_one_on_the_device()
+    {
+        var plane = Samples.Grey(Samples.Photo(Side, Side));
+        var inputs = new Dictionary<string, byte[]>
+        {
+            ["plane"] = ImageFile.Write(new(plane), ImageFormat.Tiff),
+            ["stack"] = Stack([plane, plane, plane], ImageFormat.Tiff),
+            ["kernel"] = new Blur(Kernel.Identity).ToBlob(),
+        };
+        var sizes = new SolveSizes((hash, _) => Task.FromResult(inputs[hash]));
+        var spec = new ReconstructionSpec("plane", "kernel", 1, null, Boundary.Open, ReconstructionSpec.WaveletModel, new());
+
+        var one = await sizes.Estimate(spec);
+        var three = await sizes.Estimate(spec with { Image = "stack" });
+
+        Assert.Equal(one.Device, three.Device);
+        Assert.InRange((three.Host - one.Host) / (3.0 * sizeof(float) * plane.Pixels.Length), 2, 10);
     }
 
     private static byte[] Stack(IEnumerable<Raster> planes, ImageFormat format)

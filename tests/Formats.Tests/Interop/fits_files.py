@@ -1,4 +1,7 @@
-"""`make FOLDER` writes FITS files with astropy. `check FOLDER` opens pnp's copies: same/ as read, large/ enlarged twice."""
+"""`make FOLDER` writes FITS files with astropy.
+
+`check FOLDER` opens pnp's copies: same/ as read, and large/ enlarged twice.
+"""
 
 import sys
 from pathlib import Path

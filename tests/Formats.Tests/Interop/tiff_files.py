@@ -1,4 +1,7 @@
-"""`make FOLDER` writes stacks with tifffile. `check FOLDER` opens pnp's copies: same/ as read, large/ enlarged twice."""
+"""`make FOLDER` writes stacks with tifffile.
+
+`check FOLDER` opens pnp's copies: same/ as read, and large/ enlarged twice.
+"""
 
 import sys
 from pathlib import Path
@@ -22,7 +25,8 @@ def make(folder):
     tifffile.imwrite(folder / "plain.tif", COLOURS, photometric="rgb", metadata=None, resolution=(300, 300))
     channels = STACK.reshape(6, 12, 16)
     tifffile.imwrite(folder / "planar.tif", channels, photometric="minisblack", planarconfig="separate")
-    tifffile.imwrite(folder / "contig.tif", np.moveaxis(channels, 0, -1), photometric="minisblack", planarconfig="contig")
+    interleaved = np.moveaxis(channels, 0, -1)
+    tifffile.imwrite(folder / "contig.tif", interleaved, photometric="minisblack", planarconfig="contig")
     with tifffile.TiffWriter(folder / "thumbnail-first.tif") as tiff:
         tiff.write(COLOURS[0, ::4, ::4], subfiletype=1, photometric="rgb", metadata=None)
         tiff.write(STACK[0, 0], metadata=None)

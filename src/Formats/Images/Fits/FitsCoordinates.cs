@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Pnp.Formats;
 
-/// <summary>A header's world coordinates (Greisen and Calabretta 2002), and the other keys that count in pixels.</summary>
+/// <summary>
+/// A header's world coordinates (Greisen and Calabretta 2002), and the other keys that count in pixels.
+/// </summary>
 internal static partial class FitsCoordinates
 {
     private const double ArcsecondsInDegree = 3600;
@@ -10,12 +12,13 @@ internal static partial class FitsCoordinates
     public static Resolution? ResolutionOf(FitsHeader header)
     {
         var hasMatrix = header.Has("CD1_1") || header.Has("CD1_2");
-        double? Element(int world, int pixel) =>
+        double Rotation(int world, int pixel) => header.Number($"PC{world}_{pixel}") ?? (world == pixel ? 1 : 0);
+        double Element(int world, int pixel) =>
             hasMatrix
                 ? header.Number($"CD{world}_{pixel}") ?? 0
                 : (header.Number($"CDELT{world}") ?? 1)
-                    * (header.Number($"PC{world}_{pixel}") ?? (world == pixel ? 1 : 0));
-        double Step(int pixel) => double.Hypot(Element(1, pixel)!.Value, Element(2, pixel)!.Value);
+                    * Rotation(world, pixel);
+        double Step(int pixel) => double.Hypot(Element(1, pixel), Element(2, pixel));
 
         // A celestial axis is named as in RA---TAN, and is in degrees.
         string? UnitOf(int axis) =>

@@ -93,7 +93,9 @@ internal sealed class FitsImage : IImageCodec
         return (samples, exact?.Type ?? floats);
     }
 
-    /// <summary>Marks the pixels that have no value, and gives them the mean of the others, which sets no range.</summary>
+    /// <summary>
+    /// Marks the pixels that have no value, and gives them the mean of the others, which sets no range.
+    /// </summary>
     private static Raster? TakeBlanks(Raster image)
     {
         var samples = image.Pixels;

@@ -1,6 +1,8 @@
 namespace Pnp.Formats;
 
-/// <summary>How FITS stores a number type. It has only unsigned bytes and signed words, and shifts the others.</summary>
+/// <summary>
+/// How FITS stores a number type. It has only unsigned bytes and signed words, and shifts the others.
+/// </summary>
 /// <param name="Zero">The BZERO that turns the stored type into this one.</param>
 internal sealed record FitsNumbers(NumberType Type, int Bitpix, NumberType Stored, double Zero)
 {
@@ -21,7 +23,9 @@ internal sealed record FitsNumbers(NumberType Type, int Bitpix, NumberType Store
     public static FitsNumbers Of(NumberType type) =>
         All.FirstOrDefault(numbers => numbers.Type == type) ?? Of(NumberType.Float32);
 
-    /// <summary>Between this type and the stored one, both big-endian. The shift only turns each value's top bit.</summary>
+    /// <summary>
+    /// Between this type and the stored one, both big-endian. The shift only turns each value's top bit.
+    /// </summary>
     public void Shift(Span<byte> values)
     {
         for (var at = 0; Zero != 0 && at < values.Length; at += Type.Size())

@@ -153,7 +153,8 @@ internal static partial class FitsWriter
 
     /// <summary>The keys that describe the input's bytes.</summary>
     [GeneratedRegex(
-        "^(SIMPLE|XTENSION|BITPIX|NAXIS[0-9]*|EXTEND|NEXTEND|[PG]COUNT|GROUPS|BZERO|BSCALE|BLANK|DATAM(IN|AX)|(CHECK|DATA)SUM)$"
+        "^(SIMPLE|XTENSION|BITPIX|NAXIS[0-9]*|EXTEND|NEXTEND|[PG]COUNT|GROUPS"
+ + "|BZERO|BSCALE|BLANK|DATAM(IN|AX)|(CHECK|DATA)SUM)$"
     )]
     private static partial Regex StorageKey();
 }

@@ -4,7 +4,9 @@ using BitMiracle.LibTiff.Classic;
 
 namespace Pnp.Formats;
 
-/// <summary>What ImageJ puts into a TIFF's first page: a hyperstack's axes, the unit, and its display settings.</summary>
+/// <summary>
+/// What ImageJ puts into a TIFF's first page: a hyperstack's axes, the unit, and its display settings.
+/// </summary>
 internal static class ImageJText
 {
     public const TiffTag BlockLengths = (TiffTag)50838;

@@ -12,7 +12,9 @@ internal static class JpegSegments
     private const byte Exif = 0xE1;
     private const byte StartOfScan = 0xDA;
 
-    /// <summary>In a JFIF segment, after its label and version: the unit, then two densities of two bytes each.</summary>
+    /// <summary>
+    /// In a JFIF segment, after its label and version: the unit, then two densities of two bytes each.
+    /// </summary>
     private const int UnitOffset = 7;
     private const int DensityEnd = UnitOffset + 5;
 

@@ -3,10 +3,14 @@ using BitMiracle.LibTiff.Classic;
 
 namespace Pnp.Formats;
 
-/// <summary>A TIFF's resolution and EXIF, and the description by which ImageJ, OME or tifffile arrange its pages.</summary>
+/// <summary>
+/// A TIFF's resolution and EXIF, and the description by which ImageJ, OME or tifffile arrange its pages.
+/// </summary>
 internal static partial class TiffMetadata
 {
-    /// <param name="keepsLayout">Whether the pages are written back with the samples and number type that they have.</param>
+    /// <param name="keepsLayout">
+    /// Whether the pages are written back with the samples and number type that they have.
+    /// </param>
     public static PictureMetadata Read(byte[] file, TiffPages pages, int channels, bool keepsLayout)
     {
         var reader = new TagReader(file);
@@ -151,7 +155,9 @@ internal static partial class TiffMetadata
                 or ImageJText.Block
                 or ImageJText.BlockLengths;
 
-    /// <summary>Readers choose how to take a TIFF's pages by these, which would be wrong for the file that we write.</summary>
+    /// <summary>
+    /// Readers choose how to take a TIFF's pages by these, which would be wrong for the file that we write.
+    /// </summary>
     private static bool IsAboutLayout(Tag tag) =>
         tag.Id == TiffTag.SOFTWARE || (tag.Id == TiffTag.IMAGEDESCRIPTION && (tag.Text.AsSpan().ContainsAny("=<{")));
 

@@ -25,7 +25,8 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy, 
         if ((double)height * width * planes > Quotas.Pixels)
         {
             throw new InputException(
-                $"{Limits.DescribeSize(height, width, planes)} is over your limit of {Quotas.Pixels:N0}. Crop the image, or ask for a higher quota."
+                $"{Limits.DescribeSize(height, width, planes)} is over your limit of {Quotas.Pixels:N0}. "
+ + "Crop the image, or ask for a higher quota."
             );
         }
     }
