@@ -44,7 +44,7 @@ internal static class Limits
         {
             throw new InputException(
                 $"{DescribeSize(height, width, planes)} is over the limit of {Pixels / 1_000_000} megapixels. "
- + "Crop the image or split it."
+                    + "Crop the image or split it."
             );
         }
     }

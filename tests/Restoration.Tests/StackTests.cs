@@ -78,7 +78,7 @@ public sealed class StackTests : TorchTest
     public void Blanks_are_left_out_and_a_plane_that_is_all_blank_fails_no_other()
     {
         var plane = Samples.Grey(Samples.Photo(24, 24));
-        float[] blanks = [.. Enumerable.Range(0, 2 * 24 * 24).Select(at => at is 300 or >= 24 * 24 ? 1f : 0)];
+        float[] blanks = [.. Enumerable.Range(0, 2 * 24 * 24).Select(at => at is 100 or >= 8 * 24 ? 1f : 0)];
         float[] values = [.. blanks.Select((blank, at) => blank == 0 ? plane.Pixels[at] : 0)];
         var cube = new Picture(new(48, 24, 1, values))
         {
@@ -87,9 +87,10 @@ public sealed class StackTests : TorchTest
         };
         using var restorer = new Restorer(device: "cpu", threads: 1);
 
-        var result = restorer.Restore(cube, new() { Noise = 1 }, TestContext.Current.CancellationToken).Picture;
+        var result = restorer.Restore(cube, new() { Noise = 1 }, TestContext.Current.CancellationToken);
 
-        Assert.Equal(plane.Pixels[300], result.Raster.Pixels[300], 0.1);
-        Assert.Equal(blanks, result.Blanks!.Pixels);
+        Assert.Equal(plane.Pixels[100], result.Picture.Raster.Pixels[100], 0.1);
+        Assert.Equal(blanks, result.Picture.Blanks!.Pixels);
+        Assert.DoesNotContain(result.Warnings, warning => warning.Contains("inverted"));
     }
 }

@@ -111,7 +111,7 @@ internal static class ImageFile
         {
             throw new InputException(
                 $"The image is a stack of {planes} planes, and {ExtensionOf(format)} holds one. "
- + "Write .tif, .fits or .npy."
+                    + "Write .tif, .fits or .npy."
             );
         }
     }

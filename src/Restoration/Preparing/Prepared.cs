@@ -51,7 +51,7 @@ internal sealed record Prepared(Problem Problem)
 
     private Prepared WithMaskChecked()
     {
-        if (Measurement is not { Mask: { } mask, IsSimulated: false })
+        if (Measurement is not { Mask: { } mask, IsSimulated: false, IsMaskOfBlanks: false })
         {
             return this;
         }

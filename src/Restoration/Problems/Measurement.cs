@@ -18,6 +18,9 @@ internal sealed record Measurement(Raster Values)
     /// <summary>Whether the mask's file had soft edges, which count as holes.</summary>
     public bool IsMaskSoft { get; init; }
 
+    /// <summary>Whether the mask is only the file's own blank pixels, which nobody drew.</summary>
+    public bool IsMaskOfBlanks { get; init; }
+
     /// <summary>The picture's opacity, if it has one.</summary>
     public Raster? Alpha { get; init; }
 

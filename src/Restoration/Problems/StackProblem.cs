@@ -16,7 +16,11 @@ internal sealed record StackProblem(IReadOnlyList<Problem> Planes, IReadOnlyList
         var scale = OperatorMath.Of(whole.Operator).Enlargement?.Scale ?? 1;
         Limits.CheckPixels((long)picture.Height * scale, (long)picture.Width * scale, count);
 
-        var measurement = whole.Measurement with { Mask = Without(picture.Blanks, whole.Measurement.Mask) };
+        var measurement = whole.Measurement with
+        {
+            Mask = Without(picture.Blanks, whole.Measurement.Mask),
+            IsMaskOfBlanks = picture.Blanks is not null && whole.Measurement.Mask is null,
+        };
         measurement.CheckMask();
         if (count == 1)
         {

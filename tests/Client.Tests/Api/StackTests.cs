@@ -94,7 +94,15 @@ public sealed class StackTests : ApiTest
             ["kernel"] = new Blur(Kernel.Identity).ToBlob(),
         };
         var sizes = new SolveSizes((hash, _) => Task.FromResult(inputs[hash]));
-        var spec = new ReconstructionSpec("plane", "kernel", 1, null, Boundary.Open, ReconstructionSpec.WaveletModel, new());
+        var spec = new ReconstructionSpec(
+            "plane",
+            "kernel",
+            1,
+            null,
+            Boundary.Open,
+            ReconstructionSpec.WaveletModel,
+            new()
+        );
 
         var one = await sizes.Estimate(spec);
         var three = await sizes.Estimate(spec with { Image = "stack" });

@@ -16,8 +16,7 @@ internal static partial class FitsCoordinates
         double Element(int world, int pixel) =>
             hasMatrix
                 ? header.Number($"CD{world}_{pixel}") ?? 0
-                : (header.Number($"CDELT{world}") ?? 1)
-                    * Rotation(world, pixel);
+                : (header.Number($"CDELT{world}") ?? 1) * Rotation(world, pixel);
         double Step(int pixel) => double.Hypot(Element(1, pixel), Element(2, pixel));
 
         // A celestial axis is named as in RA---TAN, and is in degrees.

@@ -154,7 +154,7 @@ internal static partial class FitsWriter
     /// <summary>The keys that describe the input's bytes.</summary>
     [GeneratedRegex(
         "^(SIMPLE|XTENSION|BITPIX|NAXIS[0-9]*|EXTEND|NEXTEND|[PG]COUNT|GROUPS"
- + "|BZERO|BSCALE|BLANK|DATAM(IN|AX)|(CHECK|DATA)SUM)$"
+            + "|BZERO|BSCALE|BLANK|DATAM(IN|AX)|(CHECK|DATA)SUM)$"
     )]
     private static partial Regex StorageKey();
 }

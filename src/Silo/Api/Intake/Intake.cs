@@ -26,7 +26,7 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy, 
         {
             throw new InputException(
                 $"{Limits.DescribeSize(height, width, planes)} is over your limit of {Quotas.Pixels:N0}. "
- + "Crop the image, or ask for a higher quota."
+                    + "Crop the image, or ask for a higher quota."
             );
         }
     }
