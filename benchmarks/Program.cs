@@ -60,6 +60,12 @@ return await CommandRunner.Run(
             pictures
         ),
         Benchmark(
+            "photons",
+            "Photon noise: told, estimated and taken as white.",
+            parsed => PhotonNoise.Quality(parsed.GetRequiredValue(data)),
+            data
+        ),
+        Benchmark(
             "large",
             "Memory and time at 12 megapixels.",
             parsed => Photographs.Large(parsed.GetValue(iterations) ?? 12),

@@ -34,6 +34,25 @@ internal sealed class SeededRandom(ulong seed)
 
     public double Normal() => Math.Sqrt(-2 * Math.Log(1 - Uniform())) * double.CosPi(2 * Uniform());
 
+    /// <summary>Exact, by inversion, up to a mean of 500. Beyond that a rounded normal is as good.</summary>
+    public double Poisson(double mean)
+    {
+        if (mean > 500)
+        {
+            return Math.Round(mean + (Math.Sqrt(mean) * Normal()));
+        }
+
+        var count = 0;
+        var chance = Math.Exp(-Math.Max(0, mean));
+        for (var rest = Uniform() - chance; rest > 0 && chance > 0; rest -= chance)
+        {
+            count++;
+            chance *= mean / count;
+        }
+
+        return count;
+    }
+
     public float[] Normals(long count)
     {
         var values = new float[count];

@@ -13,7 +13,7 @@ internal static class PartKinds
     public static IReadOnlyList<OperatorKind> Operators { get; } = [Blur.Kind];
 
     /// <summary>Where several would apply to a picture by themselves, the first does.</summary>
-    public static IReadOnlyList<DataTermKind> DataTerms { get; } = [Camera.Kind];
+    public static IReadOnlyList<DataTermKind> DataTerms { get; } = [Camera.Kind, Photons.Kind];
 
     public static IEnumerable<PartKind> All => [.. Operators, BlindBlur.Kind, .. DataTerms];
 }

@@ -32,8 +32,9 @@ internal sealed class CameraMath(Camera camera) : DataTermMath
 
     private bool Clips => camera.Clipping == Detection.Auto;
 
-    public override DataTerm? Resolve(Measurement measurement, bool mixesLight)
+    public override DataTerm? Resolve(Problem problem, bool mixesLight)
     {
+        var measurement = problem.Measurement;
         var automatic = measurement.IsPhotograph ? Response.Srgb : Response.None;
         var resolved = camera with
         {
@@ -77,21 +78,24 @@ internal sealed class CameraMath(Camera camera) : DataTermMath
         // A stopband that holds more than the white noise is the sign of a real kernel, whose error needs room.
         var isColoured = NoiseEstimate.IsColoured(white, stopband);
         var measured = isColoured ? (NoiseEstimate.ColouredMargin * stopband) + RealKernelAllowance : white;
-        return new(measured, Math.Max(LeastNoise, measurement.CompressionNoise));
+        var reading = new NoiseReading(measured, Math.Max(LeastNoise, measurement.CompressionNoise));
+        return NoiseEstimate.WithCorrelated(reading, measurement, isBlurred: imaging.StopbandKernel is not null);
     }
+
+    public override Setting Adapt(Setting setting) => setting with { StartsGently = true };
 
     public override DataFit Fit(LinearOperator degradation, Tensor observed, double noise) =>
         new CameraFit(degradation, observed, curve, Clips ? observed.ge(1 - (ClippedWithin * noise / 255)) : null);
 
     public override Tensor Linearise(Tensor values) => curve?.Decode(values) ?? values;
 
-    public override Tensor Present(Tensor result) => Clips ? result.clamp_max(1) : result;
+    public override Tensor Present(Tensor result, double noise) => Clips ? result.clamp_max(1) : result;
 
     public override Tensor Record(Exposure exposure, double noise, SeededRandom random)
     {
         var light = exposure.Operator.Forward(Linearise(exposure.Scene));
         var stored = curve?.Encode(light) ?? light;
-        return Present(WithNoise(Present(stored), noise, random));
+        return Present(WithNoise(Present(stored, noise), noise, random), noise);
     }
 
     /// <summary>The tile as light, scaled so that its noise keeps its size on average.</summary>

@@ -19,6 +19,12 @@ internal class DataFit(LinearOperator degradation, Tensor observed) : TensorOwne
 
     protected Tensor Observed => observed;
 
+    /// <summary>The unknown that stands for a picture in the recorded values' units.</summary>
+    public virtual Tensor Unknown(Tensor picture) => picture;
+
+    /// <summary>argmin 2·data term + pull·‖x − z‖², or near it.</summary>
+    public virtual Tensor DataStep(Imaging imaging, Tensor z, double pull) => imaging.DataStep(z, pull);
+
     public virtual Tensor SquaredNorm(Tensor x)
     {
         using var difference = degradation.Forward(x).sub_(observed);

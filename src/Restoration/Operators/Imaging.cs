@@ -2,7 +2,11 @@ namespace Pnp.Restoration;
 
 /// <summary>Noise levels on the 0–255 scale.</summary>
 /// <param name="LeastAssumed">The least that is safe to solve with, since not every error can be measured.</param>
-internal sealed record NoiseReading(double Measured, double LeastAssumed);
+internal sealed record NoiseReading(double Measured, double LeastAssumed)
+{
+    /// <summary>What to tell the user if the measured level is used.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+}
 
 /// <summary>
 /// An operator and its measurement on a device, with the ways from the data to the unknown and on to the result.

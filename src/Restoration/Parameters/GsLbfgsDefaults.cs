@@ -67,7 +67,7 @@ internal static class GsLbfgsDefaults
             return [Last(1)];
         }
 
-        if (!setting.IsLeastSquares)
+        if (setting.StartsGently)
         {
             return [.. GentleStart(prior), Last(GentleLastIterations)];
         }

@@ -16,7 +16,10 @@ internal sealed record Setting(
     /// <summary>Whether the unknown has margins or holes, which the data say little about.</summary>
     public bool IsPartlySeen { get; init; }
 
-    public bool IsLeastSquares { get; init; } = true;
+    /// <summary>Whether the data term is so far from least squares that an inverse filter would ring.</summary>
+    public bool StartsGently { get; init; }
+
+    public PriorShares Shares { get; init; } = new(1, 1);
 
     /// <summary>Whether the user has chosen the start.</summary>
     public bool HasStart { get; init; }
@@ -24,3 +27,8 @@ internal sealed record Setting(
     /// <summary>The deviation of the noise in a data step of the largest size, 1 / ‖A‖².</summary>
     public double FullInflow => Noise * NoiseGain / SquaredNorm;
 }
+
+/// <summary>The factors by which a data term's prior differs from that of least squares.</summary>
+/// <param name="DenoiserNoise">On s.</param>
+/// <param name="Weight">On ρ·s².</param>
+internal sealed record PriorShares(double DenoiserNoise, double Weight);

@@ -14,26 +14,19 @@ internal static class Planner
         var dataTerm = ChooseDataTerm(problem, imaging.MixesLight, options.Method);
         var math = DataTermMath.Of(dataTerm);
         List<string> warnings = [.. prepared.Warnings];
-        var noise = double.Hypot(ChooseNoise(problem, imaging, math, warnings), problem.KernelError);
+        List<string> notes = [.. prepared.Notes, .. imaging.Notes(), .. math.Notes()];
+        var noise = double.Hypot(ChooseNoise(problem, imaging, dataTerm, notes, warnings), problem.KernelError);
         warnings.AddRange(imaging.Doubts());
 
         var isKernelReal = problem.Noise is null && imaging.AmplifiesNoise && dataTerm is null;
         var allowance = isKernelReal ? MethodCatalog.Describe(options.Method).KernelAllowance : 0;
-        var setting = imaging.Describe(noise + allowance) with
+        var setting = math.Adapt(imaging.Describe(math.NoiseOfUnknown(noise) + allowance)) with
         {
-            IsLeastSquares = dataTerm is null,
             HasStart = problem.Initial is not null,
         };
         var parameters = model.Defaults.Resolve(options, setting);
         parameters = WithinBudget(parameters, options, imageBytes, warnings);
-        return new(
-            dataTerm,
-            noise,
-            parameters,
-            model.Hash,
-            [.. prepared.Notes, .. imaging.Notes(), .. math.Notes()],
-            warnings
-        )
+        return new(dataTerm, noise, parameters, model.Hash, notes, warnings)
         {
             Stretch = problem.Measurement.Stretch,
         };
@@ -53,24 +46,27 @@ internal static class Planner
 
         return problem
             .DataTerms.OrderByDescending(term => term.IsAskedFor)
-            .Select(term => DataTermMath.Of(term).Resolve(problem.Measurement, mixesLight))
+            .Select(term => DataTermMath.Of(term).Resolve(problem, mixesLight))
             .FirstOrDefault(resolved => resolved is not null);
     }
 
-    private static double ChooseNoise(Problem problem, Imaging imaging, DataTermMath math, List<string> warnings)
+    private static double ChooseNoise(Problem problem, Imaging imaging, DataTerm? dataTerm, List<string> notes, List<string> warnings)
     {
         if (problem is { Measurement.IsSimulated: true, Noise: { } added })
         {
-            return added;
+            // Least squares has no other account of the noise that a simulated data term has added.
+            return dataTerm is null ? problem.WholeNoise ?? added : added;
         }
 
+        var math = DataTermMath.Of(dataTerm);
         var found = math.MeasureNoise(problem.Measurement, imaging);
         if (problem.Noise is not { } stated)
         {
+            notes.AddRange(found.Notes);
             return Math.Max(found.Measured, found.LeastAssumed);
         }
 
-        if (imaging.AmplifiesNoise && stated < DoubtfulNoise * found.Measured)
+        if (imaging.AmplifiesNoise && math.NoiseOfUnknown(stated) < DoubtfulNoise * math.NoiseOfUnknown(found.Measured))
         {
             var gain = problem.Measurement.Stretch?.NoiseGain() ?? 1;
             warnings.Add(

@@ -19,6 +19,9 @@ internal sealed record Problem(
     /// <summary>For an estimated kernel: the noise, on the 0–255 scale, that stands for its error.</summary>
     public double KernelError { get; init; }
 
+    /// <summary>For a simulation: the deviation of all the noise, of which <see cref="Noise"/> may be a part.</summary>
+    public double? WholeNoise { get; init; }
+
     /// <summary>Null to score every pixel where it is.</summary>
     public Scoring? Scoring { get; init; }
 

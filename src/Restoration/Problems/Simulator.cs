@@ -14,10 +14,12 @@ internal static class Simulator
     {
         using var scope = NewDisposeScope();
         using var exposure = OperatorMath.Of(imaging).Expose(clean);
-        var values = DataTermMath.Of(recordedBy).Record(exposure, noise, random).ToRaster();
+        var math = DataTermMath.Of(recordedBy);
+        var values = math.Record(exposure, noise, random).ToRaster();
         return new(new(values) { IsSimulated = true }, imaging, noise, Truth: exposure.Truth)
         {
             DataTerms = recordedBy is null ? [] : [recordedBy],
+            WholeNoise = recordedBy is null ? null : math.RecordedNoise(values, noise),
         };
     }
 

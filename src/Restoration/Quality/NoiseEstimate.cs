@@ -34,7 +34,17 @@ internal static class NoiseEstimate
         // Rounding, and a kernel that is not exact, leave errors that are not white, which a lower level turns into
         // ripples. Less has to be assumed where the stopband measures them, and none where nothing amplifies them.
         var least = Math.Max(hasStopband ? 1 : 2, measurement.CompressionNoise);
-        return new(measured, isBlurred || measurement.Mask is not null ? least : 0);
+        var reading = new NoiseReading(measured, isBlurred || measurement.Mask is not null ? least : 0);
+        return WithCorrelated(reading, measurement, isBlurred && blur.Scale == 1);
+    }
+
+    /// <summary>The reading, raised if the picture has correlated noise that clearly calls for more.</summary>
+    public static NoiseReading WithCorrelated(NoiseReading reading, Measurement measurement, bool isBlurred)
+    {
+        var assumed = Math.Max(reading.Measured, reading.LeastAssumed);
+        return CorrelatedNoise.Find(measurement) is { } found && found.Level(isBlurred) > Agreement * assumed
+            ? reading with { Measured = found.Level(isBlurred), Notes = [found.Note] }
+            : reading;
     }
 
     public static bool IsColoured(double white, double stopband) => stopband > Agreement * white;

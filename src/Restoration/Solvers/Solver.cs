@@ -51,7 +51,7 @@ internal sealed class Solver : TensorOwner
             {
                 Imaging = imaging,
                 IsStartChosen = problem.Initial is not null,
-                Noise = Math.Max(Plan.Noise, Defaults.LeastNoise),
+                Noise = Math.Max(dataTerm.NoiseOfUnknown(Plan.Noise), Defaults.LeastNoise),
             };
             iteration = Own(MethodCatalog.Describe(Parameters.Method).Start(input));
             if (saved is not null)
@@ -104,7 +104,7 @@ internal sealed class Solver : TensorOwner
     public Raster Estimate() => Fetch(Result);
 
     /// <summary>The picture that an unknown stands for.</summary>
-    public Tensor Present(Tensor unknown) => dataTerm.Present(imaging.Result(unknown));
+    public Tensor Present(Tensor unknown) => dataTerm.Present(imaging.Result(unknown), Plan.Noise);
 
     /// <summary>The observation at the result's size.</summary>
     public Raster Input() => Fetch(() => OnInputScale(imaging.Input()));

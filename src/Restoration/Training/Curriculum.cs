@@ -15,6 +15,7 @@ internal static class Curriculum
         new(Share: 5, Inpainting),
         new(Share: 7, Denoising),
         new(Share: 3, ClippingCamera),
+        new(Share: 4, CountingPhotons),
         new(Share: 5, Compressed),
         new(Share: 5, WrongKernel),
     ];
@@ -52,6 +53,12 @@ internal static class Curriculum
         var camera = new Camera { Response = Response.Srgb };
         var problem = Simulator.Simulate(overexposed, DrawBlur(1, random), random.LogUniform(1.2, 8), random, camera);
         return problem with { Truth = Map(problem.Truth!, image => image.clamp_max(1)) };
+    }
+
+    private static Problem CountingPhotons(Raster clean, SeededRandom random)
+    {
+        var photons = new Photons { AtWhite = random.LogUniform(10, 1000) };
+        return Simulator.Simulate(clean, DrawBlur(1, random), random.LogUniform(0.5, 5), random, photons);
     }
 
     /// <summary>The solver is told the size of the whole error, as if it were white.</summary>

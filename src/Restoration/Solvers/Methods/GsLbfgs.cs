@@ -31,10 +31,11 @@ internal sealed class GsLbfgs : Iteration
         this.input = input;
         objective = input.Objective;
         stages = input.Parameters.Stages!;
-        x = Iterate(input.Start);
-        gradient = Iterate(input.Start);
-        scaledGradient = Iterate(input.Start);
-        estimate = Iterate(input.Start);
+        var start = objective.Fit.Unknown(input.Start);
+        x = Iterate(start);
+        gradient = Iterate(start);
+        scaledGradient = Iterate(start);
+        estimate = Iterate(start);
         History = Own(new LbfgsHistory(input.Parameters.Memory));
     }
 
@@ -56,7 +57,8 @@ internal sealed class GsLbfgs : Iteration
         var stage = stages[index];
         if (k == 0 && !input.IsStartChosen)
         {
-            x.copy_(stage.Iterations == 0 ? Imaging.FilteredStart(input.Noise) : Imaging.SmoothStart());
+            var picture = stage.Iterations == 0 ? Imaging.FilteredStart(input.Noise) : Imaging.SmoothStart();
+            x.copy_(objective.Fit.Unknown(picture));
         }
 
         if (stage.Iterations == 0)
@@ -101,7 +103,7 @@ internal sealed class GsLbfgs : Iteration
         x.copy_(denoised.Image).mul_(1 + momentum).add_(estimate, -momentum);
         estimate.copy_(denoised.Image);
         denoised.Image.Dispose();
-        x.copy_(Imaging.DataStep(x, stage.Weight));
+        x.copy_(objective.Fit.DataStep(Imaging, x, stage.Weight));
         return value.Value();
     }
 
