@@ -40,9 +40,10 @@ internal static class PhotonNoise
                 Psnr(restorer, shot, told),
                 Psnr(restorer, shot, new())
             ));
+            var medianGain = rows.Select(row => row.Told - row.None).Median();
             Console.WriteLine(
                 $"{count} photons: none {rows.Average(row => row.None):F2}, told {rows.Average(row => row.Told):F2}, "
-                    + $"auto {rows.Average(row => row.Auto):F2} dB; median gain {rows.Select(row => row.Told - row.None).Median():F2}"
+                    + $"auto {rows.Average(row => row.Auto):F2} dB; median gain {medianGain:F2}"
             );
             isMet &= Target.AtLeast("  Gain over none, dB", rows.Average(row => row.Told - row.None), 0.5);
             isMet &= Target.AtMost("  Loss of auto, dB", rows.Average(row => row.Told - row.Auto), 0.2);

@@ -40,8 +40,8 @@ public sealed class SweepFolderTests : IDisposable
         Assert.Equal(
             [
                 "name,parameters,scale,noise,count,failed,psnr_mean,psnr_std,ssim_mean,"
-                    + "iterations_mean,seconds_mean,seconds_median,seconds_p95",
-                "a,,1,7.65,5,1,21.5,1.290994,0.5,10,3.75,3,7.4",
+                    + "iterations_mean,seconds_mean,seconds_median,seconds_p95,photons",
+                "a,,1,7.65,5,1,21.5,1.290994,0.5,10,3.75,3,7.4,",
             ],
             File.ReadAllLines(folder["summary.csv"])
         );

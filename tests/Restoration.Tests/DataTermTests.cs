@@ -11,6 +11,7 @@ public sealed class DataTermTests : TorchTest
         new Camera { Response = Response.Srgb, Clipping = Detection.None },
         new Camera { Response = Response.Gamma, Gamma = 2.2 },
         new Camera { Response = Response.None },
+        new Photons { AtWhite = 40 },
     ];
 
     public static MatrixTheoryData<int, int> Cases => new(Enumerable.Range(0, Terms.Length), [0, 1, 2, 3]);

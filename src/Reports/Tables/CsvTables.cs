@@ -36,6 +36,7 @@ internal static class CsvTables
         new("step_condition", row => Truth(row.Outcome.Report?.StepCondition)),
         new("monotone", row => Truth(row.Outcome.Report?.Monotone)),
         new("resumed_at", row => row.Outcome.ResumedAt),
+        new("photons", row => AtWhite(row.Cell.Variant.RecordedBy) ?? AtWhite(row.Outcome.Report?.DataTerm)),
     ];
 
     private static readonly Column<Summary>[] SummaryColumns =
@@ -53,6 +54,7 @@ internal static class CsvTables
         new("seconds_mean", group => Rounded(group.Seconds.Mean)),
         new("seconds_median", group => Rounded(group.Seconds.Quantile(0.5))),
         new("seconds_p95", group => Rounded(group.Seconds.Quantile(0.95))),
+        new("photons", group => AtWhite(group.Variant.RecordedBy)),
     ];
 
     public static void WriteResults(Stream stream, IEnumerable<Row> rows) => Write(stream, ResultColumns, rows);
@@ -85,6 +87,8 @@ internal static class CsvTables
     public static string? Text(string? text) => text?.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
 
     private static string? Rounded(double? value) => value?.ToString("0.######", CultureInfo.InvariantCulture);
+
+    private static string? AtWhite(DataTerm? term) => Rounded((term as Photons)?.AtWhite);
 
     private static string? Truth(bool? value) =>
         value switch

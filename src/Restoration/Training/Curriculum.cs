@@ -8,7 +8,7 @@ internal static class Curriculum
 
     private static readonly Lesson[] Lessons =
     [
-        new(Share: 50, Deblurring),
+        new(Share: 46, Deblurring),
         new(Share: 12, (clean, random) => Enlarging(clean, 2, random)),
         new(Share: 10, (clean, random) => Enlarging(clean, 3, random)),
         new(Share: 3, (clean, random) => Enlarging(clean, 4, random)),

@@ -4,7 +4,7 @@ import { $, element } from './dom.js';
 /** The options that have controls of their own. */
 const OF_TASKS = ['kernel', 'scale', 'mask'];
 /** These come first. Every other option that the server has goes under "All options". */
-const USUAL = ['strength', 'noise', 'method', 'response', 'clipping', 'boundary', 'max-iterations', 'truth'];
+const USUAL = ['strength', 'noise', 'method', 'response', 'clipping', 'photons', 'boundary', 'max-iterations', 'truth'];
 const LABELS = { boundary: 'Borders', 'max-iterations': 'Most iterations', truth: 'True image' };
 
 export const labelOf = key => LABELS[key] ?? key[0].toUpperCase() + key.slice(1).replaceAll('-', ' ');
