@@ -12,9 +12,8 @@ internal static class PhotonNoise
 
     public static Task<bool> Quality(string data)
     {
-        var kernels = KernelSpec.Resolve(
-            Path.Combine(data, "kernels", "Levin09.mat"),
-            name => (name, File.ReadAllBytes(name))
+        var kernels = KernelSpec.Resolve(Path.Combine(data, "kernels", "Levin09.mat"), name =>
+            (name, File.ReadAllBytes(name))
         );
         var paths = Directory.GetFiles(Path.Combine(data, "CID22")).Order().ToList();
         using var restorer = new Restorer(threads: 1);

@@ -17,5 +17,7 @@ internal static class Captions
         sweep.Variants.Select(variant => variant.RecordedBy).Distinct().ToList() is [var only] ? Recording(only) : "";
 
     public static string RecordingName(DataTerm? simulated) =>
-        simulated is null ? "white noise alone" : string.Join(' ', SettingRules.Describe(new() { DataTerms = [simulated] }));
+        simulated is null
+            ? "white noise alone"
+            : string.Join(' ', SettingRules.Describe(new() { DataTerms = [simulated] }));
 }

@@ -10,7 +10,9 @@ public sealed record Photons : DataTerm
     internal const double FewestAtWhite = 0.1;
     internal const double MostAtWhite = 1e6;
 
-    /// <summary>The photons that are counted at white, from 0.1 to a million. Null leaves it to <see cref="Detection"/>.</summary>
+    /// <summary>
+    /// The photons that are counted at white, from 0.1 to a million. Null leaves it to <see cref="Detection"/>.
+    /// </summary>
     public double? AtWhite { get; init; }
 
     /// <summary>Whether to look for photon noise where <see cref="AtWhite"/> is not given.</summary>
@@ -49,7 +51,9 @@ public sealed record Photons : DataTerm
             {
                 "auto" => new(),
                 "none" => new() { Detection = Detection.None },
-                _ => throw new InputException($"'{text}' is no count of photons. Give auto, none or a number such as 60."),
+                _ => throw new InputException(
+                    $"'{text}' is no count of photons. Give auto, none or a number such as 60."
+                ),
             };
         }
 

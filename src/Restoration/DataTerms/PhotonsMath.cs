@@ -87,7 +87,9 @@ internal sealed class PhotonsMath(Photons photons) : DataTermMath
     public override double RecordedNoise(Raster recorded, double noise) =>
         255 * Math.Sqrt(Math.Max(0, Law(noise).VarianceAt(recorded.Pixels.Average())));
 
-    /// <summary>Where the variance is the read noise's. If that is not known, only a pedestal moves it from 0.</summary>
+    /// <summary>
+    /// Where the variance is the read noise's. If that is not known, only a pedestal moves it from 0.
+    /// </summary>
     private static double Black(NoiseLaw law, double? readNoise) =>
         readNoise is { } level ? law.Silence + (Math.Pow(level / 255, 2) / law.Slope) : Math.Max(0, law.Silence);
 
@@ -101,7 +103,9 @@ internal sealed class PhotonsMath(Photons photons) : DataTermMath
 
     private PhotonCurve Curve(double noise) => new(Law(noise), Scene);
 
-    /// <summary>With no operator the encoded values are the unknown in white noise, which the denoiser removes.</summary>
+    /// <summary>
+    /// With no operator the encoded values are the unknown in white noise, which the denoiser removes.
+    /// </summary>
     private sealed class EncodedFit : DataFit
     {
         private readonly PhotonCurve curve;

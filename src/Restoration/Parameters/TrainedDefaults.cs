@@ -21,7 +21,10 @@ internal sealed class TrainedDefaults(TunedDefaults tuned) : Defaults
         }
 
         var level = setting.Noise / Math.Sqrt(setting.SquaredNorm) / 2.55;
-        var strength = Math.Max(setting.StartsGently ? 4 : 0, setting.Shares.DenoiserNoise * 3.2 * Math.Pow(level, 0.6));
+        var strength = Math.Max(
+            setting.StartsGently ? 4 : 0,
+            setting.Shares.DenoiserNoise * 3.2 * Math.Pow(level, 0.6)
+        );
         var share = setting.Shares.Weight * 0.38 * Math.Pow(level, -0.25) * Math.Cbrt(setting.NoiseGain / 0.18);
         return new(strength, share * Math.Pow(setting.Noise / strength, 2), LastStep: 0.8);
     }

@@ -26,10 +26,7 @@ internal static class Planner
         };
         var parameters = model.Defaults.Resolve(options, setting);
         parameters = WithinBudget(parameters, options, imageBytes, warnings);
-        return new(dataTerm, noise, parameters, model.Hash, notes, warnings)
-        {
-            Stretch = problem.Measurement.Stretch,
-        };
+        return new(dataTerm, noise, parameters, model.Hash, notes, warnings) { Stretch = problem.Measurement.Stretch };
     }
 
     /// <summary>Each L-BFGS pair is two images. One pair is always kept, as the method is far slower with none.</summary>
@@ -50,7 +47,13 @@ internal static class Planner
             .FirstOrDefault(resolved => resolved is not null);
     }
 
-    private static double ChooseNoise(Problem problem, Imaging imaging, DataTerm? dataTerm, List<string> notes, List<string> warnings)
+    private static double ChooseNoise(
+        Problem problem,
+        Imaging imaging,
+        DataTerm? dataTerm,
+        List<string> notes,
+        List<string> warnings
+    )
     {
         if (problem is { Measurement.IsSimulated: true, Noise: { } added })
         {

@@ -1,6 +1,8 @@
 namespace Pnp.Restoration;
 
-/// <summary>The cosine transforms of square blocks from all over a picture, in whose flattest the noise shows.</summary>
+/// <summary>
+/// The cosine transforms of square blocks from all over a picture, in whose flattest the noise shows.
+/// </summary>
 /// <param name="Means">Block × channel.</param>
 /// <param name="Power">Block × channel × frequency. White noise has its variance at every frequency.</param>
 internal sealed record BlockSpectra(int Side, Tensor Means, Tensor Power)
@@ -10,7 +12,9 @@ internal sealed record BlockSpectra(int Side, Tensor Means, Tensor Power)
 
     public int Count => (int)Means.size(0);
 
-    /// <summary>Leaves out blocks that are masked, filled or clipped. The tensors belong to the caller's scope.</summary>
+    /// <summary>
+    /// Leaves out blocks that are masked, filled or clipped. The tensors belong to the caller's scope.
+    /// </summary>
     /// <param name="binning">Each value of a block is the mean of a square of pixels of this side.</param>
     /// <param name="mixing">A matrix that is applied to the channels first.</param>
     public static BlockSpectra Of(Measurement measurement, int side, int binning = 1, Tensor? mixing = null)
@@ -32,8 +36,9 @@ internal sealed record BlockSpectra(int Side, Tensor Means, Tensor Power)
             {
                 var block = measurement.Values.Crop(top, left, reach, reach).Pixels;
                 var isSeen = measurement.Mask?.Crop(top, left, reach, reach).Pixels.Contains(0) != true;
-                var clipped = (clipsAtWhite ? block.AsSpan().Count(1f) : 0) + (clipsAtBlack ? block.AsSpan().Count(0f) : 0);
-                var isClipped = clipped > block.Length / 16;
+                var atWhite = clipsAtWhite ? block.AsSpan().Count(1f) : 0;
+                var atBlack = clipsAtBlack ? block.AsSpan().Count(0f) : 0;
+                var isClipped = atWhite + atBlack > block.Length / 16;
                 var isFilled = block.AsSpan(channels).SequenceEqual(block.AsSpan(..^channels));
                 if (isSeen && !isClipped && !isFilled)
                 {
@@ -43,8 +48,7 @@ internal sealed record BlockSpectra(int Side, Tensor Means, Tensor Power)
         }
 
         var count = values.Count / (reach * reach * channels);
-        var blocks = tensor(values.ToArray(), [count, side, binning, side, binning, channels])
-            .mean([2, 4]);
+        var blocks = tensor(values.ToArray(), [count, side, binning, side, binning, channels]).mean([2, 4]);
         blocks = (mixing is null ? blocks : blocks.matmul(mixing.t())).permute(0, 3, 1, 2);
         var basis = Cosines(side);
         return new(side, blocks.mean([2, 3]), basis.matmul(blocks).matmul(basis.t()).square().flatten(2));

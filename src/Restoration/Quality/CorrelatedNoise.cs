@@ -12,7 +12,9 @@ internal sealed record CorrelatedNoise(double Deviation, double LowLevel)
     private const double MostKurtosis = 3.5;
     private const double MostRise = 1.2;
 
-    /// <summary>The low band's power over the middle one's. A picture's keeps rising, and more so if it is blurred.</summary>
+    /// <summary>
+    /// The low band's power over the middle one's. A picture's keeps rising, and more so if it is blurred.
+    /// </summary>
     private const double MostSteepnessInGrey = 2.5;
 
     private const double MostSteepnessInColours = 3.5;
@@ -33,7 +35,9 @@ internal sealed record CorrelatedNoise(double Deviation, double LowLevel)
         $"The noise, of about {Deviation:0.#}, is spread over neighbouring pixels, as after demosaicing or resizing, "
         + "so the level was raised to remove it. To turn that off, give a noise level.";
 
-    /// <summary>The level to solve with. A blur has left only low frequencies, so there the noise counts as it is in them.</summary>
+    /// <summary>
+    /// The level to solve with. A blur has left only low frequencies, so there the noise counts as it is in them.
+    /// </summary>
     public double Level(bool isBlurred) => isBlurred ? 0.8 * LowLevel : 1.25 * Deviation;
 
     /// <summary>Null if the noise is white, or cannot be told from the picture.</summary>
@@ -76,10 +80,16 @@ internal sealed record CorrelatedNoise(double Deviation, double LowLevel)
         }
 
         // Noise that the channels share is in their grey once for each.
-        var grey = NoiseFloor.Of(spectra with { Power = spectra.Power.narrow(1, 0, 1) / (hasColourNoise ? 1 : channels) });
+        var grey = NoiseFloor.Of(
+            spectra with
+            {
+                Power = spectra.Power.narrow(1, 0, 1) / (hasColourNoise ? 1 : channels),
+            }
+        );
         return binning <= MostGreyBinning && IsNoise(grey, MostSteepnessInGrey) ? grey : null;
     }
 
     private static bool IsNoise(NoiseFloor floor, double mostSteepness) =>
-        floor is { Kurtosis: <= MostKurtosis, Rise: <= MostRise } && floor.LowPower <= mostSteepness * floor.MiddlePower;
+        floor is { Kurtosis: <= MostKurtosis, Rise: <= MostRise }
+        && floor.LowPower <= mostSteepness * floor.MiddlePower;
 }

@@ -43,7 +43,11 @@ internal static class NoiseEstimate
     {
         var assumed = Math.Max(reading.Measured, reading.LeastAssumed);
         return CorrelatedNoise.Find(measurement) is { } found && found.Level(isBlurred) > Agreement * assumed
-            ? reading with { Measured = found.Level(isBlurred), Notes = [found.Note] }
+            ? reading with
+            {
+                Measured = found.Level(isBlurred),
+                Notes = [found.Note],
+            }
             : reading;
     }
 

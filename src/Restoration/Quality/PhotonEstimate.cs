@@ -1,6 +1,8 @@
 namespace Pnp.Restoration;
 
-/// <summary>Measures the noise at each brightness, in the finest detail of the flattest blocks, and fits a line.</summary>
+/// <summary>
+/// Measures the noise at each brightness, in the finest detail of the flattest blocks, and fits a line.
+/// </summary>
 internal static class PhotonEstimate
 {
     private const int Side = 8;
@@ -9,22 +11,32 @@ internal static class PhotonEstimate
     private const int FewestBlocksInTone = 30;
     private const int Refits = 3;
 
-    /// <summary>Frequencies whose indices sum to this or more measure the noise. Lower ones tell the flat blocks.</summary>
+    /// <summary>
+    /// Frequencies whose indices sum to this or more measure the noise. Lower ones tell the flat blocks.
+    /// </summary>
     private const int Finest = 9;
 
-    /// <summary>Of the variance, from the darkest tone to the brightest. With less, white noise serves as well.</summary>
+    /// <summary>
+    /// Of the variance, from the darkest tone to the brightest. With less, white noise serves as well.
+    /// </summary>
     private const double LeastGrowth = 1.5;
 
-    /// <summary>The line's typical relative miss. Texture, and noise that is clipped at black, follow no line.</summary>
+    /// <summary>
+    /// The line's typical relative miss. Texture, and noise that is clipped at black, follow no line.
+    /// </summary>
     private const double MostMiss = 0.15;
 
     /// <summary>The logarithm of the growth is at least this many misses, or it may be chance.</summary>
     private const double LeastEvidence = 7;
 
-    /// <summary>On the 0–255 scale. Fainter noise is outweighed by rounding, texture and the error of a kernel.</summary>
+    /// <summary>
+    /// On the 0–255 scale. Fainter noise is outweighed by rounding, texture and the error of a kernel.
+    /// </summary>
     private const double LeastNoise = 2.5;
 
-    /// <summary>Photon noise is white: the middle frequencies of flat blocks have little more than the finest.</summary>
+    /// <summary>
+    /// Photon noise is white: the middle frequencies of flat blocks have little more than the finest.
+    /// </summary>
     private const double MostColour = 1.6;
 
     /// <summary>Null unless the picture clearly has white noise that grows in step with the light.</summary>
