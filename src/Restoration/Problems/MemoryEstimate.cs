@@ -44,6 +44,9 @@ internal static class MemoryEstimate
     /// <summary>A file's bytes, a codec's pixels and the samples, for each value of a decoded image.</summary>
     private const int DecodingBytes = 12;
 
+    /// <summary>A finished plane is copied as it is checkpointed, joined, stored and written, and freed late.</summary>
+    private const int ResultCopies = 8;
+
     /// <summary>What the allocator keeps of tensors that are small enough to be reused.</summary>
     private const long MostKeptBytes = 200_000_000;
 
@@ -51,8 +54,7 @@ internal static class MemoryEstimate
     /// <param name="isScored">Whether its input and truth are kept too, at the result's size.</param>
     public static long OfPlane(ImageShape unknown, long decodedValues, bool isScored)
     {
-        // The plane itself, its copy in the joined result, and that one's bytes.
-        var results = 3 * (isScored ? 3 : 1);
+        var results = ResultCopies * (isScored ? 3 : 1);
         return (DecodingBytes * decodedValues) + (results * unknown.Values * sizeof(float));
     }
 

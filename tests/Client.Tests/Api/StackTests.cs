@@ -108,7 +108,7 @@ public sealed class StackTests : ApiTest
         var three = await sizes.Estimate(spec with { Image = "stack" });
 
         Assert.Equal(one.Device, three.Device);
-        Assert.InRange((three.Host - one.Host) / (3.0 * sizeof(float) * plane.Pixels.Length), 2, 10);
+        Assert.InRange((three.Host - one.Host) / (3.0 * sizeof(float) * plane.Pixels.Length), 10, 20);
     }
 
     private static byte[] Stack(IEnumerable<Raster> planes, ImageFormat format)
