@@ -43,6 +43,7 @@ return await CommandRunner.Run(
             shots,
             pictures
         ),
+        Benchmark("calls", "Operator calls and waits in one iteration on a device.", _ => Calls.Count()),
         Benchmark("memory", "Estimated peaks against real ones.", _ => MemoryUse.Estimates()),
         Benchmark("burst", "The largest admitted jobs under a 3 GB limit.", _ => MemoryUse.Burst()),
         Benchmark("overhead", "A sweep through grains against the bare solver.", _ => Throughput.Overhead()),

@@ -4,7 +4,7 @@ namespace Pnp.Restoration.Tests;
 public sealed class DataTermTests : TorchTest
 {
     /// <summary>Null is least squares.</summary>
-    private static readonly DataTerm?[] Terms =
+    internal static readonly DataTerm?[] Terms =
     [
         null,
         new Camera { Response = Response.Srgb },

@@ -25,5 +25,6 @@ internal sealed class PnpCommand : RootCommand
         Add(new JobsCommand());
         Add(new ClusterCommand());
         Add(new StorageCommand());
+        Add(new DoctorCommand());
     }
 }

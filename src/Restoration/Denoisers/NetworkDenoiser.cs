@@ -8,8 +8,22 @@ namespace Pnp.Restoration;
 /// </param>
 internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? tileSide = null) : IDenoiser
 {
+    /// <summary>The longest side of a tile.</summary>
+    public long TileSide => tileSide ?? network.TileSide;
+
     public static NetworkDenoiser Load(ModelWeights weights, Device device) =>
-        new(LoadNetwork(weights, device), weights.Kind);
+        Load(weights, device, GpuMemory.Of(device));
+
+    /// <param name="deviceBytes">The device's own memory, if it has any, to which the tiles are cut down.</param>
+    public static NetworkDenoiser Load(ModelWeights weights, Device device, long? deviceBytes)
+    {
+        var network = LoadNetwork(weights, device);
+        var fitting = (long)Math.Sqrt(ModelFootprint.Of(weights).Within(deviceBytes).TilePixels);
+
+        // A tile needs a core beside its halo.
+        var side = Math.Clamp(fitting, 3 * network.Reach, network.TileSide);
+        return new(network, weights.Kind, deviceBytes is null ? null : side);
+    }
 
     public static Network LoadNetwork(ModelWeights weights, Device device) =>
         Network.Create(
@@ -24,17 +38,8 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
     public Denoised Denoise(Tensor image, Strength strength)
     {
         using var scope = NewDisposeScope();
-        var result = image.clone();
-        var energy = zeros([], float64, image.device);
-        var side = tileSide ?? network.TileSide;
-        foreach (var tile in Tiling.Cover(image.size(2), image.size(3), side, network.Reach, network.Stride))
-        {
-            using var inner = NewDisposeScope();
-            var (step, squares) = Step(tile.Of(image), strength.Noise / 255, tile.Halo);
-            tile.Of(result).add_(step, -strength.Alpha);
-            energy.add_(squares);
-        }
-
+        var tiles = Tiling.Cover(image.size(2), image.size(3), TileSide, network.Reach, network.Stride);
+        var (result, energy) = tiles.Count == 1 ? AtOnce(image, strength) : TileByTile(image, strength, tiles);
         result.MoveToOuterDisposeScope();
         if (kind == DenoiserKind.Direct)
         {
@@ -46,6 +51,27 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
     }
 
     public void Dispose() => network.Dispose();
+
+    private (Tensor Result, Tensor Squares) AtOnce(Tensor image, Strength strength)
+    {
+        var (step, squares) = Step(image, strength.Noise / 255, Margins.None);
+        return (image.add(step, -strength.Alpha), squares);
+    }
+
+    private (Tensor Result, Tensor Squares) TileByTile(Tensor image, Strength strength, List<Tile> tiles)
+    {
+        var result = image.clone();
+        var energy = zeros([], float64, image.device);
+        foreach (var tile in tiles)
+        {
+            using var scope = NewDisposeScope();
+            var (step, squares) = Step(tile.Of(image), strength.Noise / 255, tile.Halo);
+            tile.Of(result).add_(step, -strength.Alpha);
+            energy.add_(squares);
+        }
+
+        return (result, energy);
+    }
 
     /// <summary>∇g or, for a direct network, the residual, and 2g, both of the core alone.</summary>
     private (Tensor Step, Tensor Squares) Step(Tensor image, double noise, Margins halo)
@@ -66,7 +92,7 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
             return (halo.Clear(network.Residual(image, level)), zeros([], float64, image.device));
         }
 
-        var (residual, gradient) = network.Gradient(image, level, halo);
+        var (residual, gradient) = network.Gradient(image, level, halo, noise);
         return (gradient, residual.SquaredNorm());
     }
 

@@ -15,7 +15,19 @@ internal sealed record ModelFootprint(long Weights, double PerPixel, long TilePi
     /// <summary>The padded, reordered and scaled copies of a tile and its residual.</summary>
     private const int ImageCopies = 10;
 
+    private const double TileShare = 0.25;
+
     public static ModelFootprint Wavelet { get; } = new(0, 6 * 3 * sizeof(float), long.MaxValue);
+
+    /// <summary>With tiles that leave most of a GPU to the iterates and to other slots.</summary>
+    /// <param name="deviceBytes">Null for a CPU.</param>
+    public ModelFootprint Within(long? deviceBytes) =>
+        deviceBytes is { } bytes && TilePixels < long.MaxValue
+            ? this with
+            {
+                TilePixels = Math.Min(TilePixels, (long)(TileShare * bytes / PerPixel)),
+            }
+            : this;
 
     /// <summary>From the tensors' shapes alone, so that a silo with no libtorch can tell.</summary>
     public static ModelFootprint Of(ModelWeights weights)

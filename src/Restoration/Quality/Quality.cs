@@ -17,8 +17,10 @@ internal static class Quality
     public static double Psnr(Tensor image, Tensor truth)
     {
         using var scope = NewDisposeScope();
-        return Math.Min(BestPsnr, -10 * Math.Log10((image - truth).SquaredNorm().Value() / truth.numel()));
+        return Psnr((image - truth).SquaredNorm().Value() / truth.numel());
     }
+
+    public static double Psnr(double meanSquaredError) => Math.Min(BestPsnr, -10 * Math.Log10(meanSquaredError));
 
     /// <summary>Wang et al. 2004: an 11×11 Gaussian window wherever it fits, averaged over the channels.</summary>
     public static double Ssim(Tensor image, Tensor truth) =>

@@ -75,11 +75,23 @@ internal static class Tensors
     /// <summary>Reads a scalar, which waits for the device.</summary>
     public static double Value(this Tensor scalar) => scalar.ToDouble();
 
+    /// <summary>Reads several float64 scalars, with one wait.</summary>
+    public static double[] Values(params Tensor[] scalars)
+    {
+        using var scope = NewDisposeScope();
+        return [.. stack(scalars).cpu().data<double>()];
+    }
+
     /// <summary>
-    /// The same values with channels adjacent in memory, the layout in which convolutions are fastest.
+    /// The same values in the layout in which float32 convolutions are fastest, which on a CPU has the channels adjacent.
     /// </summary>
     public static Tensor ChannelsLast(this Tensor tensor)
     {
+        if (tensor.device_type != DeviceType.CPU)
+        {
+            return tensor.contiguous();
+        }
+
         using var scope = NewDisposeScope();
         return tensor.permute(0, 2, 3, 1).contiguous().permute(0, 3, 1, 2).MoveToOuterDisposeScope();
     }

@@ -7,6 +7,17 @@ internal static class TorchRuntime
 {
     private const int ErrorLevel = 2;
 
+    private static readonly string[] LastingCudaErrors =
+    [
+        "illegal memory access",
+        "illegal instruction",
+        "device-side assert triggered",
+        "launch failure",
+        "launch timed out",
+        "misaligned address",
+        "uncorrectable",
+    ];
+
     private static readonly Lazy<int> Gpus = new(Load);
 
     public static int GpuCount => Gpus.Value;
@@ -42,16 +53,20 @@ internal static class TorchRuntime
     /// <summary>libtorch reports exhausted memory, on either kind of device, only in its message.</summary>
     public static bool IsOutOfMemory(Exception error) =>
         error is OutOfMemoryException
-        || Mentions(error, "out of memory", "can't allocate memory", "not enough memory", "_ALLOC_FAILED");
+        || Mentions(error.Message, "out of memory", "can't allocate memory", "not enough memory", "_ALLOC_FAILED");
 
-    /// <summary>After one of these errors CUDA fails every later call of the process.</summary>
-    public static bool IsDeviceLost(Exception error) =>
-        error is ExternalException
-        && Mentions(error, "CUDA error")
-        && Mentions(error, "illegal", "device-side assert", "launch failure", "misaligned address", "uncorrectable");
+    /// <summary>
+    /// After one of these errors CUDA fails every later call of the process. Only the first line counts, since the hints
+    /// that follow any CUDA error speak of device-side assertions.
+    /// </summary>
+    public static bool IsDeviceLost(Exception error)
+    {
+        var cause = error.Message.Split('\n')[0];
+        return error is ExternalException && Mentions(cause, "CUDA error") && Mentions(cause, LastingCudaErrors);
+    }
 
-    private static bool Mentions(Exception error, params string[] phrases) =>
-        phrases.Any(phrase => error.Message.Contains(phrase, StringComparison.OrdinalIgnoreCase));
+    private static bool Mentions(string text, params string[] phrases) =>
+        phrases.Any(phrase => text.Contains(phrase, StringComparison.OrdinalIgnoreCase));
 
     private static int Load()
     {

@@ -6,7 +6,8 @@ internal sealed record StepValues(double? Envelope, double? Objective, int Backt
 /// <summary>The numbers that a line-search method carries from one step to the next.</summary>
 /// <param name="Value">The objective at the iterate.</param>
 /// <param name="Scale">The factor on the first inverse Hessian.</param>
-internal sealed record Descent(double Value, double Scale);
+/// <param name="Steepness">The size of the gradient, in the preconditioner's norm.</param>
+internal sealed record Descent(double Value, double Scale, double Steepness);
 
 /// <summary>One method's state and step. The loop, stopping, timing and saving belong to <see cref="Solver"/>.</summary>
 internal abstract class Iteration : TensorOwner

@@ -9,9 +9,10 @@ internal sealed class LbfgsHistory(int capacity) : IDisposable
     public IReadOnlyCollection<Pair> Pairs => pairs;
 
     /// <summary>Keeps the pair unless it fails ⟨s, y⟩ > 0, without which the update is not positive definite.</summary>
-    public void Add(int iteration, Tensor s, Tensor y, double? quality = null)
+    /// <param name="known">⟨s, y⟩, if the caller has it.</param>
+    public void Add(int iteration, Tensor s, Tensor y, double? quality = null, double? known = null)
     {
-        var curvature = capacity == 0 ? 0 : s.Dot(y).Value();
+        var curvature = capacity == 0 ? 0 : known ?? s.Dot(y).Value();
         if (curvature is not > 0)
         {
             return;
@@ -36,8 +37,13 @@ internal sealed class LbfgsHistory(int capacity) : IDisposable
 
         using var scope = NewDisposeScope();
         Pair[] all = [.. pairs];
-        var (alphas, product) = FirstLoop(q, all);
         var scale = all[^1].Curvature / all[^1].Y.SquaredNorm();
+        if (MatrixRecursion.Suits(q))
+        {
+            return MatrixRecursion.Apply(q, all, middle => middle.mul_(scale)).MoveToOuterDisposeScope();
+        }
+
+        var (alphas, product) = FirstLoop(q, all);
         SecondLoop(q.mul_(scale), product.mul_(scale), alphas, all);
         return q;
     }
@@ -51,6 +57,11 @@ internal sealed class LbfgsHistory(int capacity) : IDisposable
         if (trusted.Length == 0)
         {
             return firstInverse(q).MoveToOuterDisposeScope();
+        }
+
+        if (MatrixRecursion.Suits(q))
+        {
+            return MatrixRecursion.Apply(q, trusted, firstInverse).MoveToOuterDisposeScope();
         }
 
         var (alphas, _) = FirstLoop(q, trusted);

@@ -73,7 +73,7 @@ internal sealed class Objective(
             .add_(gradient.SquaredNorm(), -Gamma * parameters.Lambda * parameters.Lambda / 2);
         var v = gradient.mul_(-Gamma * parameters.Lambda).add_(x);
         var denoised = Denoise(v);
-        var envelope = denoised.Potential?.div(Gamma).add_(smooth);
+        var envelope = denoised.Potential is { } potential ? smooth.add_(potential, 1 / Gamma) : null;
         return new(
             x,
             denoised.Image.MoveToOuterDisposeScope(),

@@ -192,9 +192,15 @@ internal sealed class Solver : TensorOwner
         var clock = Stopwatch.StartNew();
         var before = iteration.Estimate.clone();
         var values = iteration.Advance(trace.Count);
-        var residual = before.sub_(iteration.Estimate).SquaredNorm().Value() / startSize;
-        var seconds = Seconds + clock.Elapsed.TotalSeconds;
-        double? psnr = truth is null ? null : Quality.Psnr(Result(), truth);
+        var change = before.sub_(iteration.Estimate).SquaredNorm();
+
+        // On a GPU the score is queued behind the step, and both are read with one wait. On a CPU the step is done by now.
+        var isDone = change.device_type == DeviceType.CPU;
+        var untilScoring = clock.Elapsed;
+        var read = Tensors.Values(change, truth is null ? change : (Result() - truth).SquaredNorm());
+        var seconds = Seconds + (isDone ? untilScoring : clock.Elapsed).TotalSeconds;
+        var residual = read[0] / startSize;
+        double? psnr = truth is null ? null : Quality.Psnr(read[1] / truth.numel());
         backtracks += values.Backtracks;
         trace.Add(new(values.Envelope, values.Objective, residual, psnr, objective.Evaluations, seconds, values.Stage));
     }

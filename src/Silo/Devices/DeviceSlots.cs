@@ -39,9 +39,12 @@ internal sealed class DeviceSlots : IDeviceSlots, IDisposable
         long solveBytes = long.MaxValue
     )
     {
-        var sizes = new SolveSizes((hash, tenant) => blobs.Get(BlobRef.Input(hash, tenant)));
+        var sizes = new SolveSizes((hash, tenant) => blobs.Get(BlobRef.Input(hash, tenant)))
+        {
+            GpuBytes = devices.Max(entry => GpuMemory.Of(entry.Device)),
+        };
         MemoryRoom RoomOn(torch.Device device) =>
-            new(solveBytes, device.type == DeviceType.CUDA ? MachineMemory.OfGpu(device.index) : null);
+            new(solveBytes, device.type == DeviceType.CUDA ? MachineMemory.ForSolvesOnGpu(GpuMemory.Of(device)) : null);
 
         Models = [.. devices.Select(entry => new ModelCache(entry.Device))];
         slots =

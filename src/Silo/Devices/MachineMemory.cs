@@ -1,17 +1,13 @@
-using System.Runtime.InteropServices;
-
 namespace Pnp.Silo;
 
 /// <summary>How much memory there is, and how much of it solves may take.</summary>
-internal static partial class MachineMemory
+internal static class MachineMemory
 {
     /// <summary>The runtime, libtorch and Orleans before any work.</summary>
     public const long ProcessBytes = 400_000_000;
 
     /// <summary>What is kept free for requests, which decode and encode whole images, and for a GPU's own context.</summary>
     private const double Headroom = 0.15;
-
-    private const string Driver = "libcuda.so.1";
 
     private static readonly string[] ContainerLimits =
     [
@@ -37,17 +33,8 @@ internal static partial class MachineMemory
     public static long ForSolves(long limit, bool servesRequests) =>
         (long)((limit - ProcessBytes) * (servesRequests ? 1 - Headroom : 1));
 
-    /// <summary>TorchSharp has no such query, so the driver is asked. If it does not say, there is no limit.</summary>
-    public static long OfGpu(int index)
-    {
-        var isKnown = NativeLibrary.TryLoad(Driver, out _) && Initialise(0) == 0;
-        if (isKnown && FindDevice(out var device, index) == 0 && TotalMemory(out var bytes, device) == 0)
-        {
-            return (long)(bytes * (1 - Headroom));
-        }
-
-        return long.MaxValue;
-    }
+    /// <summary>If the driver does not tell a GPU's memory, there is no limit.</summary>
+    public static long ForSolvesOnGpu(long? bytes) => bytes is null ? long.MaxValue : (long)(bytes * (1 - Headroom));
 
     /// <summary>The collector's figure is the last resort, since a limit on its own heap lowers it.</summary>
     private static long Installed()
@@ -60,13 +47,4 @@ internal static partial class MachineMemory
             ? 1024 * long.Parse(kibibytes)
             : GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
     }
-
-    [LibraryImport(Driver, EntryPoint = "cuInit")]
-    private static partial int Initialise(uint flags);
-
-    [LibraryImport(Driver, EntryPoint = "cuDeviceGet")]
-    private static partial int FindDevice(out int device, int index);
-
-    [LibraryImport(Driver, EntryPoint = "cuDeviceTotalMem_v2")]
-    private static partial int TotalMemory(out nuint bytes, int device);
 }

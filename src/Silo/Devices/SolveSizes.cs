@@ -15,6 +15,9 @@ internal sealed class SolveSizes(Func<string, string?, Task<byte[]>> read)
     private readonly ConcurrentDictionary<string, ImagingOperator> operators = [];
     private readonly ConcurrentDictionary<string, ModelFootprint> models = [];
 
+    /// <summary>The memory of the silo's largest GPU, to which tiles are cut down. Null if it has none.</summary>
+    public long? GpuBytes { get; init; }
+
     /// <summary>Nothing for inputs that cannot be read: their solve fails, and says why, before it takes any memory.</summary>
     public async Task<MemoryNeed> Estimate(ReconstructionSpec spec)
     {
@@ -71,7 +74,8 @@ internal sealed class SolveSizes(Func<string, string?, Task<byte[]>> read)
         return new(new((int)height, (int)width, ImageFile.MostChannels(file)), planes);
     }
 
-    private static ModelFootprint FootprintOf(byte[] file) => ModelFootprint.Of(ModelWeights.FromSafetensors(file));
+    private ModelFootprint FootprintOf(byte[] file) =>
+        ModelFootprint.Of(ModelWeights.FromSafetensors(file)).Within(GpuBytes);
 
     private async Task<T> Recall<T>(
         ConcurrentDictionary<string, T> known,

@@ -5,6 +5,8 @@ internal sealed record NoiseBias(Tensor Offset, Tensor Slope)
 {
     private const double ReferenceNoise = 10 / 255.0;
 
+    public Tensor At(double noise) => Offset.add(Slope, Math.Log(noise / ReferenceNoise));
+
     /// <summary>Batch × channels.</summary>
     public Tensor At(Tensor noise)
     {
@@ -24,13 +26,13 @@ internal sealed class Convolution(Tensor filters, Tensor adjointFilters, NoiseBi
 
     public Tensor Forward(Tensor input, Pass pass)
     {
-        using var offsets = bias?.At(pass.Noise);
-        if (offsets is null || offsets.size(0) == 1)
+        if (bias is null || pass.Level is not null)
         {
-            using var fused = offsets?.view(-1);
+            using var fused = bias?.At(pass.Level!.Value);
             return nn.functional.conv2d(input, filters, fused, padding: Padding);
         }
 
+        using var offsets = bias.At(pass.Noise);
         using var perImage = offsets.view(offsets.size(0), -1, 1, 1);
         return nn.functional.conv2d(input, filters, padding: Padding).add_(perImage);
     }

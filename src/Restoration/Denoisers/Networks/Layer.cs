@@ -19,6 +19,12 @@ internal sealed class Pass(Tensor noise, bool withAdjoint)
 {
     public Tensor Noise { get; } = noise;
 
+    /// <summary>The level of the whole batch, where the host knows it. That saves the device several calls a layer.</summary>
+    public double? Level { get; init; }
+
+    /// <summary>For the operators that take no number.</summary>
+    public Tensor One { get; } = ones_like(noise);
+
     public bool WithAdjoint { get; } = withAdjoint;
 
     public Stack<Tensor> Slopes { get; } = new();

@@ -74,11 +74,12 @@ internal abstract class Network : TensorOwner
     }
 
     /// <param name="halo">Margins whose residual does not count towards g.</param>
-    public PotentialGradient Gradient(Tensor image, Tensor noise, Margins? halo = null)
+    /// <param name="level">See <see cref="Pass.Level"/>.</param>
+    public PotentialGradient Gradient(Tensor image, Tensor noise, Margins? halo = null, double? level = null)
     {
         using var scope = NewDisposeScope();
         var padding = PaddingFor(image);
-        var pass = new Pass(noise, withAdjoint: true);
+        var pass = new Pass(noise, withAdjoint: true) { Level = level };
         var residual = (halo ?? Margins.None).Clear(Residual(image, padding, pass));
         var gradient = ResidualAdjoint(residual, padding, pass).contiguous();
         return new(residual.MoveToOuterDisposeScope(), gradient.MoveToOuterDisposeScope());

@@ -7,7 +7,7 @@ internal sealed class Nonlinearity(Activation activation) : ILayer
         using var scope = NewDisposeScope();
         var (output, slope) = activation switch
         {
-            Activation.Silu => Silu(input),
+            Activation.Silu => Silu(input, pass.One),
             Activation.Softplus => (nn.functional.softplus(input), input.sigmoid),
             Activation.Elu => (nn.functional.elu(input, 1), () => input.clamp_max(0).exp_()),
             _ => (input.relu(), () => input.gt(0).to(input.dtype)),
@@ -26,10 +26,10 @@ internal sealed class Nonlinearity(Activation activation) : ILayer
         return gradient * slope;
     }
 
-    private static (Tensor Output, Func<Tensor> Slope) Silu(Tensor input)
+    private static (Tensor Output, Func<Tensor> Slope) Silu(Tensor input, Tensor one)
     {
         var gate = input.sigmoid();
         var output = input * gate;
-        return (output, () => (output + gate).addcmul_(output, gate, -1));
+        return (output, () => output.lerp(one, gate));
     }
 }

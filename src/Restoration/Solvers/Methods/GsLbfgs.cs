@@ -113,56 +113,75 @@ internal sealed class GsLbfgs : Iteration
         using var scope = NewDisposeScope();
         History.Clear();
         var here = Evaluate(x, stage);
-        MoveTo(here, metric.Apply(here.Gradient));
-        Descent = new(here.Value, Scale: 1);
+        var scaled = metric.Apply(here.Gradient);
+        var read = Tensors.Values(here.Value, here.Gradient.Dot(scaled));
+        MoveTo(here, scaled);
+        Descent = new(read[0], Scale: 1, Math.Sqrt(Math.Abs(read[1])));
     }
 
     /// <returns>The backtracks.</returns>
     private int Descend(int k, Stage stage, Preconditioner metric)
     {
-        var (value, scale) = Descent!;
-        var least = Caution * Math.Min(1, Math.Sqrt(Math.Abs(gradient.Dot(scaledGradient).Value())));
+        var (value, scale, steepness) = Descent!;
+        var least = Caution * Math.Min(1, steepness);
         scale = Math.Clamp(scale, least, 1 / least);
-        var direction = History.Direction(gradient, least, q => metric.Apply(q).mul_(scale));
-        var slope = direction.Dot(gradient).Value();
-        var step = 1.0;
-        for (var backtracks = 0; backtracks <= MaxBacktracks && slope < 0; backtracks++)
+        var s = History.Direction(gradient, least, q => metric.Apply(q).mul_(scale));
+        for (var backtracks = 0; backtracks <= MaxBacktracks; backtracks++)
         {
             using var scope = NewDisposeScope();
-            var trial = Evaluate(x.add(direction, step), stage);
-            if (trial.Value <= value + (SufficientFall * step * slope))
+            var trial = Try(s, stage, metric);
+            if (!(trial.Slope < 0))
             {
-                Accept(k, trial, direction.mul_(step), metric);
+                History.Clear();
+                return backtracks;
+            }
+
+            if (trial.Value <= value + (SufficientFall * trial.Slope))
+            {
+                Accept(k, trial, s, metric);
                 return backtracks;
             }
 
             // The minimum of the parabola through what is known, unless that is too near either end.
-            var share = -step * slope / (2 * (trial.Value - value - (step * slope)));
-            step *= double.IsNaN(share) ? 0.1 : Math.Clamp(share, 0.1, 0.5);
+            var share = -trial.Slope / (2 * (trial.Value - value - trial.Slope));
+            s.mul_(double.IsNaN(share) ? 0.1 : Math.Clamp(share, 0.1, 0.5));
         }
 
         // F is as low as float32 can tell, so the point stays, and the rule on the objective ends the solve.
         History.Clear();
-        return slope < 0 ? MaxBacktracks : 0;
+        return MaxBacktracks;
     }
 
-    private void Accept(int k, Evaluation next, Tensor s, Preconditioner metric)
+    /// <summary>Nearly every step is accepted, so all that its acceptance needs is read with the same wait.</summary>
+    private Trial Try(Tensor s, Stage stage, Preconditioner metric)
     {
+        var next = Evaluate(x + s, stage);
         var scaled = metric.Apply(next.Gradient);
         var y = next.Gradient - gradient;
-        var products = stack([s.Dot(y), s.SquaredNorm(), y.Dot(scaledGradient.sub_(scaled))]).cpu().data<double>();
-        var curvature = products[0];
-        var scale = curvature / -products[2];
+        var read = Tensors.Values(
+            next.Value,
+            s.Dot(gradient),
+            s.Dot(y),
+            s.SquaredNorm(),
+            y.Dot(scaled) - y.Dot(scaledGradient),
+            next.Gradient.Dot(scaled)
+        );
+        return new(next, scaled, y, read[0], read[1], read[2], read[3], read[4], Math.Sqrt(Math.Abs(read[5])));
+    }
+
+    private void Accept(int k, Trial trial, Tensor s, Preconditioner metric)
+    {
+        var scale = trial.Curvature / trial.ChangeSize;
 
         // The preconditioner's own norm of s would cost a transform. A bound on it can only skip more pairs.
-        var quality = Math.Min(curvature / (products[1] * metric.InverseNorm), scale);
+        var quality = Math.Min(trial.Curvature / (trial.StepSize * metric.InverseNorm), scale);
         if (quality > 0)
         {
-            History.Add(k, s, y, quality);
+            History.Add(k, s, trial.Y, quality, trial.Curvature);
         }
 
-        MoveTo(next, scaled);
-        Descent = new(next.Value, quality > 0 ? scale : Descent!.Scale);
+        MoveTo(trial.At, trial.ScaledGradient);
+        Descent = new(trial.Value, quality > 0 ? scale : Descent!.Scale, trial.Steepness);
     }
 
     private Evaluation Evaluate(Tensor point, Stage stage)
@@ -170,7 +189,7 @@ internal sealed class GsLbfgs : Iteration
         var denoised = objective.FullStep(point, stage.DenoiserNoise);
         var priorGradient = denoised.Image.neg_().add_(point);
         var misfit = objective.Fit.At(point);
-        var value = misfit.SquaredNorm.div_(2).add_(denoised.Potential!, stage.Weight).Value();
+        var value = misfit.SquaredNorm.div_(2).add_(denoised.Potential!, stage.Weight);
         return new(point, value, misfit.Gradient.add_(priorGradient, stage.Weight), priorGradient);
     }
 
@@ -182,5 +201,23 @@ internal sealed class GsLbfgs : Iteration
         estimate.copy_(x).add_(next.PriorGradient, -input.Parameters.Alpha);
     }
 
-    private sealed record Evaluation(Tensor Point, double Value, Tensor Gradient, Tensor PriorGradient);
+    private sealed record Evaluation(Tensor Point, Tensor Value, Tensor Gradient, Tensor PriorGradient);
+
+    /// <summary>A step s that may be taken, with the change y in the gradient, and the preconditioner P.</summary>
+    /// <param name="Slope">⟨s, ∇F⟩ at its start.</param>
+    /// <param name="Curvature">⟨s, y⟩.</param>
+    /// <param name="StepSize">‖s‖².</param>
+    /// <param name="ChangeSize">⟨y, Py⟩.</param>
+    /// <param name="Steepness">See <see cref="Descent.Steepness"/>.</param>
+    private sealed record Trial(
+        Evaluation At,
+        Tensor ScaledGradient,
+        Tensor Y,
+        double Value,
+        double Slope,
+        double Curvature,
+        double StepSize,
+        double ChangeSize,
+        double Steepness
+    );
 }

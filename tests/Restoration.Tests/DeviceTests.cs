@@ -1,0 +1,186 @@
+using System.Runtime.InteropServices;
+
+namespace Pnp.Restoration.Tests;
+
+/// <summary>
+/// The path that a GPU takes, on libtorch's lazy device, against the CPU. Like CUDA, that device throws when one of its
+/// tensors meets one of the CPU's. It is slow, so the network and the pictures are tiny.
+/// </summary>
+public sealed class DeviceTests : TorchTest
+{
+    private const int Side = 16;
+
+    private static readonly ModelWeights Weights = new(
+        Architecture.Compact,
+        Activation.Silu,
+        DenoiserKind.GradientStep,
+        CompactNetwork.InitialWeights([4], new(1)),
+        TrainingPlan.Defaults
+    );
+
+    private static readonly Model Tiny = Model.From(Weights);
+
+    private readonly Device lazy = new((DeviceType)Libtorch.LazyType, 0);
+
+    public DeviceTests()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "The lazy device is started by its name in the Linux library.");
+        Libtorch.StartLazyDevice();
+    }
+
+    public static TheoryData<Method> Methods => [.. Enum.GetValues<Method>().Where(method => method != Method.Auto)];
+
+    public static TheoryData<string> DataTerms => [.. PartKinds.DataTerms.Select(kind => kind.Name)];
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void Every_method_agrees_with_the_CPU(Method method) => Compare(Blurred(Side, Side), method, from: 0);
+
+    [Theory]
+    [InlineData(Method.Lbfgs, 4)]
+    [InlineData(Method.GsLbfgs, 11)]
+    public void A_checkpoint_moves_between_devices_with_its_history(Method method, int step) =>
+        Compare(Blurred(Side, Side), method, step);
+
+    [Theory]
+    [InlineData(1, Boundary.Open, 0)]
+    [InlineData(2, Boundary.Circular, 0)]
+    [InlineData(2, Boundary.Open, 0.3)]
+    public void Every_operator_agrees(int scale, Boundary boundary, double dropped)
+    {
+        var problem = Blurred(2 * Side, 2 * Side, seed: 1, scale, boundary);
+        problem = dropped > 0 ? problem.Dropping(dropped, new(1)) : problem;
+
+        Compare(problem, Method.GsLbfgs, from: 0, steps: 1);
+        Compare(problem, Method.GsLbfgs, from: 8, steps: 1);
+        Assert.Equal([Blur.Kind], PartKinds.Operators);
+    }
+
+    [Theory]
+    [MemberData(nameof(DataTerms))]
+    public void Every_data_term_agrees(string kind)
+    {
+        var record = PartKinds.DataTerms.Single(other => other.Name == kind).Record;
+        var term = DataTermTests.Terms.First(record.IsInstanceOfType);
+        var problem = Simulator.Simulate(Samples.Photo(Side, Side), new Blur(SyntheticKernels.Box(3)), 2, new(1), term);
+
+        Compare(problem, Method.GsLbfgs, from: 0);
+    }
+
+    [Fact]
+    public void The_other_priors_agree()
+    {
+        var drunet = new ModelWeights(
+            Architecture.Drunet,
+            Activation.Elu,
+            DenoiserKind.GradientStep,
+            RandomNetworks.Drunet(3),
+            null
+        );
+
+        Compare(Blurred(Side, Side), Method.Lbfgs, from: 0, steps: 1, Model.Wavelet);
+        Compare(Blurred(Side, Side), Method.Pgd, from: 0, steps: 1, Model.From(drunet));
+    }
+
+    [Fact]
+    public void Each_part_of_the_search_for_a_kernel_agrees()
+    {
+        var measurement = Blurred(48, 48).Measurement;
+        double[] On(Device device)
+        {
+            var regions = Regions.Of(measurement, DataTermMath.Of(null), device).Shrunk(0.7);
+            var kernel = SyntheticKernels.Box(3);
+            var canvas = Canvas.Around(regions, kernel);
+            var transfer = canvas.Transfer(kernel);
+            var guess = canvas.Nearest(transfer, canvas.Cartoon(transfer, edgeCost: 20), pull: 0.05);
+            return
+            [
+                .. canvas.Fit(kernel, transfer, guess).Weights,
+                .. new TextureModel(canvas, noise: 2).Improve(kernel, guess, smoothness: 1).Weights,
+                Sharpness.Steepness(regions, noise: 1),
+                Sharpness.Spread(regions.Light, regions.Usable).sum().Value(),
+            ];
+        }
+
+        Assert.Equal(On(CPU), On(lazy), (expected, actual) => Math.Abs(expected - actual) < 1e-3);
+    }
+
+    [Fact]
+    public void A_training_step_agrees()
+    {
+        Raster[] images = [Samples.Photo(96, 96), Samples.Photo(96, 96, 5)];
+        double[] On(Device device)
+        {
+            using var trainer = new Trainer(new(0, [4], DenoisingSteps: 2, SolverSteps: 0), images, device);
+
+            // The second loss shows what the first step did to the weights.
+            return [trainer.Advance(), trainer.Advance()];
+        }
+
+        Assert.Equal(On(CPU), On(lazy), (expected, actual) => Math.Abs(expected - actual) < 1e-4);
+    }
+
+    [Fact]
+    public void A_tensor_left_on_the_CPU_is_caught()
+    {
+        var forgetful = Tiny with { Load = _ => Tiny.Load(CPU) };
+
+        Assert.ThrowsAny<ExternalException>(() =>
+            Compare(Blurred(Side, Side), Method.Pgd, from: 0, steps: 1, forgetful)
+        );
+    }
+
+    [Fact]
+    public void Tiles_shrink_to_a_small_device()
+    {
+        var weights = ModelWeights.FromSafetensors(BuiltInModel.File);
+        using var large = NetworkDenoiser.Load(weights, CPU, deviceBytes: 80_000_000_000);
+        using var small = NetworkDenoiser.Load(weights, CPU, deviceBytes: 400_000_000);
+
+        Assert.Equal(CompactNetwork.LeastTileSide, large.TileSide);
+        Assert.InRange(ModelFootprint.Of(weights).PerPixel * small.TileSide * small.TileSide, 9e7, 1e8);
+    }
+
+    [Theory]
+    [InlineData("out of memory", false)]
+    [InlineData("invalid configuration argument", false)]
+    [InlineData("device-side assert triggered", true)]
+    [InlineData("an illegal memory access was encountered", true)]
+    public void The_hint_after_a_CUDA_error_does_not_end_the_silo(string cause, bool isLost)
+    {
+        var message = $"CUDA error: {cause}\nCompile with `TORCH_USE_CUDA_DSA` to enable device-side assertions.\n";
+
+        Assert.Equal(isLost, TorchRuntime.IsDeviceLost(new COMException(message)));
+    }
+
+    /// <summary>Takes the same steps on both devices, from the CPU's checkpoint, and reads the device's back.</summary>
+    private void Compare(Problem problem, Method method, int from, int steps = 2, Model? model = null)
+    {
+        model ??= Tiny;
+        var options = new SolverOptions { Method = method, Stop = StopRule.None };
+        using var onCpu = model.Load(CPU);
+        using var onDevice = model.Load(lazy);
+        using var expected = new Solver(problem, options, model, onCpu, CPU);
+        var checkpoint = from == 0 ? null : Advance(expected, from);
+        using var actual = new Solver(problem, options, model, onDevice, lazy, checkpoint);
+
+        Advance(expected, steps);
+        using var returned = new Solver(problem, options, model, onCpu, CPU, Advance(actual, steps));
+
+        Assert.InRange(Samples.LargestDifference(expected.Estimate(), returned.Estimate()), 0, 2e-4);
+        Assert.Equal(expected.Trace[^1].Evaluations, actual.Trace[^1].Evaluations);
+        var scores = actual.Report(StopReason.MaxIterations).Scores!;
+        Assert.Equal(expected.Report(StopReason.MaxIterations).Scores!.Ssim, scores.Ssim, 1e-3);
+    }
+
+    /// <returns>A checkpoint.</returns>
+    private static List<byte[]> Advance(Solver solver, int steps)
+    {
+        for (var step = 0; step < steps; step++)
+        {
+            solver.Run(TimeSpan.Zero);
+        }
+
+        return [.. solver.Save().Select(part => part.Encode())];
+    }
+}
