@@ -108,7 +108,7 @@ internal static class Throughput
         var model = Model.BuiltIn;
         using var denoiser = model.Load(torch.CPU);
         var problems = Array.ConvertAll(jobs, job =>
-            (Problem: job.Decode().Problem with { Truth = null }, job.Spec.Options)
+            (Problem: job.Decode().Problem.Planes[0] with { Truth = null }, job.Spec.Options)
         );
         var clock = Stopwatch.StartNew();
         foreach (var (problem, options) in problems)

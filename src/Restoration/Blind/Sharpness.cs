@@ -45,7 +45,7 @@ internal static class Sharpness
     {
         using var scope = NewDisposeScope();
         Tensor Ahead(Tensor image) => image.roll([direction.Down * pixels, direction.Across * pixels], [2, 3]);
-        var rises = (regions.Light - Ahead(regions.Light)).abs_().mul_(regions.Usable).mul_(Ahead(regions.Usable));
+        var rises = (regions.Light - Ahead(regions.Light)).abs().mul_(regions.Usable).mul_(Ahead(regions.Usable));
         var inner = new Margins(Span, Span, Span, Span).Remove(rises).flatten();
         return inner.topk((int)Math.Max(1, SteepestShare * inner.numel())).values.mean().Value();
     }

@@ -13,7 +13,7 @@ internal static class Plausibility
     {
         var least = Math.Min(0, input.min().Value()) - Overshoot;
         var most = Math.Max(1, input.max().Value()) + Overshoot;
-        var wild = result.lt(least).logical_or_(result.gt(most)).count_nonzero().Value();
+        var wild = result.lt(least).logical_or(result.gt(most)).count_nonzero().Value();
         if (wild <= DoubtfulShare * result.numel())
         {
             return [];
