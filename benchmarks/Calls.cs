@@ -29,6 +29,8 @@ internal static class Calls
         using var scope = torch.NewDisposeScope();
         var blur = new Blur(SyntheticKernels.Shake(new(1), 6), 1, boundary);
         var problem = Simulator.Simulate(Samples.Photo(64, 64), blur, 7.65, new(1));
+        // The driver scores gs-lbfgs without a wait of its own. The calls are those of an unscored solve.
+        problem = method == Method.Lbfgs ? problem with { Truth = null } : problem;
         var options = new SolverOptions { Method = method, Stop = StopRule.None };
         var model = Model.BuiltIn;
         using var onCpu = model.Load(torch.CPU);

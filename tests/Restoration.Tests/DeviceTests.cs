@@ -68,6 +68,24 @@ public sealed class DeviceTests : TorchTest
     }
 
     [Fact]
+    public void A_kernel_for_each_colour_agrees()
+    {
+        Kernel[] colours = [.. Enumerable.Range(1, 3).Select(seed => Samples.RandomKernel(new((ulong)seed), 3, 3))];
+        var blur = new Blur(colours[1] with { Colours = colours });
+
+        Compare(Simulator.Simulate(Samples.Photo(Side, Side), blur, 2, new(1)), Method.GsLbfgs, from: 0, steps: 1);
+    }
+
+    [Fact]
+    public void A_star_is_fitted_alike()
+    {
+        var starry = WithValues(Blurred(Side, Side), (value, at) => at / 3 == 100 ? 9 : value).Measurement;
+        Raster On(Device device) => Stars.Separate(starry, new Blur(Kernel.Identity), ceiling: 7, device)!.Sources;
+
+        Assert.InRange(Samples.LargestDifference(On(CPU), On(lazy)), 0, 1e-3);
+    }
+
+    [Fact]
     public void The_other_priors_agree()
     {
         var drunet = new ModelWeights(

@@ -3,16 +3,20 @@ namespace Pnp.Restoration;
 /// <summary>For a circular blur Ax − y can stay in the Fourier domain, which halves the transforms.</summary>
 internal sealed class SpectralFit : DataFit
 {
-    private readonly CircularBlur blur;
+    private readonly Tensor transfer;
+    private readonly Tensor adjointTransfer;
     private readonly Tensor spectrum;
     private readonly long[] size;
 
     public SpectralFit(CircularBlur blur, Tensor observed)
         : base(blur, observed)
     {
-        this.blur = blur;
-        spectrum = Keep(fft.rfft2(observed));
+        using var scope = NewDisposeScope();
         size = observed.shape[2..];
+        var weights = ColumnWeights(size[1]).to(observed.dtype, observed.device);
+        transfer = Keep(blur.Transfer * weights);
+        adjointTransfer = Keep(blur.AdjointTransfer / weights);
+        spectrum = Keep(fft.rfft2(observed) * weights);
     }
 
     public override Tensor SquaredNorm(Tensor x)
@@ -24,22 +28,24 @@ internal sealed class SpectralFit : DataFit
     public override Misfit At(Tensor x)
     {
         using var difference = Difference(x);
-        return new(Parseval(difference), fft.irfft2(difference.mul_(blur.AdjointTransfer), size));
+        return new(Parseval(difference), fft.irfft2(difference.mul_(adjointTransfer), size));
     }
 
-    private Tensor Difference(Tensor x) => fft.rfft2(x).mul_(blur.Transfer).sub_(spectrum);
-
-    /// <summary>A half spectrum stands for its mirror image too, but for the columns that are their own.</summary>
-    private Tensor Parseval(Tensor half)
+    /// <summary>A half spectrum stands for its mirror image too, but the columns that are their own count half.</summary>
+    private static Tensor ColumnWeights(long width)
     {
-        using var scope = NewDisposeScope();
-        var parts = view_as_real(half);
-        var unmirrored = parts.slice(3, 0, parts.size(3), (size[1] + 1) / 2).contiguous();
-        return parts
-            .SquaredNorm()
-            .mul_(2)
-            .sub_(unmirrored.SquaredNorm())
-            .div_(size[0] * size[1])
-            .MoveToOuterDisposeScope();
+        double[] weights =
+        [
+            .. Enumerable.Range(0, (int)(width / 2) + 1).Select(column => 2 * column % width == 0 ? Math.Sqrt(0.5) : 1),
+        ];
+        return tensor(weights);
+    }
+
+    private Tensor Difference(Tensor x) => fft.rfft2(x).mul_(transfer).sub_(spectrum);
+
+    private Tensor Parseval(Tensor difference)
+    {
+        using var parts = view_as_real(difference);
+        return parts.SquaredNorm().mul_(2.0 / (size[0] * size[1]));
     }
 }

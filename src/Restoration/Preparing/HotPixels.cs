@@ -20,6 +20,7 @@ internal static class HotPixels
     /// <summary>Under a round blur, the two brightest neighbours may be faults too, as in a bad column.</summary>
     private const int RankUnderRoundBlur = 3;
 
+    private const double RoundSpill = 0.7;
     private const int Neighbours = 8;
 
     /// <param name="kernel">The blur at the input's resolution, or null if it is unknown.</param>
@@ -33,7 +34,7 @@ internal static class HotPixels
         }
 
         var spill = kernel is null ? new double[Neighbours] : SpillOf(kernel);
-        var rank = spill[RankUnderRoundBlur - 1] >= BlurSpill ? RankUnderRoundBlur : 1;
+        var rank = spill[RankUnderRoundBlur - 1] >= RoundSpill ? RankUnderRoundBlur : 1;
         var share = spill[0] >= BlurSpill ? LeastShareUnderBlur : LeastShareIfSharp;
         var least = Math.Max(LeastDeviations * noise, share * span);
         float[]? mended = null;

@@ -197,7 +197,7 @@ internal sealed class Solver : TensorOwner
         // On a GPU the score is queued behind the step, and both are read with one wait. On a CPU the step is done by now.
         var isDone = change.device_type == DeviceType.CPU;
         var untilScoring = clock.Elapsed;
-        var read = Tensors.Values(change, truth is null ? change : (Result() - truth).SquaredNorm());
+        var read = truth is null ? [change.Value()] : Tensors.Values(change, (Result() - truth).SquaredNorm());
         var seconds = Seconds + (isDone ? untilScoring : clock.Elapsed).TotalSeconds;
         var residual = read[0] / startSize;
         double? psnr = truth is null ? null : Quality.Psnr(read[1] / truth.numel());

@@ -14,8 +14,11 @@ internal static unsafe class OperatorCalls
         .. "squeeze t transpose unsqueeze view view_as_real diagonal".Split(' '),
     ];
 
-    /// <summary>Reading a number, and copying between devices. A change of type cannot be told from such a copy.</summary>
+    /// <summary>Reading a number, and copying between devices.</summary>
     private static readonly HashSet<string> Waiting = ["item", "to", "is_nonzero"];
+
+    private static readonly delegate* unmanaged<nint, nint> OverloadOf = (delegate* unmanaged<nint, nint>)
+        Libtorch.Export("_ZNK2at14RecordFunction13overload_nameEv");
 
     private static readonly delegate* unmanaged<nint, nint> NameOf = (delegate* unmanaged<nint, nint>)
         Libtorch.Export("_ZNK2at14RecordFunction4nameEv");
@@ -63,7 +66,9 @@ internal static unsafe class OperatorCalls
     {
         if (depth++ == 0)
         {
-            names?.Add(Marshal.PtrToStringUTF8(NameOf(call))!.Replace("aten::", "", StringComparison.Ordinal));
+            var name = Marshal.PtrToStringUTF8(NameOf(call))!.Replace("aten::", "", StringComparison.Ordinal);
+            var isCast = name == "to" && Marshal.PtrToStringUTF8(OverloadOf(call)) == "dtype";
+            names?.Add(isCast ? "cast" : name);
         }
 
         *context = 0;

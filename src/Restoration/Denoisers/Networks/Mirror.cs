@@ -54,8 +54,17 @@ internal static class Mirror
     private static Tensor Fold(Tensor image, int axis, long after)
     {
         var length = image.size(axis) - 1 - after;
-        FoldEnd(image, axis, length, after);
-        image.narrow(axis, 1, 1).add_(image.narrow(axis, 0, 1));
+        if (after == 1 && length > 1)
+        {
+            // Both edges at once, in half the calls.
+            image.slice(axis, 1, length + 1, length - 1).add_(image.slice(axis, 0, length + 2, length + 1));
+        }
+        else
+        {
+            FoldEnd(image, axis, length, after);
+            image.narrow(axis, 1, 1).add_(image.narrow(axis, 0, 1));
+        }
+
         return image.narrow(axis, 1, length);
     }
 

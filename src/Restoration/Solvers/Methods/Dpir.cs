@@ -46,8 +46,18 @@ internal sealed class Dpir : Iteration
 
         var (turns, flip) = Orientations[k % Orientations.Length];
         Tensor Flip(Tensor image) => flip ? image.flip(2) : image;
-        var denoised = objective.Denoise(Flip(x.rot90(turns, (2, 3))), strength).Image;
-        z.copy_(Flip(denoised).rot90(-turns, (2, 3)));
+        var denoised = objective.Denoise(Flip(Turn(x, turns)), strength).Image;
+        z.copy_(Turn(Flip(denoised), (4 - turns) % 4));
         return new(null, null);
     }
+
+    /// <summary>Anticlockwise. libtorch's own rot90 goes wrong on the lazy device, on which the tests run.</summary>
+    private static Tensor Turn(Tensor image, int quarters) =>
+        quarters switch
+        {
+            0 => image,
+            1 => image.flip(3).transpose(2, 3),
+            2 => image.flip(2, 3),
+            _ => image.flip(2).transpose(2, 3),
+        };
 }
