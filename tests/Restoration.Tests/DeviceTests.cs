@@ -168,7 +168,7 @@ public sealed class DeviceTests : TorchTest
     {
         var message = $"CUDA error: {cause}\nCompile with `TORCH_USE_CUDA_DSA` to enable device-side assertions.\n";
 
-        Assert.Equal(isLost, TorchRuntime.IsDeviceLost(new COMException(message)));
+        Assert.Equal(isLost, TorchRuntime.IsDeviceLost(new System.ComponentModel.Win32Exception(message)));
     }
 
     /// <summary>Takes the same steps on both devices, from the CPU's checkpoint, and reads the device's back.</summary>

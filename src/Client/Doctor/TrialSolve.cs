@@ -1,4 +1,3 @@
-using Pnp.Formats;
 using Pnp.Restoration;
 using TorchSharp;
 

@@ -79,7 +79,12 @@ internal static class ImageFile
     }
 
     /// <summary>An input as it was restored, whose likeness its result takes.</summary>
-    public static async Task<Picture> ReadInput(byte[] file, string? mask, Func<string, Task<byte[]>> fetch)
+    public static async Task<Picture> ReadInput(
+        byte[] file,
+        string? mask,
+        Func<string, Task<byte[]>> fetch,
+        bool marksHoles = false
+    )
     {
         var picture = ReadStack(file);
         if (mask is null)
@@ -87,8 +92,8 @@ internal static class ImageFile
             return picture;
         }
 
-        var maskFile = await fetch(mask);
-        return picture.Under(ReadStack(maskFile).AsMask());
+        var drawn = ReadStack(await fetch(mask));
+        return picture.Under(marksHoles ? drawn.ReadMask(marksHoles).Seen : drawn.AsMask());
     }
 
     public static byte[] Write(Picture picture, ImageFormat format)

@@ -24,7 +24,9 @@ internal sealed record ImageSender(
                 var spec = job.Order.Restoration!;
                 var input = await Files.Read(spec.Image);
                 var chosen = format is null ? ImageFile.Identify(input) ?? ImageFormat.Png : FormatNamed(format);
-                var picture = await make(() => ImageFile.ReadInput(input, spec.Mask, Files.Read));
+                var picture = await make(() =>
+                    ImageFile.ReadInput(input, spec.Mask, Files.Read, spec.MaskMarksHoles == true)
+                );
                 if (Preview == true)
                 {
                     picture = picture.Plane(0) with { Levels = Levels.EightBit };

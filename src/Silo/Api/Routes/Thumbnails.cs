@@ -23,7 +23,8 @@ internal static class Thumbnails
             {
                 var job = (await jobs.Find(id)).Job;
                 var file = await files.Read(await FirstImage(job, jobs));
-                var picture = await ImageFile.ReadInput(file, job.Order.Restoration?.Mask, files.Read);
+                var spec = job.Order.Restoration;
+                var picture = await ImageFile.ReadInput(file, spec?.Mask, files.Read, spec?.MaskMarksHoles == true);
                 var small = new Picture(Shrink(picture.Plane(0).AsPlainColour().Raster));
                 return Results.File(ImageFile.Write(small, ImageFormat.Png), ImageFile.MediaTypeOf(ImageFormat.Png));
             },
