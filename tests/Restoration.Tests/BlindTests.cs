@@ -86,6 +86,18 @@ public sealed class BlindTests : TorchTest
     }
 
     [Fact]
+    public void Defocus_is_found_as_a_disk()
+    {
+        var disk = SyntheticKernels.Disk(5.3);
+        var shot = Simulator.Simulate(Samples.Grey(Samples.Photo(200, 200)), new Blur(disk), 1, new(1));
+
+        var found = Restore(shot.Measurement.Values).Kernel!;
+
+        Assert.Equal(disk.Radius(), found.Radius(), 0.15);
+        Assert.Equal(found.Weights, found.Weights.Reverse(), (one, other) => Math.Abs(one - other) < 1e-9);
+    }
+
+    [Fact]
     public void Aligning_forgives_a_shift()
     {
         var photo = Samples.Photo(90, 90);

@@ -72,7 +72,7 @@ internal sealed class KernelSearch : TensorOwner
             0 => state with { Finding = Trust.BeforeSearch(steepness) },
             _ when step <= pyramid.Climbs.Count => AfterClimb(state, pyramid.Climbs[step - 1]),
             _ when !isLast => AfterAllClimbs(state),
-            _ => state with { Finding = AgainstPrior(state.Kernel) },
+            _ => state with { Finding = AgainstPrior(state.Kernel, isFinal: state.IsDefocus) },
         };
         var seconds = (step == 0 ? 0 : state.Trace[^1].Seconds) + clock.Elapsed.TotalSeconds;
         return state with { Trace = [.. state.Trace, new(null, null, 0, null, isLast ? PriorRounds + 1 : 0, seconds)] };
@@ -88,16 +88,14 @@ internal sealed class KernelSearch : TensorOwner
     private SearchState AfterAllClimbs(SearchState state)
     {
         var kernel = pyramid.ToFullSize(state.Kernel);
-        var saving = pyramid.Edges(Kernel.Identity) - state.Edges!.Value;
-        return Trust.AfterClimbs(steepness, kernel.Radius(), saving) is { } finding
-            ? state with
-            {
-                Finding = finding,
-            }
-            : state with
-            {
-                Kernel = AgainstCartoons(kernel),
-            };
+        var edges = state.Edges ?? pyramid.Edges(state.Kernel);
+        if (Trust.AfterClimbs(steepness, kernel.Radius(), pyramid.Edges(Kernel.Identity) - edges) is { } finding)
+        {
+            return state with { Finding = finding };
+        }
+
+        var disk = new Defocus(regions, pyramid, AssumedNoise).InPlaceOf(kernel, edges, mostSide);
+        return state with { Kernel = disk ?? AgainstCartoons(kernel), IsDefocus = disk is not null };
     }
 
     private Kernel AgainstCartoons(Kernel kernel)
@@ -116,7 +114,7 @@ internal sealed class KernelSearch : TensorOwner
     }
 
     /// <summary>A cartoon's edges are sharper than any scene's, which widens the kernel. The prior's are not.</summary>
-    private Finding AgainstPrior(Kernel kernel)
+    private Finding AgainstPrior(Kernel kernel, bool isFinal)
     {
         kernel = kernel.Centred(1, mostSide);
         var canvas = Canvas.Around(regions, kernel);
@@ -130,13 +128,14 @@ internal sealed class KernelSearch : TensorOwner
             guess.copy_(Denoise(canvas.Nearest(canvas.Transfer(kernel), guess, pull), strength));
 
             // A thresholding prior's strength is on another scale, so its guess cannot be trusted that far.
-            if (round > 0 && !prior.Model.HasExactProx)
+            if (round > 0 && !isFinal && !prior.Model.HasExactProx)
             {
                 kernel = texture.Improve(kernel, guess, smoothness: 1.5).Cleaned(faint: 0.005, light: 0.01);
             }
         }
 
-        return Trust.Of(kernel.Evened(Evening).Centred(0, mostSide), regions, canvas.Margins.Remove(guess));
+        kernel = isFinal ? kernel : kernel.Evened(Evening);
+        return Trust.Of(kernel.Centred(0, mostSide), regions, canvas.Margins.Remove(guess));
     }
 
     private Tensor Denoise(Tensor batch, double strength) =>

@@ -16,6 +16,9 @@ internal sealed record SearchState(int Version, IReadOnlyList<TracePoint> Trace,
     /// <summary>The kernel's <see cref="Pyramid.Edges"/>, once a climb has found one.</summary>
     public double? Edges { get; init; }
 
+    /// <summary>Whether the kernel is a disk, which is not refined.</summary>
+    public bool IsDefocus { get; init; }
+
     public static SearchState Decode(byte[] part)
     {
         var state = Json.Parse<SearchState>(part);

@@ -50,10 +50,8 @@ internal sealed class TextureModel
         var transfer = canvas.Transfer(kernel);
         var power = Canvas.Power(transfer);
         var sharp = fft.rfft2(guess);
-        var miss = (canvas.Frame - fft.irfft2(sharp * transfer, canvas.Size)).mul_(canvas.Seen);
-        Deconvolution.GuessUnseen(miss, 1 - canvas.Seen, (Texture * power / variance).add_(1), steps: 6);
-        var residual = fft.rfft2(miss);
-        var residualPower = Canvas.Power(residual).sum([0, 1]) / (pixels * seenRegions);
+        var residual = SpectrumOf(canvas.Frame - fft.irfft2(sharp * transfer, canvas.Size), power);
+        var residualPower = MeanPower(residual);
         FitTexture(power, residualPower);
 
         var texture = Texture;
@@ -68,6 +66,32 @@ internal sealed class TextureModel
         var curvature = guessCurvature + textureCurvature + prior;
         return KernelFit.Solve(curvature, slope, canvas.Size, kernel);
     }
+
+    /// <summary>The negative logarithm of the likelihood, for each frequency, with all of the scene taken as texture.</summary>
+    public double Misfit(Kernel kernel)
+    {
+        using var scope = NewDisposeScope();
+        var power = Canvas.Power(canvas.Transfer(kernel));
+        var observed = MeanPower(SpectrumOf(canvas.Frame - canvas.Frame.mean([2, 3], keepdim: true), power));
+        FitTexture(power, observed);
+        var expected = (Texture * power).add_(variance);
+        return (observed / expected).add_(expected.log()).mean().Value();
+    }
+
+    /// <summary>With what is not seen continued as texture would be.</summary>
+    private Tensor SpectrumOf(Tensor miss, Tensor power)
+    {
+        Deconvolution.GuessUnseen(
+            miss.mul_(canvas.Seen),
+            1 - canvas.Seen,
+            (Texture * power / variance).add_(1),
+            steps: 6
+        );
+        return fft.rfft2(miss);
+    }
+
+    private Tensor MeanPower(Tensor spectrum) =>
+        Canvas.Power(spectrum).sum([0, 1]) / (canvas.Size[0] * canvas.Size[1] * seenRegions);
 
     /// <summary>Scales each band of τ by how far its residual exceeds what is expected.</summary>
     private void FitTexture(Tensor power, Tensor residualPower)
