@@ -15,36 +15,42 @@ internal sealed class ClusterLink : IAsyncDisposable
 
     private readonly IHost host;
 
+    /// <summary>Closed with the link. A silo that stands alone has none.</summary>
+    private ISharedStorage? storage;
+
     private ClusterLink(IHost host) => this.host = host;
 
     public IServiceProvider Services => host.Services;
 
     public SweepService Service => Services.GetRequiredService<SweepService>();
 
-    public static AzureAccount Account(string connection) =>
-        AzureAccount.TryParse(AzureAccount.Expand(connection))
+    /// <summary>The store that a cluster's connection string, URL or <c>env:NAME</c> names.</summary>
+    public static SharedStore Account(string connection) =>
+        SharedStore.Find(SharedStore.Expand(connection))
         ?? throw new InputException(
-            "This is not an Azure Storage connection string. Give the one that the silos have in --storage."
+            "This is neither a postgresql:// URL nor an Azure Storage connection string. "
+                + "Give the one that the silos have in --storage."
         );
 
-    public static async Task<ClusterLink> Open(AzureAccount account, ClusterTls? tls, CancellationToken cancellation)
+    public static async Task<ClusterLink> Open(SharedStore store, ClusterTls? tls, CancellationToken cancellation)
     {
-        var storage = await AzureStorage.Open(account, patient: false, cancellation);
+        var storage = await store.Open(patient: false, cancellation);
         try
         {
-            return await Retry(
-                () => Connect(storage.AddTo, storage.Blobs, account.Notice, tls, cancellation),
+            var link = await Retry(
+                () => Connect(storage.AddTo, storage.Blobs, store.Notice, tls, cancellation),
                 cancellation
             );
+            link.storage = storage;
+            return link;
         }
-        catch (Exception error) when (!cancellation.IsCancellationRequested)
+        catch (Exception error)
         {
+            storage.Dispose();
+            cancellation.ThrowIfCancellationRequested();
             if (Diagnosis.Of(error) is { Kind: FaultKind.StorageUnusable } fault)
             {
-                throw new InputException(
-                    $"Azure Storage at {account} cannot be used: {fault.Cause}. {fault.Remedy}",
-                    error
-                );
+                throw new InputException($"{store.Title} cannot be used: {fault.Cause}. {fault.Remedy}", error);
             }
 
             throw new InputException(
@@ -82,6 +88,7 @@ internal sealed class ClusterLink : IAsyncDisposable
     {
         await host.StopAsync(CancellationToken.None);
         host.Dispose();
+        storage?.Dispose();
     }
 
     private static Task<ClusterLink> Retry(Func<Task<ClusterLink>> connect, CancellationToken cancellation)

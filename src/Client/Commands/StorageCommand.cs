@@ -29,6 +29,7 @@ internal sealed class StorageCommand : Command
             )
             {
                 archive,
+                storage.BlobsOption,
             },
             Restore
         );

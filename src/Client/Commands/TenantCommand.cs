@@ -96,10 +96,16 @@ internal sealed class TenantCommand : Command
 
     private void AddVerb(Command verb, Func<ParseResult, IBlobStore, Task> work, IEnumerable<Option> options)
     {
+        var mayBeNew = verb.Name == "add";
         verb.AddAll([storage.Option, .. options]);
+        if (mayBeNew)
+        {
+            verb.Add(storage.BlobsOption);
+        }
+
         verb.SetAction(
             async (parsed, cancellation) =>
-                await work(parsed, await storage.OpenBlobs(parsed, mayBeNew: verb.Name == "add", cancellation))
+                await work(parsed, await storage.OpenBlobs(parsed, mayBeNew, cancellation))
         );
         Add(verb);
     }

@@ -11,7 +11,7 @@ internal sealed class ClusterConnection
     private readonly Option<string?> cluster = Flag.Text(
         "--cluster",
         "CONNECTION",
-        "The cluster's Azure Storage connection string, account URL or env:VARIABLE."
+        "The cluster's postgresql:// URL, Azure Storage connection string or account URL, or env:VARIABLE."
     );
     private readonly Option<ClusterTls?> tls = TlsFlag.New();
 
@@ -32,9 +32,9 @@ internal sealed class ClusterConnection
         CancellationToken cancellation
     )
     {
-        var account = InputException.At(cluster.Name, () => ClusterLink.Account(parsed.GetValue(cluster)!));
-        account.Notice = new(Messages.Warning);
-        await using var link = await ClusterLink.Open(account, Tls(parsed), cancellation);
+        var store = InputException.At(cluster.Name, () => ClusterLink.Account(parsed.GetValue(cluster)!));
+        store.Notice = new(Messages.Warning);
+        await using var link = await ClusterLink.Open(store, Tls(parsed), cancellation);
         return await work(link.Services);
     }
 }

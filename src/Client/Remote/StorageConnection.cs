@@ -27,14 +27,13 @@ internal sealed class StorageConnection
         CancellationToken cancellation
     )
     {
-        var place = storage.Text(parsed);
-        if (AzureAccount.TryParse(place) is { } account)
+        if (storage.Shared(parsed) is { } shared)
         {
-            account.Notice = new(Messages.Warning);
-            await using var cluster = await ClusterLink.Open(account, tls, cancellation);
+            await using var cluster = await ClusterLink.Open(shared, tls, cancellation);
             return await work(cluster.Services);
         }
 
+        var place = storage.Text(parsed);
         var blobs = await storage.OpenBlobs(parsed, mayBeNew: false, cancellation);
         if (FolderGateway.Find(place) is { } gateway)
         {

@@ -4,10 +4,10 @@ namespace Pnp.Grains;
 internal static class SystemErrors
 {
     public const int DeviceFailed = 5;
+    public const int FileInTheWay = 17;
     public const int NoSpace = 28;
     public const int ReadOnly = 30;
 
-    private const int FileInTheWay = 17;
     private const int FolderInTheWay = 21;
     private const int LinuxQuota = 122;
     private const int MacQuota = 69;

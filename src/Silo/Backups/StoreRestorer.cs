@@ -71,7 +71,7 @@ internal static class StoreRestorer
         if (await store.StateKeys().AnyAsync() || await store.Blobs.List("").AnyAsync())
         {
             throw new InputException(
-                "This store is not empty, and nothing was changed. Restore into a new folder or an unused account."
+                "This store is not empty, and nothing was changed. Restore into a new folder, database or account."
             );
         }
     }

@@ -12,15 +12,39 @@ internal sealed class StorageFlag
         Flag.Text(
             "--storage",
             "DIR|CONNECTION",
-            $"A folder (default: {DefaultFolder}), or an Azure Storage connection string, account URL or env:VARIABLE."
+            $"A folder (default: {DefaultFolder}), a postgresql:// URL, an Azure Storage connection string or "
+ + "account URL, or env:VARIABLE."
         );
+
+    /// <summary>For the commands that may make a store.</summary>
+    public Option<string?> BlobsOption { get; } =
+        Flag.Text(
+            "--blobs",
+            "DIR|URL",
+            "Where a new store in PostgreSQL keeps its blobs: a folder that all nodes mount, or s3://BUCKET/PREFIX."
+        );
+
+    /// <summary>Null for a folder. It touches nothing yet.</summary>
+    public SharedStore? Shared(ParseResult parsed)
+    {
+        var blobs = parsed.GetValue(BlobsOption);
+        if (blobs is not null)
+        {
+            blobs = SharedStore.Expand(blobs);
+            StorageSlips.CheckVariable(BlobsOption.Name, blobs);
+        }
+
+        var store = SharedStore.Find(Text(parsed), blobs);
+        store?.Notice = new(Messages.Warning);
+        return store;
+    }
 
     public async Task<IStorage> Open(ParseResult parsed, CancellationToken cancellation)
     {
         var text = Text(parsed);
-        if (AzureAccount.TryParse(text) is { } account)
+        if (Shared(parsed) is { } shared)
         {
-            return await OpenAccount(account, patient: true, Messages.Note, cancellation);
+            return await OpenShared(shared, patient: true, Messages.Note, cancellation);
         }
 
         return OpenFolder(text, folder => new LocalStorage(folder, keepsReserve: true), Messages.Note);
@@ -30,9 +54,9 @@ internal sealed class StorageFlag
     public async Task<IBlobStore> OpenBlobs(ParseResult parsed, bool mayBeNew, CancellationToken cancellation)
     {
         var text = Text(parsed);
-        if (AzureAccount.TryParse(text) is { } account)
+        if (Shared(parsed) is { } shared)
         {
-            var storage = await OpenAccount(account, patient: false, Messages.Warning, cancellation);
+            var storage = await OpenShared(shared, patient: false, Messages.Warning, cancellation);
             return storage.Blobs;
         }
 
@@ -51,10 +75,9 @@ internal sealed class StorageFlag
     public IStoreContents OpenContents(ParseResult parsed)
     {
         var text = Text(parsed);
-        if (AzureAccount.TryParse(text) is { } account)
+        if (Shared(parsed) is { } shared)
         {
-            account.Notice = new(Messages.Warning);
-            return new AzureContents(account);
+            return shared.Contents();
         }
 
         if (!LocalStorage.IsIn(text))
@@ -65,7 +88,7 @@ internal sealed class StorageFlag
         return new FolderContents(text);
     }
 
-    public string Text(ParseResult parsed) => AzureAccount.Expand(parsed.GetValue(Option) ?? DefaultFolder);
+    public string Text(ParseResult parsed) => SharedStore.Expand(parsed.GetValue(Option) ?? DefaultFolder);
 
     /// <summary>The flag as another command should repeat it, with no secret in it.</summary>
     public string Repeat(ParseResult parsed)
@@ -75,7 +98,7 @@ internal sealed class StorageFlag
             return "";
         }
 
-        if (AzureAccount.Expand(text) == text && AzureAccount.TryParse(text) is not null)
+        if (SharedStore.Expand(text) == text && SharedStore.Find(text) is not null)
         {
             return " --storage CONNECTION";
         }
@@ -83,18 +106,17 @@ internal sealed class StorageFlag
         return text.All(NeedsNoQuotes) ? $" --storage {text}" : " --storage DIR";
     }
 
-    private static async Task<AzureStorage> OpenAccount(
-        AzureAccount account,
+    private static async Task<ISharedStorage> OpenShared(
+        SharedStore store,
         bool patient,
         Action<string> announce,
         CancellationToken cancellation
     )
     {
-        account.Notice = new(Messages.Warning);
-        var storage = await AzureStorage.Open(account, patient, cancellation);
+        var storage = await store.Open(patient, cancellation);
         if (storage.IsNew)
         {
-            announce(NewStore(account.ToString()));
+            announce(NewStore(store.Title));
         }
 
         return storage;

@@ -2,7 +2,6 @@ using Azure.Core;
 using Azure.Data.Tables;
 using Azure.Identity;
 using Azure.Storage.Blobs;
-using Pnp.Grains;
 
 namespace Pnp.Storage;
 
@@ -10,10 +9,8 @@ namespace Pnp.Storage;
 /// An Azure Storage account, by connection string or by its blob URL and the host's managed identity. It never prints
 /// its secret.
 /// </summary>
-internal sealed class AzureAccount
+internal sealed class AzureAccount : SharedStore
 {
-    private const string VariablePrefix = "env:";
-
     /// <summary>The SDK's default is newer than some regions and emulators serve, and we need nothing of it.</summary>
     private const BlobClientOptions.ServiceVersion BlobVersion = BlobClientOptions.ServiceVersion.V2024_08_04;
 
@@ -40,28 +37,9 @@ internal sealed class AzureAccount
 
     public Uri TableEndpoint { get; }
 
-    /// <summary>Hears of an outage, from the clients that are made after it is set.</summary>
-    public WaitNotice? Notice { get; set; }
+    public override string Title => $"Azure Storage at {this}";
 
     public bool UsesIdentity => connection is null;
-
-    /// <summary>Replaces <c>env:NAME</c> by that variable, which keeps a secret out of the process list.</summary>
-    public static string Expand(string text)
-    {
-        if (!text.StartsWith(VariablePrefix, StringComparison.Ordinal))
-        {
-            return text;
-        }
-
-        var name = text[VariablePrefix.Length..];
-        var value = Environment.GetEnvironmentVariable(name)?.Trim();
-        if (string.IsNullOrEmpty(value))
-        {
-            throw new InputException($"The variable {name} is not set. Set it to the connection string.");
-        }
-
-        return value;
-    }
 
     /// <summary>Null for text that is not meant as an account, such as a folder.</summary>
     public static AzureAccount? TryParse(string text)
@@ -95,13 +73,19 @@ internal sealed class AzureAccount
         )
         {
             throw new InputException(
-                "For a managed identity, give the account's URL alone, as in https://ACCOUNT.blob.core.windows.net."
+                "A store's URL is postgresql://USER@HOST/DATABASE or, for Azure with a managed identity, the account's "
+ + "URL alone, as in https://ACCOUNT.blob.core.windows.net. An s3:// URL goes in --blobs."
             );
         }
 
         var tables = new UriBuilder(url) { Host = url.Host.Replace(".blob.", ".table.", StringComparison.Ordinal) };
         return new(null, url, tables.Uri);
     }
+
+    public override async Task<ISharedStorage> Open(bool patient, CancellationToken cancellation) =>
+        await AzureStorage.Open(this, patient, cancellation);
+
+    public override IStoreContents Contents() => new AzureContents(this);
 
     /// <param name="patient">Whether to ride out an outage of about a minute, or to fail at once.</param>
     public BlobServiceClient Blobs(bool patient = true) =>

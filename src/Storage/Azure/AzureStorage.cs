@@ -7,7 +7,7 @@ using Pnp.Grains;
 namespace Pnp.Storage;
 
 /// <summary>Tables for membership and reminders, and blobs for state and data. One account holds one cluster.</summary>
-internal sealed class AzureStorage : IStorage
+internal sealed class AzureStorage : ISharedStorage
 {
     public const string DataContainer = "pnp-data";
     public const string VersionKey = "format";
@@ -28,7 +28,6 @@ internal sealed class AzureStorage : IStorage
 
     public bool IsShared => true;
 
-    /// <summary>Whether the account held nothing of ours until it was opened.</summary>
     public bool IsNew { get; private init; }
 
     /// <param name="patient">A silo waits out an outage. A person would rather hear of it at once.</param>
@@ -89,15 +88,7 @@ internal sealed class AzureStorage : IStorage
                     options.DeleteStateOnClear = true;
                 }
             )
-            .Configure<ClusterMembershipOptions>(options =>
-            {
-                // After all silos have died, new ones wait three of these before they stop trying to reach the dead.
-                options.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(4);
-                options.TableRefreshTimeout = TimeSpan.FromSeconds(5);
-                // A frozen silo counts as alive for three of the longest timeouts, which by default is a minute.
-                options.ProbeTimeout = TimeSpan.FromSeconds(4);
-                options.MaxProbeTimeout = TimeSpan.FromSeconds(6);
-            });
+            .UseClusterTimings();
         silo.Services.AddSingleton(Blobs);
     }
 
@@ -108,7 +99,7 @@ internal sealed class AzureStorage : IStorage
                 options.TableServiceClient = account.Tables();
                 options.TableName = MembershipTable;
             })
-            .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(3))
+            .UseClusterTimings()
             .Services.AddSingleton(Blobs);
 
     public void Dispose() { }

@@ -22,7 +22,10 @@ internal sealed record StateKey(string Name, string Key)
 /// </summary>
 internal interface IStoreContents : IDisposable
 {
-    /// <summary>Its <see cref="IBlobStore.List"/> also takes "", for all names.</summary>
+    /// <summary>
+    /// Its <see cref="IBlobStore.List"/> also takes "", for all names. Use it once <see cref="Version"/> has found the
+    /// store or <see cref="Prepare"/> has made it.
+    /// </summary>
     IBlobStore Blobs { get; }
 
     /// <summary>The version of <see cref="StoredFormat.State"/>, or null if there is no store yet.</summary>

@@ -115,7 +115,7 @@ public sealed class JobsTests : ClusterTest
         );
 
     private Task<List<string>> Stored(string folder) =>
-        new AzureContents(ClusterLink.Account(Cluster.Storage.Connection)).Blobs.List(folder).ToListAsync().AsTask();
+        ClusterLink.Account(Cluster.Storage.Connection).Contents().Blobs.List(folder).ToListAsync().AsTask();
 
     private async Task Deleting_spares_what_is_shared(string sweep)
     {
