@@ -16,6 +16,12 @@ var (pictures, iterations) = (
     Flag.Integer("--iterations", "Default: 12.", 1, 1000)
 );
 var shots = Flag.Integer("--shots", "Default: 40.", 2, 1000);
+var soakStorage = Flag.Parsed(
+    "--storage",
+    "KIND",
+    "azure (the default), postgresql-s3 or postgresql-folder.",
+    Soak.ParseStorage
+);
 var python = Flag.Text("--python", "PROGRAM", "A Python with PyTorch and NumPy. Default: python3.");
 return await CommandRunner.Run(
     new("Measures the targets in docs/performance.md. The exit code is 1 if one is missed.")
@@ -75,8 +81,10 @@ return await CommandRunner.Run(
         Benchmark(
             "soak",
             "Seeded random faults on real silos, with HTTP tenants.",
-            parsed => Soak.Run(parsed.GetValue(faults) ?? 100, parsed.GetValue(seed) ?? 1),
+            parsed =>
+                Soak.Run(parsed.GetValue(faults) ?? 100, parsed.GetValue(seed) ?? 1, parsed.GetValue(soakStorage)),
             faults,
+            soakStorage,
             seed
         ),
     },

@@ -2,7 +2,18 @@ namespace Pnp.Benchmarks;
 
 internal static class Soak
 {
-    public static async Task<bool> Run(int count, int seed)
+    /// <summary>Null means Azurite.</summary>
+    public static BlobsIn? ParseStorage(string text) =>
+        text switch
+        {
+            "azure" => null,
+            "postgresql-s3" => BlobsIn.S3,
+            "postgresql-folder" => BlobsIn.Folder,
+            _ => throw new InputException($"'{text}' is not azure, postgresql-s3 or postgresql-folder."),
+        };
+
+    /// <param name="postgresBlobs">With it, <see cref="Fault.StopStorage"/> crashes and restarts the database.</param>
+    public static async Task<bool> Run(int count, int seed, BlobsIn? postgresBlobs)
     {
         var random = SeededRandom.From($"soak {seed}");
         var kinds = Enum.GetValues<Fault>();
@@ -12,7 +23,9 @@ internal static class Soak
             .SelectMany(_ => kinds.OrderBy(_ => random.Uniform()))
             .Take(count)
             .ToList();
-        using var drill = new FaultDrill(Console.WriteLine);
+        Console.WriteLine($"Faults: {string.Join(", ", faults)}");
+        var storage = postgresBlobs is { } blobs ? new PostgresBackEnd(blobs) : null;
+        using var drill = new FaultDrill(Console.WriteLine, storage);
 
         var result = await drill.Run(faults, seed);
 

@@ -1,6 +1,6 @@
 namespace Pnp.Storage.Tests;
 
-public sealed class AzureStorageTests : StorageContract
+public sealed class AzureStorageTests : SharedStorageContract
 {
     private Azurite? azurite;
 

@@ -16,44 +16,52 @@ public abstract class StorageContract : IDisposable
 
     private readonly List<IDisposable> opened = [];
 
-    [Fact]
-    public async Task Blobs_are_written_read_listed_and_deleted()
+    /// <summary>A back end may keep records and large blobs apart.</summary>
+    public static TheoryData<string> Roots => ["audit", "results"];
+
+    private protected static CancellationToken Cancellation => TestContext.Current.CancellationToken;
+
+    [Theory]
+    [MemberData(nameof(Roots))]
+    public async Task Blobs_are_written_read_listed_and_deleted(string root)
     {
         var blobs = (await Open()).Blobs;
         var large = new byte[5_000_000];
         new Random(1).NextBytes(large);
         await Task.WhenAll(
-            blobs.Write("a/b/one", large),
-            blobs.Write("a/b/c/two", new byte[] { 2 }),
-            blobs.Write("a/bc/empty", Array.Empty<byte>())
+            blobs.Write($"{root}/b/one", large),
+            blobs.Write($"{root}/b/c/two", new byte[] { 2 }),
+            blobs.Write($"{root}/bc/empty", Array.Empty<byte>())
         );
 
-        Assert.Equal(large, await blobs.Read("a/b/one"));
-        Assert.Empty((await blobs.Read("a/bc/empty"))!);
-        Assert.Equal(["a/b/c/two", "a/b/one"], await Names(blobs, "a/b/"));
+        Assert.Equal(large, await blobs.Read($"{root}/b/one"));
+        Assert.Empty((await blobs.Read($"{root}/bc/empty"))!);
+        Assert.Equal([$"{root}/b/c/two", $"{root}/b/one"], await Names(blobs, $"{root}/b/"));
 
-        await blobs.DeleteAll("a/b/");
-        await blobs.Delete("a/b/one");
+        await blobs.DeleteAll($"{root}/b/");
+        await blobs.Delete($"{root}/b/one");
 
-        Assert.Null(await blobs.Read("a/b/one"));
-        Assert.Equal((false, true), (await blobs.Exists("a/b/one"), await blobs.Exists("a/bc/empty")));
-        Assert.Empty(await Names(blobs, "a/b/"));
+        Assert.Null(await blobs.Read($"{root}/b/one"));
+        Assert.Equal((false, true), (await blobs.Exists($"{root}/b/one"), await blobs.Exists($"{root}/bc/empty")));
+        Assert.Empty(await Names(blobs, $"{root}/b/"));
     }
 
-    [Fact]
-    public async Task Two_writers_of_one_large_blob_both_succeed()
+    [Theory]
+    [MemberData(nameof(Roots))]
+    public async Task Two_writers_of_one_large_blob_both_succeed(string root)
     {
         var blobs = (await Open()).Blobs;
         var large = new byte[20_000_000];
         new Random(1).NextBytes(large);
 
-        await Task.WhenAll(blobs.Write("same/name", large), blobs.Write("same/name", large));
+        await Task.WhenAll(blobs.Write($"{root}/name", large), blobs.Write($"{root}/name", large));
 
-        Assert.Equal(ContentHash.Of(large), ContentHash.Of((await blobs.Read("same/name"))!));
+        Assert.Equal(ContentHash.Of(large), ContentHash.Of((await blobs.Read($"{root}/name"))!));
     }
 
-    [Fact]
-    public async Task Writes_and_deletes_in_one_folder_do_not_disturb_each_other()
+    [Theory]
+    [MemberData(nameof(Roots))]
+    public async Task Writes_and_deletes_in_one_folder_do_not_disturb_each_other(string root)
     {
         var blobs = (await Open()).Blobs;
 
@@ -62,15 +70,34 @@ public abstract class StorageContract : IDisposable
                 .Range(0, 40)
                 .Select(async index =>
                 {
-                    await blobs.Write($"shared/folder/{index}", new byte[] { 1 });
+                    await blobs.Write($"{root}/folder/{index}", new byte[] { 1 });
                     if (index > 0)
                     {
-                        await blobs.Delete($"shared/folder/{index}");
+                        await blobs.Delete($"{root}/folder/{index}");
                     }
                 })
         );
 
-        Assert.Equal(["shared/folder/0"], await Names(blobs, "shared/"));
+        Assert.Equal([$"{root}/folder/0"], await Names(blobs, $"{root}/"));
+    }
+
+    [Fact]
+    public async Task A_folder_that_one_process_empties_can_be_written_by_another()
+    {
+        async Task ComeAndGo(IBlobStore blobs, int writer)
+        {
+            for (var round = 0; round < 25; round++)
+            {
+                await blobs.Write($"checkpoints/a/b/{writer}", new byte[] { 1 });
+                Assert.Contains($"checkpoints/a/b/{writer}", await Names(blobs, "checkpoints/"));
+                await blobs.Delete($"checkpoints/a/b/{writer}");
+            }
+        }
+
+        IBlobStore[] handles = [await OpenBlobs(), await OpenBlobs()];
+        await Task.WhenAll(handles.Select(ComeAndGo));
+
+        Assert.Empty(await Names(handles[0], "checkpoints/"));
     }
 
     [Fact]
@@ -117,11 +144,12 @@ public abstract class StorageContract : IDisposable
         Assert.Equal([75], await handles[0].Read("a/counter"));
     }
 
-    [Fact]
-    public async Task A_changed_blob_fails_its_checksum()
+    [Theory]
+    [MemberData(nameof(Roots))]
+    public async Task A_changed_blob_fails_its_checksum(string root)
     {
         var blobs = (await Open()).Blobs;
-        var blob = await blobs.Put("folder/", [1, 2, 3]);
+        var blob = await blobs.Put($"{root}/folder/", [1, 2, 3]);
         Assert.Equal([1, 2, 3], await blobs.Get(blob));
 
         await blobs.Write(blob.Name, new byte[] { 1, 2, 4 });
@@ -187,11 +215,15 @@ public abstract class StorageContract : IDisposable
     private protected T Keep<T>(T item)
         where T : IDisposable
     {
-        opened.Add(item);
+        lock (opened)
+        {
+            opened.Add(item);
+        }
+
         return item;
     }
 
-    private static async Task<List<string>> Names(IBlobStore blobs, string folder) =>
+    private protected static async Task<List<string>> Names(IBlobStore blobs, string folder) =>
         await blobs.List(folder).Order().ToListAsync();
 
     private static async Task<GrainState<Sample>> Read(IGrainStorage storage)
@@ -201,19 +233,28 @@ public abstract class StorageContract : IDisposable
         return state;
     }
 
-    private static async Task WithState(IStorage storage, Func<IGrainStorage, Task> use)
+    private static Task WithState(IStorage storage, Func<IGrainStorage, Task> use) =>
+        WithSilo(storage, services => use(services.GetRequiredService<IGrainStorage>()));
+
+    private protected static async Task WithSilo(
+        IStorage storage,
+        Func<IServiceProvider, Task> use,
+        Action<ISiloBuilder>? configure = null
+    )
     {
         var builder = Host.CreateEmptyApplicationBuilder(new());
         builder.Services.AddPnpMessaging();
         builder.UseOrleans(silo =>
+        {
             storage.AddTo(
                 silo.ConfigureEndpoints(IPAddress.Loopback, Azurite.FreePorts(1)[0], 0)
                     .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = "test")
-            )
-        );
+            );
+            configure?.Invoke(silo);
+        });
         using var host = builder.Build();
         await host.StartAsync();
-        await use(host.Services.GetRequiredService<IGrainStorage>());
+        await use(host.Services);
         await host.StopAsync();
     }
 

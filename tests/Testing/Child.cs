@@ -7,6 +7,7 @@ namespace Pnp.Testing;
 internal enum Signal
 {
     Interrupt = 2,
+    Quit = 3,
     Kill = 9,
     Terminate = 15,
     Continue = 18,
@@ -86,6 +87,17 @@ internal sealed class Child : IDisposable
     {
         Repository.Require(OperatingSystem.IsLinux(), "Signals are sent by their Linux numbers");
         Assert.Equal(0, Kill(process.Id, (int)signal));
+    }
+
+    /// <summary>To the process, and then to those that it has started and that still live.</summary>
+    public void SendToFamily(Signal signal)
+    {
+        Send(signal);
+        var children = File.ReadAllText($"/proc/{Id}/task/{Id}/children");
+        foreach (var child in children.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+        {
+            _ = Kill(int.Parse(child), (int)signal);
+        }
     }
 
     public async Task<Finished> Finish(TimeSpan? limit = null)

@@ -104,8 +104,7 @@ internal sealed class TenantCommand : Command
         }
 
         verb.SetAction(
-            async (parsed, cancellation) =>
-                await work(parsed, await storage.OpenBlobs(parsed, mayBeNew, cancellation))
+            async (parsed, cancellation) => await work(parsed, await storage.OpenBlobs(parsed, mayBeNew, cancellation))
         );
         Add(verb);
     }

@@ -13,7 +13,7 @@ internal sealed class StorageFlag
             "--storage",
             "DIR|CONNECTION",
             $"A folder (default: {DefaultFolder}), a postgresql:// URL, an Azure Storage connection string or "
- + "account URL, or env:VARIABLE."
+                + "account URL, or env:VARIABLE."
         );
 
     /// <summary>For the commands that may make a store.</summary>

@@ -74,7 +74,7 @@ internal sealed class AzureAccount : SharedStore
         {
             throw new InputException(
                 "A store's URL is postgresql://USER@HOST/DATABASE or, for Azure with a managed identity, the account's "
- + "URL alone, as in https://ACCOUNT.blob.core.windows.net. An s3:// URL goes in --blobs."
+                    + "URL alone, as in https://ACCOUNT.blob.core.windows.net. An s3:// URL goes in --blobs."
             );
         }
 

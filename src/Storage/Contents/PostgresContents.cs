@@ -25,7 +25,10 @@ internal sealed class PostgresContents : IStoreContents
     }
 
     public IBlobStore Blobs =>
-        new SplitBlobStore(new(database), data ?? throw new InvalidOperationException("Find or prepare the store first."));
+        new SplitBlobStore(
+            new(database),
+            data ?? throw new InvalidOperationException("Find or prepare the store first.")
+        );
 
     public async Task<int?> Version()
     {

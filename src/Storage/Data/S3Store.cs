@@ -40,7 +40,8 @@ internal sealed class S3Store : IDataStore
 
     public Task<byte[]?> Read(string name) => Get(KeyOf(name));
 
-    public Task<bool> Exists(string name) => Send(async limit =>
+    public Task<bool> Exists(string name) =>
+        Send(async limit =>
         {
             try
             {
@@ -92,7 +93,8 @@ internal sealed class S3Store : IDataStore
         });
     }
 
-    private Task<byte[]?> Get(string key) => Send<byte[]?>(async limit =>
+    private Task<byte[]?> Get(string key) =>
+        Send<byte[]?>(async limit =>
         {
             try
             {
@@ -109,7 +111,8 @@ internal sealed class S3Store : IDataStore
         });
 
     /// <param name="request">Gets its time limit, which it may extend. The SDK's calls have none.</param>
-    private Task<T> Send<T>(Func<CancellationTokenSource, Task<T>> request) => retries.Run(async () =>
+    private Task<T> Send<T>(Func<CancellationTokenSource, Task<T>> request) =>
+        retries.Run(async () =>
         {
             using var limit = new CancellationTokenSource(timeout);
             return await request(limit);

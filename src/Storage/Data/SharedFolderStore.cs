@@ -56,7 +56,8 @@ internal sealed class SharedFolderStore(string folder) : IDataStore
         }
     }
 
-    public Task Write(string name, ReadOnlyMemory<byte> content) => Task.Run(() =>
+    public Task Write(string name, ReadOnlyMemory<byte> content) =>
+        Task.Run(() =>
         {
             RequireMounted();
             var draft = Path.Combine(drafts, Guid.NewGuid().ToString("N"));
@@ -89,13 +90,15 @@ internal sealed class SharedFolderStore(string folder) : IDataStore
         return content;
     }
 
-    public Task<bool> Exists(string name) => Task.Run(() =>
+    public Task<bool> Exists(string name) =>
+        Task.Run(() =>
         {
             RequireMounted();
             return File.Exists(PathOf(name));
         });
 
-    public Task Delete(string name) => Task.Run(() =>
+    public Task Delete(string name) =>
+        Task.Run(() =>
         {
             RequireMounted();
             try
@@ -184,8 +187,7 @@ internal sealed class SharedFolderStore(string folder) : IDataStore
 
     /// <summary>.NET reports "file exists" for a folder that was there when it tried to make it, and then went.</summary>
     private static bool IsCollision(IOException error) =>
-        error is DirectoryNotFoundException or FileNotFoundException
-        || error.HResult == SystemErrors.FileInTheWay;
+        error is DirectoryNotFoundException or FileNotFoundException || error.HResult == SystemErrors.FileInTheWay;
 
     private void DeleteEmptyParents(string name)
     {

@@ -15,7 +15,8 @@ internal sealed class Database(NpgsqlDataSource source, string title, bool patie
 
     /// <param name="values">Those of $1, $2 and so on.</param>
     /// <returns>How many rows were changed.</returns>
-    public Task<int> Execute(string sql, params object[] values) => Use(async connection =>
+    public Task<int> Execute(string sql, params object[] values) =>
+        Use(async connection =>
         {
             await using var command = Command(connection, sql, values);
             return await command.ExecuteNonQueryAsync(Cancellation);

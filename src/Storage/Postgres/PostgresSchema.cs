@@ -16,7 +16,8 @@ internal static class PostgresSchema
     public static Task<int> Version(Database database) => database.Use(Version);
 
     /// <summary>One transaction, so a crash leaves the old version. Silos that start together take turns.</summary>
-    public static Task Migrate(Database database) => database.Use(async connection =>
+    public static Task Migrate(Database database) =>
+        database.Use(async connection =>
         {
             await using var transaction = await connection.BeginTransactionAsync();
             // A silo that freezes here must not keep the others out for ever.

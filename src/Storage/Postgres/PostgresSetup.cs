@@ -22,7 +22,10 @@ internal sealed class PostgresSetup(
     private const string DataRemedy =
         "A folder must be writable. A bucket must exist, and the AWS_* variables must give its endpoint and keys.";
 
-    private readonly Database database = new(source, store.Title, patient, store.Notice) { Cancellation = cancellation };
+    private readonly Database database = new(source, store.Title, patient, store.Notice)
+    {
+        Cancellation = cancellation,
+    };
 
     /// <summary>Null if there is no store yet. It changes nothing.</summary>
     public Task<FoundStore?> Find() => Explained<FoundStore?>(DatabaseRemedy, async () =>
@@ -120,8 +123,7 @@ internal sealed class PostgresSetup(
         return place;
     }
 
-    private async Task UseData(DataPlace place, Func<IDataStore, Task> work) =>
-        await Explained(DataRemedy, async () =>
+    private async Task UseData(DataPlace place, Func<IDataStore, Task> work) => await Explained(DataRemedy, async () =>
         {
             using var data = store.OpenData(place, patient);
             await work(data).WaitAsync(cancellation);
@@ -130,10 +132,11 @@ internal sealed class PostgresSetup(
 
     private async Task<Row> ReadRow()
     {
-        var rows = await database.Query(
-            "SELECT id::text, state_version, blobs FROM store",
-            row => new Row(row.GetString(0), row.GetInt32(1), row.IsDBNull(2) ? null : row.GetString(2))
-        );
+        var rows = await database.Query("SELECT id::text, state_version, blobs FROM store", row => new Row(
+            row.GetString(0),
+            row.GetInt32(1),
+            row.IsDBNull(2) ? null : row.GetString(2)
+        ));
         return rows[0];
     }
 

@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Pnp.Connection;
-using Pnp.Storage;
 
 namespace Pnp.Client.Tests;
 

@@ -12,6 +12,10 @@ public sealed class SlipTests : CommandTest
     [InlineData("SharedAccessSignature=sv=1&sig=abc;X=1", "SharedAccessSignature=[hidden];X=1")]
     [InlineData("'https://a/?sv=1&sig=abcdefgh%2Bijklmnop&sp=r'", "'https://a/?sv=1&sig=[hidden]&sp=r'")]
     [InlineData("postgresql://me:p@ss+word@db:5432/pnp", "postgresql://me:[hidden]@db:5432/pnp")]
+    [InlineData("postgres:/db/pnp", "postgresql://")]
+    [InlineData("lab:word@db/pnp", "postgresql://")]
+    [InlineData("db:5432/pnp", "postgresql://")]
+    [InlineData("host=db dbname=pnp", "postgresql://")]
     [InlineData("Host=db;Password=swordfish", "Host=db;Password=[hidden]")]
     [InlineData("pnp_my-lab_0123456789abcdef0123456789abcdef", "pnp_my-lab_[hidden]")]
     [InlineData("http://127.0.0.1:8080/photo@2x.png sig=3", "http://127.0.0.1:8080/photo@2x.png sig=3")]
@@ -35,6 +39,10 @@ public sealed class SlipTests : CommandTest
     [InlineData("$STORE", "env:STORE")]
     [InlineData("%STORE%", "env:STORE")]
     [InlineData("ENV:STORE", "env:STORE")]
+    [InlineData("postgres:/db/pnp", "postgresql://")]
+    [InlineData("lab:word@db/pnp", "postgresql://")]
+    [InlineData("db:5432/pnp", "postgresql://")]
+    [InlineData("host=db dbname=pnp", "postgresql://")]
     [InlineData("Host=db;Database=pnp", "connection string")]
     public void What_was_not_meant_as_a_folder_is_refused(string text, string remedy)
     {

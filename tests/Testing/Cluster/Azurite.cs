@@ -4,7 +4,7 @@ using System.Net.Sockets;
 namespace Pnp.Testing;
 
 /// <summary>The Azure Storage emulator on loopback, installed by npm on first use.</summary>
-internal sealed class Azurite : IDisposable
+internal sealed class Azurite : IClusterStorage
 {
     /// <summary>The emulator's published key.</summary>
     private const string Key =
@@ -18,6 +18,10 @@ internal sealed class Azurite : IDisposable
         $"DefaultEndpointsProtocol=http;AccountName=devstoreaccount1;AccountKey={Key};"
         + $"BlobEndpoint=http://127.0.0.1:{ports[0]}/devstoreaccount1;TableEndpoint=http://127.0.0.1:{ports[2]}/devstoreaccount1";
 
+    public IReadOnlyList<string> NewStoreFlags => [];
+
+    public IReadOnlyDictionary<string, string> Variables { get; } = new Dictionary<string, string>();
+
     public Child Process => process ?? throw new InvalidOperationException("Azurite is not running.");
 
     public static int[] FreePorts(int count)
@@ -29,7 +33,6 @@ internal sealed class Azurite : IDisposable
         return free;
     }
 
-    /// <summary>Also starts it again after <see cref="Stop"/>, with its data and ports.</summary>
     public async Task Start()
     {
         string[] services = ["blob", "queue", "table"];
@@ -58,6 +61,8 @@ internal sealed class Azurite : IDisposable
         Process.Dispose();
         process = null;
     }
+
+    public void Send(Signal signal) => Process.Send(signal);
 
     public void Dispose()
     {

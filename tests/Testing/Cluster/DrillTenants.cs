@@ -18,7 +18,7 @@ internal sealed class DrillTenants(LiveCluster cluster)
     {
         foreach (var name in new[] { "restorer", "sweeper" })
         {
-            var added = await Cli.Run("tenant", "add", name, "--storage", cluster.Storage.Connection);
+            var added = await cluster.Operate(["tenant", "add", name, .. cluster.Storage.NewStoreFlags]);
             tenants.Add(new(added.Expect(0).Output.Trim(), AnyUrl));
         }
     }

@@ -27,16 +27,17 @@ internal sealed class FaultDrill : IDisposable
     private static readonly int[] OutageSeconds = [30, 1, 3, 6, 2];
 
     private readonly Scratch files = new();
-    private readonly LiveCluster cluster = new();
+    private readonly LiveCluster cluster;
     private readonly List<Incident> incidents = [];
     private readonly DrillTenants tenants;
     private readonly Action<string> report;
     private SiloProcess? coordinator;
     private int outages;
 
-    public FaultDrill(Action<string> report)
+    public FaultDrill(Action<string> report, IClusterStorage? storage = null)
     {
         this.report = report;
+        cluster = new(storage);
         tenants = new(cluster);
     }
 
@@ -213,9 +214,9 @@ internal sealed class FaultDrill : IDisposable
                 await cluster.Storage.Start();
                 return DateTimeOffset.UtcNow;
             case Fault.FreezeStorage:
-                cluster.Storage.Process.Send(Signal.Freeze);
+                cluster.Storage.Send(Signal.Freeze);
                 await WaitOutOutage();
-                cluster.Storage.Process.Send(Signal.Continue);
+                cluster.Storage.Send(Signal.Continue);
                 return DateTimeOffset.UtcNow;
             case Fault.Freeze:
                 victims[0].Process.Send(Signal.Freeze);

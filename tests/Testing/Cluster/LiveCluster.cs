@@ -1,11 +1,11 @@
 namespace Pnp.Testing;
 
-/// <summary>Real silo processes on Azurite.</summary>
-internal sealed class LiveCluster : IDisposable
+/// <summary>Real silo processes on one back end, which is Azurite unless another is given.</summary>
+internal sealed class LiveCluster(IClusterStorage? storage = null) : IDisposable
 {
     private readonly List<SiloProcess> silos = [];
 
-    public Azurite Storage { get; } = new();
+    public IClusterStorage Storage { get; } = storage ?? new Azurite();
 
     public IReadOnlyList<SiloProcess> Alive => silos.FindAll(silo => !silo.Process.HasExited);
 
@@ -15,16 +15,15 @@ internal sealed class LiveCluster : IDisposable
     public SiloProcess Add(params string[] arguments)
     {
         var name = $"silo{silos.Count + 1}";
-        silos.Add(
-            new(
-                name,
-                Cli.Start(["serve", "--storage", Storage.Connection, "--name", name, "--threads", "1", .. arguments])
-            )
-        );
+        string[] store = ["--storage", Storage.Connection, .. Storage.NewStoreFlags];
+        silos.Add(new(name, Start(["serve", .. store, "--name", name, "--threads", "1", .. arguments])));
         return silos[^1];
     }
 
-    public Task<Finished> Run(params string[] arguments) => Cli.Run([.. arguments, "--cluster", Storage.Connection]);
+    public Task<Finished> Run(params string[] arguments) => Finish([.. arguments, "--cluster", Storage.Connection]);
+
+    /// <summary>Runs one of the operator's commands, which take <c>--storage</c>.</summary>
+    public Task<Finished> Operate(params string[] arguments) => Finish([.. arguments, "--storage", Storage.Connection]);
 
     /// <returns>The job's id.</returns>
     public async Task<string> Submit(params string[] arguments) =>
@@ -66,5 +65,13 @@ internal sealed class LiveCluster : IDisposable
     {
         silos.ForEach(silo => silo.Dispose());
         Storage.Dispose();
+    }
+
+    private Child Start(string[] arguments) => new(Cli.Program, arguments, environment: Storage.Variables);
+
+    private async Task<Finished> Finish(string[] arguments)
+    {
+        using var child = Start(arguments);
+        return await child.Finish();
     }
 }
