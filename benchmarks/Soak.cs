@@ -12,7 +12,7 @@ internal static class Soak
             _ => throw new InputException($"'{text}' is not azure, postgresql-s3 or postgresql-folder."),
         };
 
-    /// <param name="postgresBlobs">With it, <see cref="Fault.StopStorage"/> crashes and restarts the database.</param>
+    /// <param name="postgresBlobs">With it, even a short soak crashes and restarts the database.</param>
     public static async Task<bool> Run(int count, int seed, BlobsIn? postgresBlobs)
     {
         var random = SeededRandom.From($"soak {seed}");
@@ -23,6 +23,11 @@ internal static class Soak
             .SelectMany(_ => kinds.OrderBy(_ => random.Uniform()))
             .Take(count)
             .ToList();
+        if (postgresBlobs is not null && !faults.Contains(Fault.StopStorage))
+        {
+            faults[0] = Fault.StopStorage;
+        }
+
         Console.WriteLine($"Faults: {string.Join(", ", faults)}");
         var storage = postgresBlobs is { } blobs ? new PostgresBackEnd(blobs) : null;
         using var drill = new FaultDrill(Console.WriteLine, storage);

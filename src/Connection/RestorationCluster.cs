@@ -13,7 +13,7 @@ public sealed class RestorationCluster : IAsyncDisposable
     private RestorationCluster(ClusterLink link) => this.link = link;
 
     /// <summary>Finds the silos through their storage.</summary>
-    /// <param name="connection">The silos' <c>--storage</c>: a database's or account's URL, a connection string or <c>env:NAME</c>.</param>
+    /// <param name="connection">The silos' <c>--storage</c>: a URL, a connection string or <c>env:NAME</c>.</param>
     /// <param name="tlsFolder">The folder of <c>--tls</c>, if the silos have it.</param>
     /// <param name="cancellation">Stops trying.</param>
     /// <exception cref="InputException">Storage or the silos do not answer.</exception>

@@ -13,7 +13,7 @@ namespace Pnp.Silo;
 internal sealed class Server
 {
     public const string Description =
-        "Runs a silo, with the HTTP API and the web page. Silos with the same database or Azure account form a cluster.";
+        "Runs a silo, with the HTTP API and the web page. Silos on one database or Azure account form a cluster.";
 
     /// <summary>Within the 60 s that the Kubernetes manifests allow between SIGTERM and SIGKILL.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(50);

@@ -4,8 +4,8 @@ using Pnp.Grains;
 namespace Pnp.Storage;
 
 /// <summary>
-/// Blobs as files in a folder that all nodes mount. It takes no lock, since a frozen node would keep it and many network
-/// file systems have none. It relies on renaming alone.
+/// Blobs as files in a folder that all nodes mount. It takes no lock, since a frozen node would keep it and many
+/// network file systems have none. It relies on renaming alone.
 /// </summary>
 internal sealed class SharedFolderStore(string folder) : IDataStore
 {
@@ -185,7 +185,7 @@ internal sealed class SharedFolderStore(string folder) : IDataStore
         }
     }
 
-    /// <summary>.NET reports "file exists" for a folder that was there when it tried to make it, and then went.</summary>
+    /// <summary>.NET says "file exists" of a folder that was there when it tried to make it, and then went.</summary>
     private static bool IsCollision(IOException error) =>
         error is DirectoryNotFoundException or FileNotFoundException || error.HResult == SystemErrors.FileInTheWay;
 
