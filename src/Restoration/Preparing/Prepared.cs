@@ -26,7 +26,9 @@ internal sealed record Prepared(Problem Problem)
         var prepared = new Prepared(problem).WithMaskChecked().WithoutHiddenColour();
         var noise = NoiseEstimate.Of(prepared.Measurement.Values, prepared.Measurement.Mask) / 255;
         var takesOutliers = asked.Outliers == Detection.Auto;
-        if (takesOutliers)
+
+        // Lossy compression smears a real fault, and leaves specks that would pass for one.
+        if (takesOutliers && problem.Measurement.CompressionNoise == 0)
         {
             prepared = prepared.WithoutHotPixels(noise);
         }
