@@ -77,6 +77,7 @@ internal static class TorchRuntime
             Glibc.LimitSpinning();
         }
 
+        BundledLibraries.Load();
         try
         {
             InitializeDeviceType(DeviceType.CPU);
@@ -87,9 +88,8 @@ internal static class TorchRuntime
             // TorchSharp follows its first line with pages of the paths that it tried.
             var reason = error.GetBaseException().Message.Split('\n')[0];
             throw new InputException(
-                "libtorch did not load. It needs 64-bit Linux with glibc 2.28 or later and libstdc++6, macOS on Arm "
-                    + "with libomp, or Windows with "
-                    + "the Visual C++ runtime. Install that, and use a pnp that was built for this platform. "
+                "libtorch did not load. Use a pnp that was built for this platform: Linux on x64, macOS on Arm, "
+                    + "or 64-bit Windows. "
                     + $"The loader said: {reason}",
                 error
             );
