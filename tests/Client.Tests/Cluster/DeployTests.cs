@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using k8s;
 using k8s.Models;
 
 namespace Pnp.Client.Tests;
@@ -30,8 +29,8 @@ public sealed partial class DeployTests : ClusterTest
     [Fact]
     public async Task The_manifests_are_strictly_valid_and_their_silos_start_as_written()
     {
-        var gpu = await Render(Repository.File("deploy/k8s/overlays/gpu"));
-        var dev = await Render(Repository.File("deploy/k8s/overlays/dev"));
+        var gpu = await Manifests.Render(Repository.File("deploy/k8s/overlays/gpu"));
+        var dev = await Manifests.Render(Repository.File("deploy/k8s/overlays/dev"));
         V1PodSpec Pod(List<object> objects, string name) =>
             objects.OfType<V1Deployment>().Single(deployment => deployment.Name() == name).Spec.Template.Spec;
         Assert.Equal("pnp-worker", gpu.OfType<V2HorizontalPodAutoscaler>().Single().Spec.ScaleTargetRef.Name);
@@ -58,30 +57,6 @@ public sealed partial class DeployTests : ClusterTest
         (await worker.Finish()).Expect(0);
     }
 
-    [Fact]
-    public async Task The_TLS_component_reaches_every_silo()
-    {
-        string Relative(string path) => Path.GetRelativePath(Files.Root, Repository.File($"deploy/k8s/{path}"));
-        Files.Write(
-            "kustomization.yaml",
-            $"resources: [{Relative("overlays/gpu")}]\ncomponents: [{Relative("components/tls")}]"
-        );
-
-        var pods = (await Render(Files.Root))
-            .OfType<V1Deployment>()
-            .Select(deployment => deployment.Spec.Template.Spec.Containers[0])
-            .ToList();
-
-        Assert.Equal([true, true], pods.Select(silo => silo.Args.Contains($"--tls={silo.VolumeMounts[^1].MountPath}")));
-    }
-
-    private static async Task<List<object>> Render(string folder) =>
-        KubernetesYaml.LoadAllFromString(
-            (await Child.Run(Repository.Tool("kubectl"), "kustomize", folder)).Expect(0).Output,
-            null,
-            strict: true
-        );
-
     private static async Task Probe(Child silo, V1PodSpec pod, string address)
     {
         await silo.Until("the silo is ready", () => silo.Output.Contains(" is ready ", StringComparison.Ordinal));
@@ -99,7 +74,10 @@ public sealed partial class DeployTests : ClusterTest
         Assert.Contains("pnp_resumes_total", await Get("metrics", "/metrics"));
     }
 
-    /// <summary>Does what the kubelet would: fills in the environment, and expands $(NAME) in the arguments.</summary>
+    /// <summary>
+    /// Does what the kubelet would: fills in the environment, and expands $(NAME) in the arguments. Having no network of
+    /// its own, the pod takes "every address" to be its one on loopback.
+    /// </summary>
     private Child StartPod(V1PodSpec pod, string address)
     {
         var environment = pod.Containers[0]
@@ -117,7 +95,8 @@ public sealed partial class DeployTests : ClusterTest
         return new(
             Cli.Program,
             pod.Containers[0]
-                .Args.Select(argument => Variable().Replace(argument, use => environment[use.Groups[1].Value])),
+                .Args.Select(argument => Variable().Replace(argument, use => environment[use.Groups[1].Value]))
+                .Select(argument => argument.Replace("//*:", $"//{address}:", StringComparison.Ordinal)),
             Files.Root,
             environment
         );

@@ -14,6 +14,7 @@ spec:
       serviceAccountName: pnp
       # Otherwise the Service would set variables named PNP_*.
       enableServiceLinks: false
+      nodeSelector: { kubernetes.io/os: linux, kubernetes.io/arch: amd64 }
       terminationGracePeriodSeconds: 60
       securityContext:
         runAsNonRoot: true
@@ -30,8 +31,9 @@ spec:
             - --advertise=$(POD_IP)
             - --silo-port=11111
             - --gateway-port=30000
-            - --urls=http://$(POD_IP):8080
-            - --metrics-urls=http://$(POD_IP):9464
+            # On every address: probes come to the pod's own, and kubectl port-forward to loopback.
+            - --urls=http://*:8080
+            - --metrics-urls=http://*:9464
             - --device=cpu
           env:
             - name: POD_NAME

@@ -10,6 +10,10 @@ patches:
       - { op: replace, path: /metadata/name, value: pnp-worker }
       - { op: test, path: /spec/template/spec/containers/0/args/8, value: --device=cpu }
       - { op: replace, path: /spec/template/spec/containers/0/args/8, value: --device=cuda }
+      # A worker stops before its successor starts, which would otherwise wait for a spare GPU.
+      - op: add
+        path: /spec/strategy
+        value: { type: RollingUpdate, rollingUpdate: { maxSurge: 0, maxUnavailable: 1 } }
       - op: replace
         path: /spec/template/spec/containers/0/resources
         value:

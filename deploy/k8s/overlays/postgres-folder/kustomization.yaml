@@ -1,0 +1,6 @@
+# The GPU cluster on PostgreSQL and a shared folder. The secret pnp-storage holds the database's URL.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+namespace: pnp
+resources: [../gpu]
+components: [../../components/shared-folder]
