@@ -56,7 +56,9 @@ internal sealed record EarlierResults(string Folder, bool HasTables, int Images)
         }
 
         using var coming = new MemoryStream();
-        CsvTables.WriteResults(coming, rows);
+        // With the file's own columns for parameters, since an extension may make more of them vary.
+        var header = File.ReadLines(path).FirstOrDefault()?.Split(',') ?? [];
+        CsvTables.WriteResults(coming, rows, Parameter.All.IntersectBy(header, parameter => parameter.Column));
         coming.Position = 0;
         using var earlier = File.OpenRead(path);
         return RecordsToKeep(coming).ToHashSet().IsSupersetOf(RecordsToKeep(earlier));

@@ -42,12 +42,17 @@ internal static partial class SweepFolder
         WriteText(Path.Combine(folder, LatexName), string.Join('\n', tables.Select(table => table.ToLatex())));
 
         var convergences = await Convergence.Read(run.Sweep, lineup, rows, readOutput);
+        var parameterCharts = ParameterCharts.OfGrid(run.Sweep, summaries);
         WriteFigures(
             Path.Combine(folder, FiguresName),
-            [.. Convergence.Overview(convergences), .. convergences.SelectMany(method => method.Curves())]
+            [
+                .. Convergence.Overview(convergences),
+                .. convergences.SelectMany(method => method.Curves()),
+                .. parameterCharts,
+            ]
         );
         var strips = await Gallery.Strips(run.Sweep, rows, readOutput);
-        var page = new ReportPage(run, rows, summaries, lineup, convergences, strips);
+        var page = new ReportPage(run, rows, summaries, lineup, convergences, strips, parameterCharts);
         WriteText(Path.Combine(folder, ReportName), page.Render().ToString());
 
         foreach (var row in rows.Where(row => withImages && run.Sweep.SaveImages && row.Solve is not null))

@@ -95,6 +95,54 @@ public sealed class SweepFolderTests : IDisposable
     }
 
     [Fact]
+    public async Task Each_parameter_that_varies_gets_a_column_and_a_chart()
+    {
+        var sweep = Grid(
+            "alpha=0.5 alpha-hat=1 max-iterations=5 model==a b.pth",
+            "alpha=0.7 alpha-hat=1 max-iterations=5 kernel=auto model=\u0001<c>.pth",
+            "alpha=0.7 alpha-hat=1 max-iterations=9"
+        );
+
+        await Write(sweep, cell => Completed(20 + cell.Index, 1));
+
+        var lines = File.ReadAllLines(folder["results.csv"]);
+        Assert.EndsWith(",photons,alpha,max_iterations,method_kernel,model", lines[0]);
+        Assert.EndsWith(",0.5,5,,'=a b.pth", lines[1]);
+        Assert.EndsWith(",0.7,9,,", lines[3]);
+        Assert.Equal(4, Directory.GetFiles(folder["figures"], "parameter-*.svg").Length);
+        Assert.Contains(XDocument.Load(folder["figures/parameter-model.svg"]).Descendants(), node =>
+            node.Value == "<c>.pth"
+        );
+        Assert.Contains("PSNR against max-iterations", File.ReadAllText(folder["report.html"]));
+    }
+
+    [Fact]
+    public void A_chart_has_the_best_mean_at_each_value_and_none_that_failures_flatter()
+    {
+        var sweep = Grid("alpha=1 lambda=1", "alpha=1 lambda=2", "alpha=0.1 lambda=1", "alpha=0.1 lambda=2");
+        double[] psnr = [20, 22, 24, 40, 22, 24, 26];
+        var rows = Rows(sweep, cell => cell.Index < psnr.Length ? Completed(psnr[cell.Index], 1) : new(Phase.Failed));
+
+        var charts = ParameterCharts.OfGrid(sweep, Summary.Of(rows));
+
+        Assert.Equal([true, false], charts.Select(chart => chart.X.IsLogarithmic));
+        Assert.Equal([new(0.1, 25), new(1, 23)], charts[0].Lines.Single().Points);
+        Assert.Equal([new(1, 25), new(2, 23)], charts[1].Lines.Single().Points);
+    }
+
+    [Fact]
+    public async Task An_extension_that_adds_a_column_moves_nothing_and_an_edited_column_is_kept()
+    {
+        static Outcome Done(Cell cell) => Completed(25, 1);
+        var extended = Grid("lambda=1", "lambda=2", "alpha=0.5 lambda=1");
+        await Write(Grid("lambda=1", "lambda=2"), Done);
+
+        Assert.Null(EarlierResults.SetAside(folder.Root, extended, Rows(extended, Done)));
+        folder.Write("results.csv", File.ReadAllText(folder["results.csv"]).Replace(",2\n", ",2?\n"));
+        Assert.NotNull(EarlierResults.SetAside(folder.Root, extended, Rows(extended, Done)));
+    }
+
+    [Fact]
     public async Task Old_figures_are_removed_and_the_users_own_are_not()
     {
         folder.Write("figures/mine.svg", "<svg/>");
@@ -239,6 +287,12 @@ public sealed class SweepFolderTests : IDisposable
             new(null, 0, Boundary.Circular),
             SaveImages: false
         );
+
+    private static SweepDefinition Grid(params string[] parameters)
+    {
+        var sweep = Sweep(images: 2, "a");
+        return sweep with { Variants = [.. parameters.Select(words => sweep.Variants[0] with { Parameters = words })] };
+    }
 
     private static Outcome Completed(double psnr, double seconds) =>
         new(Phase.Completed, 1, "silo")

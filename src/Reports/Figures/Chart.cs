@@ -1,3 +1,4 @@
+using System.Text;
 using System.Xml.Linq;
 using OxyPlot;
 using OxyPlot.Axes;
@@ -5,7 +6,18 @@ using OxyPlot.Series;
 
 namespace Pnp.Reports;
 
-internal sealed record ChartAxis(string Title, bool IsLogarithmic = false);
+internal sealed record ChartAxis(string Title, bool IsLogarithmic = false)
+{
+    /// <summary>The names of the places 0, 1, 2 and so on, for values that are not numbers.</summary>
+    public IReadOnlyList<string>? Categories { get; init; }
+}
+
+internal enum ChartStyle
+{
+    Lines,
+    MarkedLines,
+    Dots,
+}
 
 /// <param name="Piece">Points of different pieces are not joined.</param>
 internal sealed record ChartPoint(double X, double Y, int? Piece = null);
@@ -30,6 +42,8 @@ internal sealed record Chart(
     public const string Font = "Helvetica, Arial, sans-serif";
 
     private const int MostPoints = 60;
+    private const int MostMarks = 200;
+    private const int LongestCategory = 24;
     private const double LargestDrawn = 1e30;
     private const double SmallestLogarithmic = 1e-30;
 
@@ -48,6 +62,8 @@ internal sealed record Chart(
         "#777777",
     ];
 
+    public ChartStyle Style { get; init; }
+
     public static string Colour(int line) => Palette[line % Palette.Length];
 
     public string ToSvg()
@@ -61,9 +77,20 @@ internal sealed record Chart(
         };
         plot.Axes.Add(Axis(X, AxisPosition.Bottom));
         plot.Axes.Add(Axis(Y, AxisPosition.Left));
+        if (Style != ChartStyle.Lines)
+        {
+            foreach (var axis in plot.Axes)
+            {
+                // Room for the marks at the ends.
+                axis.MinimumPadding = 0.04;
+                axis.MaximumPadding = 0.04;
+            }
+        }
+
         foreach (var (index, line) in Lines.Index())
         {
-            var points = Thin([.. line.Points.Where(point => Fits(X, point.X) && Fits(Y, point.Y))]);
+            var drawable = line.Points.Where(point => Fits(X, point.X) && Fits(Y, point.Y)).ToList();
+            var points = Style == ChartStyle.Lines ? Thin(drawable) : Highest(drawable, MostMarks / Lines.Count);
             foreach (var piece in points.GroupBy(point => point.Piece))
             {
                 plot.Series.Add(Series([.. piece], OxyColor.Parse(Colour(index))));
@@ -97,9 +124,10 @@ internal sealed record Chart(
         {
             Color = colour,
             StrokeThickness = HasLegend ? 2.2 : 1.4,
-            MarkerType = points.Count == 1 ? MarkerType.Circle : MarkerType.None,
+            LineStyle = Style == ChartStyle.Dots ? LineStyle.None : LineStyle.Solid,
+            MarkerType = points.Count == 1 || Style != ChartStyle.Lines ? MarkerType.Circle : MarkerType.None,
             MarkerFill = colour,
-            MarkerSize = 2,
+            MarkerSize = Style == ChartStyle.Lines ? 2 : 3.5,
         };
         series.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y)));
         return series;
@@ -118,14 +146,33 @@ internal sealed record Chart(
                     points[step + (int)((points.Count - MostPoints) * Math.Pow(step / (MostPoints - 1.0), 2))]
                 );
 
+    private static IEnumerable<ChartPoint> Highest(List<ChartPoint> points, int most) =>
+        points.OrderByDescending(point => point.Y).Take(most).OrderBy(point => point.X);
+
+    /// <summary>The end of a name tells more than its start, and XML has no place for control characters.</summary>
+    private static string CategoryLabel(string name)
+    {
+        var letters = name.EnumerateRunes().Where(letter => !Rune.IsControl(letter));
+        return string.Concat(letters.TakeLast(LongestCategory));
+    }
+
     private static string LogarithmicLabel(double value) =>
         value is >= 0.001 and < 1e5 ? $"{value:G6}" : $"{value:0.#e0}";
 
     private static Axis Axis(ChartAxis axis, AxisPosition position)
     {
-        Axis drawn = axis.IsLogarithmic
-            ? new LogarithmicAxis { LabelFormatter = LogarithmicLabel }
-            : new LinearAxis { IntervalLength = 45 };
+        Axis drawn = axis switch
+        {
+            { Categories: { } names } => new LinearAxis
+            {
+                Minimum = -0.5,
+                Maximum = names.Count - 0.5,
+                MajorStep = 1,
+                LabelFormatter = place => CategoryLabel(names.ElementAtOrDefault((int)Math.Round(place)) ?? ""),
+            },
+            { IsLogarithmic: true } => new LogarithmicAxis { LabelFormatter = LogarithmicLabel },
+            _ => new LinearAxis { IntervalLength = 45 },
+        };
         drawn.Title = axis.Title;
         drawn.Position = position;
         drawn.MajorGridlineStyle = LineStyle.Solid;

@@ -10,12 +10,15 @@ internal sealed record ReportPage(
     IReadOnlyList<Summary> Summaries,
     Lineup Lineup,
     IReadOnlyList<Convergence> Convergences,
-    IReadOnlyList<Html> GalleryStrips
+    IReadOnlyList<Html> GalleryStrips,
+    IReadOnlyList<Chart> ParameterCharts
 )
 {
     private const int MostNames = 12;
     private const int MostSecondsShown = 6000;
     private const string GalleryNote = "Centre crops; the scores are of the whole, unclipped results.";
+    private const string GridNote =
+        "At each value, the best mean over the other parameters. Settings that failed more runs than others are left out.";
     private const string StagesNote =
         "Each stage has an objective of its own, so values compare only within one unbroken piece.";
 
@@ -50,6 +53,7 @@ internal sealed record ReportPage(
             {Section("results", "Results", [.. ReportTables.Psnr(Sweep, Lineup).Select(Table)])}
             {Section("failures", "Failures", OptionalTable(ReportTables.Failures(Rows)))}
             {Section("best", "Best parameters", OptionalTable(ReportTables.BestParameters(Summaries)))}
+            {Section("parameters", "Parameters", Parameters(), GridNote)}
             {Section("speed", "Speed", Speed(), FeaturedProblem)}
             {Section("gallery", "Gallery", GalleryStrips, GalleryNote)}
             {Section("convergence", "Convergence", [.. Convergences.Select(Curves)], ConvergenceNote)}
@@ -139,6 +143,8 @@ internal sealed record ReportPage(
         var kicker = Html.Of($"""<p class="kicker">pnp sweep report · {Run.Submitted:d MMMM yyyy}</p>""");
         return Html.Of($"""<header>{kicker}<h1>{Sweep.Title}</h1><ul class="facts">{Facts()}</ul></header>""");
     }
+
+    private Html[] Parameters() => ParameterCharts.Count == 0 ? [] : [Figures("wide", ParameterCharts)];
 
     private Html[] Speed()
     {

@@ -57,7 +57,15 @@ internal static class CsvTables
         new("photons", group => AtWhite(group.Variant.RecordedBy)),
     ];
 
-    public static void WriteResults(Stream stream, IEnumerable<Row> rows) => Write(stream, ResultColumns, rows);
+    /// <param name="parameters">Those that get a column. By default, those that vary.</param>
+    public static void WriteResults(Stream stream, IReadOnlyList<Row> rows, IEnumerable<Parameter>? parameters = null)
+    {
+        static Column<Row> ColumnOf(Parameter parameter) =>
+            new(parameter.Column, row => Text(parameter.ValueIn(row.Cell.Variant)));
+
+        parameters ??= Parameter.Varying(rows.Select(row => row.Cell.Variant));
+        Write(stream, [.. ResultColumns, .. parameters.Select(ColumnOf)], rows);
+    }
 
     public static void WriteSummary(Stream stream, IEnumerable<Summary> groups) =>
         Write(stream, SummaryColumns, groups);
