@@ -13,6 +13,7 @@ internal sealed class PnpCommand : RootCommand
     {
         Add(new RestoreCommand());
         Add(new SweepCommand());
+        Add(new CompareCommand());
         Add(new ExampleCommand());
         Add(new TrainCommand());
         Add(new ModelCommand());
