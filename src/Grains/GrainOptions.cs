@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Orleans.Configuration;
+using Orleans.Runtime.GrainDirectory;
 
 namespace Pnp.Grains;
 
@@ -38,9 +39,9 @@ internal static class GrainRegistration
                 "The checkpoint interval and crash limit must be positive."
             )
             .ValidateOnStart();
-        // A cached address would call a reconstruction back to life on the silo that it has just left.
+        services.AddSingleton<IGrainDirectoryCache, AddressCache>();
         services.Configure<GrainDirectoryOptions>(options =>
-            options.CachingStrategy = GrainDirectoryOptions.CachingStrategyType.None
+            options.CachingStrategy = GrainDirectoryOptions.CachingStrategyType.Custom
         );
         services.AddPlacementDirector<SlotPlacement, SlotPlacementDirector>();
         services.TryAddSingleton<IStorageHealth, UnwatchedStorage>();
