@@ -19,6 +19,9 @@ internal sealed record Assignment(
     /// <summary>Known once a slot has looked at its inputs and had no room for it.</summary>
     public MemoryNeed? Need { get; init; }
 
+    /// <summary>The sweep has not looked for a stored outcome, so one that the slot finds counts as reused.</summary>
+    public bool MayBeStored { get; init; }
+
     /// <summary>Null unless its sweep is traced.</summary>
     public TraceOrigin? Origin { get; init; }
 }
@@ -35,6 +38,7 @@ internal sealed record Charge(Guid Payer, int Cell, double Seconds);
 
 /// <param name="Outcome">Null unless the reconstruction has ended.</param>
 /// <param name="IsMoving">The grain was active on another silo than the slot's, and is leaving it. Ask again.</param>
+[Immutable]
 internal sealed record ReconstructionStatus(
     Outcome? Outcome = null,
     IReadOnlyList<Charge>? Charges = null,
@@ -42,12 +46,16 @@ internal sealed record ReconstructionStatus(
     bool IsMoving = false
 )
 {
+    /// <summary>A run found its outcome stored, and computed nothing.</summary>
+    public bool WasStored { get; init; }
+
     public double SecondsFor(Guid? payer, int cell) =>
         Charges?.FirstOrDefault(charge => charge.Payer == payer && charge.Cell == cell)?.Seconds ?? 0;
 }
 
 /// <summary>
-/// One solve, keyed by <see cref="ReconstructionSpec.Key"/>. It is active only while it runs, on its slot's silo.
+/// One solve, keyed by <see cref="ReconstructionSpec.Key"/>. It is active only while it runs or is about to, on
+/// its slot's silo.
 /// </summary>
 [Alias("pnp.reconstruction")]
 internal interface IReconstructionGrain : IGrainWithStringKey
@@ -56,7 +64,12 @@ internal interface IReconstructionGrain : IGrainWithStringKey
     /// <param name="reservation">Of a slot on the caller's silo.</param>
     [Alias("run")]
     [ResponseTimeout("20.00:00:00")] // Over 24 days, a message's time to live overflows and it is dropped on arrival.
-    Task<ReconstructionStatus> Run(Assignment assignment, Guid reservation);
+    Task<ReconstructionStatus> Run([Immutable] Assignment assignment, Guid reservation);
+
+    /// <summary>Reads its state ahead of a run, and changes nothing. Any call but a run makes it leave again.</summary>
+    [Alias("prepare")]
+    [ResponseTimeout("00:00:05")]
+    Task Prepare();
 
     [Alias("status")]
     [ResponseTimeout("00:00:05")]

@@ -40,6 +40,7 @@ internal sealed record SweepUpdate(string Sweep, DeviceKind Device, int Unfinish
 
 /// <param name="Untracked">The cells in flight that the scheduler has neither queued nor handed out.</param>
 /// <param name="Slots">How many slots could run this sweep.</param>
+[Immutable]
 internal sealed record SchedulerView(int[] Untracked, int Slots, IReadOnlyList<CellProgress> Running)
 {
     /// <summary>The bytes that its next cell needs, if no free slot has that much now.</summary>
@@ -48,6 +49,12 @@ internal sealed record SchedulerView(int[] Untracked, int Slots, IReadOnlyList<C
     /// <summary>The scheduler neither wakes the sweep nor lets its solves go on.</summary>
     public bool IsForgotten { get; init; }
 }
+
+/// <summary>What a slot is to run now.</summary>
+/// <param name="Ahead">What it will probably run later, and may fetch meanwhile. Another slot may yet take it.</param>
+/// <param name="HasMore">Whether more of the assignment's sweep is queued.</param>
+[Immutable]
+internal sealed record Handout(Assignment Assignment, Assignment? Ahead, bool HasMore);
 
 /// <summary>A tenant's claim on the slots. The operator's own jobs have weight 1 and no limit.</summary>
 internal sealed record Share(string Tenant, double Weight = 1, int MostSlots = int.MaxValue);
@@ -100,18 +107,19 @@ internal interface ISchedulerGrain : IGrainWithIntegerKey
     [Alias("update")]
     [AlwaysInterleave]
     [ResponseTimeout("00:00:05")]
-    Task<SchedulerView> Update(SweepUpdate update);
+    Task<SchedulerView> Update([Immutable] SweepUpdate update);
 
     [Alias("offer")]
     [AlwaysInterleave]
     [ResponseTimeout("00:00:05")]
-    Task Offer(Assignment[] assignments, DeviceKind device);
+    Task Offer([Immutable] Assignment[] assignments, DeviceKind device);
 
     /// <summary>Frees the slot, and waits briefly for its next assignment.</summary>
+    /// <param name="hasSolved">Whether the outcome of its last assignment is on its way to the sweep.</param>
     [Alias("take")]
     [AlwaysInterleave]
     [ResponseTimeout("00:00:05")]
-    Task<Assignment?> Take(SlotId slot, SlotStatus status);
+    Task<Handout?> Take(SlotId slot, SlotStatus status, bool hasSolved);
 
     /// <summary>Gives back an assignment, with its need, that the slot has no room for.</summary>
     [Alias("put-back")]

@@ -54,6 +54,9 @@ internal sealed record SweepStatus(
 
 internal sealed record CellResult(int Cell, Outcome Outcome, double DeviceSeconds = 0);
 
+/// <summary>A result on its way from a slot to its sweep.</summary>
+internal sealed record Arrival(Guid Submission, CellResult Result, bool IsReused);
+
 /// <param name="Id">Repeating a start with the same id changes nothing.</param>
 internal sealed record SweepSubmission(BlobRef Definition, DeviceKind Device, Guid Id, Guid? Payer = null)
 {
@@ -102,7 +105,7 @@ internal interface ISweepGrain : IGrainWithStringKey
     [Alias("record")]
     [AlwaysInterleave]
     [OneWay]
-    Task Record(Guid submission, CellResult result);
+    Task Record([Immutable] Arrival[] batch);
 
     /// <summary>A slot could not run one of its cells, for a reason that is not the cell's outcome.</summary>
     [Alias("stall")]

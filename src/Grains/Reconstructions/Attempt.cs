@@ -19,10 +19,14 @@ internal sealed class Attempt(
     private const double CheckpointShare = 0.05;
     private const int MostUnsavedIntervals = 12;
 
+    /// <summary>A larger output keeps its slot until it is stored, since only the slot's memory is accounted for.</summary>
+    private const int LargestOutputBehind = 8_000_000;
+
     private ISolve? running;
+    private IReadOnlyList<TracePoint> finishedTrace = [];
     private double chargedUpTo;
 
-    public IReadOnlyList<TracePoint> Trace => running?.Trace ?? [];
+    public IReadOnlyList<TracePoint> Trace => running?.Trace ?? finishedTrace;
 
     private ReconstructionState State => store.State;
 
@@ -46,11 +50,7 @@ internal sealed class Attempt(
         Outcome? outcome;
         try
         {
-            await using var solve = await reservation.Slot.Open(assignment.Spec, parts);
-            running = solve;
-            chargedUpTo = SolverSeconds;
-            logger.ReconstructionStarted(store.Key, State.Attempts, reservation.Slot.Device, solve.Trace.Count);
-            outcome = await Solve(solve);
+            outcome = await Compute(parts) is { } solved ? await StoreResult(solved) : null;
         }
         catch (SolveException error)
         {
@@ -74,8 +74,12 @@ internal sealed class Attempt(
     }
 
     /// <summary>Null if the solve was paused or cancelled.</summary>
-    private async Task<Outcome?> Solve(ISolve solve)
+    private async Task<Solved?> Compute(IReadOnlyList<byte[]> checkpoint)
     {
+        await using var solve = await reservation.Slot.Open(assignment.Spec, checkpoint);
+        running = solve;
+        chargedUpTo = SolverSeconds;
+        logger.ReconstructionStarted(store.Key, State.Attempts, reservation.Slot.Device, solve.Trace.Count);
         int? resumedAt = solve.Trace.Count > 0 ? solve.Trace.Count : null;
         using var interruption = CancellationTokenSource.CreateLinkedTokenSource(cancelled, host.Stopping);
         var interval = host.Options.CheckpointInterval;
@@ -114,22 +118,30 @@ internal sealed class Attempt(
             }
         }
 
-        return await StoreResult(solve) with
-        {
-            ResumedAt = resumedAt,
-        };
+        var (report, output) = await solve.Finish(assignment.Keep);
+        // The solve's images must not outlive its place in the memory ledger.
+        finishedTrace = solve.Trace;
+        running = null;
+        return new(report, output, resumedAt);
     }
 
-    private async Task<Outcome> StoreResult(ISolve solve)
+    private async Task<Outcome> StoreResult(Solved solved)
     {
-        var (report, output) = await solve.Finish(assignment.Keep);
+        var (report, output, resumedAt) = solved;
         host.Storage.Require();
         var folder = BlobRef.ResultFolder(store.Key, assignment.Spec.Tenant);
-        var outputBlob = await host.Blobs.Put(folder, output);
+        var writing = host.Blobs.Put(folder, output);
+        // Only on a first attempt: if the slot's next job kills the silo, that counts against this one once at most.
+        if (State.Attempts == 1 && output.Length <= LargestOutputBehind)
+        {
+            reservation.Vacate();
+        }
+
+        var outputBlob = await writing;
         BlobRef? traceBlob = null;
         if (assignment.Spec.Tenant is not null && assignment.Keep != Keep.Trace)
         {
-            traceBlob = await host.Blobs.Put(folder, new SolveOutput(solve.Trace, null, null, null).Encode());
+            traceBlob = await host.Blobs.Put(folder, new SolveOutput(Trace, null, null, null).Encode());
         }
 
         return new(report.Failure is null ? Phase.Completed : Phase.Failed)
@@ -140,6 +152,7 @@ internal sealed class Attempt(
             Trace = traceBlob,
             OutputBytes = output.Length,
             Kept = assignment.Keep,
+            ResumedAt = resumedAt,
         };
     }
 
@@ -197,4 +210,6 @@ internal sealed class Attempt(
             await store.DeleteCheckpointBlobs();
         }
     }
+
+    private sealed record Solved(SolveReport Report, byte[] Output, int? ResumedAt);
 }

@@ -37,7 +37,7 @@ internal sealed class ReconstructionGrain(
 
         if (State.Outcome?.Answers(assignment) == true)
         {
-            return await Status();
+            return await Status() with { WasStored = true };
         }
 
         if (isLeaving || reservations.Take(reservation) is not { } claimed)
@@ -71,6 +71,16 @@ internal sealed class ReconstructionGrain(
         }
 
         return await Status();
+    }
+
+    public Task Prepare()
+    {
+        if (State.Outcome is not null)
+        {
+            LeaveIfIdle();
+        }
+
+        return Task.CompletedTask;
     }
 
     public Task<ReconstructionStatus> Status()

@@ -24,6 +24,9 @@ internal interface IDeviceSlot
     /// <summary>From the inputs' headers, with nothing decoded.</summary>
     Task<MemoryNeed> Estimate(ReconstructionSpec spec) => Task.FromResult(MemoryNeed.None);
 
+    /// <summary>Names a later solve, whose inputs it may read while the one that it opens next computes.</summary>
+    void FetchAhead(ReconstructionSpec? spec) { }
+
     /// <param name="checkpoint">The parts to go on from, or none to start at iteration 0.</param>
     /// <exception cref="SolveException">The reconstruction cannot run. So may every call on the solve.</exception>
     Task<ISolve> Open(ReconstructionSpec spec, IReadOnlyList<byte[]> checkpoint);

@@ -3,7 +3,7 @@ using System.Collections.Concurrent;
 namespace Pnp.Grains;
 
 /// <summary>A slot that is held for one assignment. The grain that claims it must release it.</summary>
-internal sealed class Reservation(IDeviceSlot slot, SlotId place)
+internal sealed class Reservation(IDeviceSlot slot, SlotId place, Action onVacated)
 {
     private readonly TaskCompletionSource<ReconstructionStatus> released = new(
         TaskCreationOptions.RunContinuationsAsynchronously
@@ -18,6 +18,9 @@ internal sealed class Reservation(IDeviceSlot slot, SlotId place)
     /// <summary>Has no outcome if the assignment goes on elsewhere or later.</summary>
     public Task<ReconstructionStatus> Released => released.Task;
 
+    /// <summary>The solve has left the slot, which may go on to its next while this one's result is stored.</summary>
+    public void Vacate() => onVacated();
+
     public void Release(ReconstructionStatus status) => released.TrySetResult(status);
 
     public void Fail(Exception error) => released.TrySetException(error);
@@ -31,9 +34,9 @@ internal sealed class Reservations
 {
     private readonly ConcurrentDictionary<Guid, Reservation> open = [];
 
-    public Reservation Open(IDeviceSlot slot, SlotId place)
+    public Reservation Open(IDeviceSlot slot, SlotId place, Action onVacated)
     {
-        var reservation = new Reservation(slot, place);
+        var reservation = new Reservation(slot, place, onVacated);
         open[reservation.Id] = reservation;
         return reservation;
     }

@@ -25,6 +25,7 @@ internal sealed class SchedulerGrain(
 
     private readonly AssignmentQueue queue = new();
     private readonly SlotBoard board = new();
+    private readonly SolvedCells solved = new();
     private readonly FairShares shares = new(() => stored.State.Shares, TimeProvider.System);
     private readonly Dictionary<string, SweepUpdate> updates = [];
     private readonly Dictionary<string, Task> wakings = [];
@@ -55,6 +56,7 @@ internal sealed class SchedulerGrain(
     public async Task Forget(string sweep)
     {
         queue.Remove(sweep);
+        solved.Remove(sweep);
         updates.Remove(sweep);
         wakings.Remove(sweep);
         if (stored.State.Sweeps.Contains(sweep))
@@ -101,7 +103,7 @@ internal sealed class SchedulerGrain(
         var status = board.StatusOf(slot) ?? new(kind, "", null);
         if (
             !board.IsYielding(slot)
-            && NextFor(status) is { } rival
+            && NextFor(slot, status) is { } rival
             && shares.IsOwedMore(FairShares.TenantOf(rival), FairShares.TenantOf(assignment))
         )
         {
@@ -112,7 +114,7 @@ internal sealed class SchedulerGrain(
     }
 
     public Task<bool> IsRunning(string sweep) =>
-        Task.FromResult(board.Held.Any(assignment => assignment.Sweep == sweep));
+        Task.FromResult(board.Held.Any(assignment => assignment.Sweep == sweep) || solved.Of(sweep).Any());
 
     public Task<SchedulerView> Update(SweepUpdate update)
     {
@@ -122,7 +124,8 @@ internal sealed class SchedulerGrain(
         }
 
         updates[update.Sweep] = update;
-        var held = board.HeldCells(update.Sweep);
+        solved.Prune(update);
+        var held = HandedOut(update.Sweep);
         return Task.FromResult(
             new SchedulerView(
                 [.. update.InFlight.Where(cell => !held.Contains(cell) && !queue.Contains(update.Sweep, cell))],
@@ -152,34 +155,19 @@ internal sealed class SchedulerGrain(
         return Task.CompletedTask;
     }
 
-    public async Task<Assignment?> Take(SlotId slot, SlotStatus status)
+    public async Task<Handout?> Take(SlotId slot, SlotStatus status, bool hasSolved)
     {
-        Settle();
-        if (board.ChangeHands(slot) is { } change)
+        if (hasSolved && board.HeldBy(slot) is { } last && updates.ContainsKey(last.Sweep))
         {
-            // Queued again at once: a tenant that has nothing waiting, even for a moment, loses what it is owed.
-            if (updates.TryGetValue(change.Paused.Sweep, out var sweep))
-            {
-                queue.Add(change.Paused, sweep.Device);
-                Dispatch();
-            }
-
-            return change.Next;
+            solved.Add(last);
         }
 
-        var reply = board.Wait(slot, status);
-        Dispatch();
-        if (!reply.IsCompleted)
+        if (await Assign(slot, status) is not { } next)
         {
-            await Task.WhenAny(reply, Task.Delay(LongPoll));
+            return null;
         }
 
-        if (!reply.IsCompleted)
-        {
-            board.StopWaiting(slot);
-        }
-
-        return await reply;
+        return new(next, queue.Earmark(slot, next.Sweep), HasMore: queue.NextOf(next.Sweep) is not null);
     }
 
     public Task PutBack(SlotId slot, Assignment assignment)
@@ -209,6 +197,36 @@ internal sealed class SchedulerGrain(
 
     public Task<ClusterStatus> Status() => Task.FromResult(Snapshot());
 
+    private async Task<Assignment?> Assign(SlotId slot, SlotStatus status)
+    {
+        Settle();
+        if (board.ChangeHands(slot) is { } change)
+        {
+            // Queued again at once: a tenant that has nothing waiting, even for a moment, loses what it is owed.
+            if (updates.TryGetValue(change.Paused.Sweep, out var sweep))
+            {
+                queue.Add(change.Paused, sweep.Device);
+                Dispatch();
+            }
+
+            return change.Next;
+        }
+
+        var reply = board.Wait(slot, status);
+        Dispatch();
+        if (!reply.IsCompleted)
+        {
+            await Task.WhenAny(reply, Task.Delay(LongPoll));
+        }
+
+        if (!reply.IsCompleted)
+        {
+            board.StopWaiting(slot);
+        }
+
+        return await reply;
+    }
+
     private ClusterStatus Snapshot() =>
         new(
             silo.SiloAddress.ToParsableString(),
@@ -217,10 +235,12 @@ internal sealed class SchedulerGrain(
                 .. updates.Values.Select(update => new SweepDemand(
                     update.Sweep,
                     update.Device,
-                    Math.Max(0, update.Unfinished - board.HeldCells(update.Sweep).Count)
+                    Math.Max(0, update.Unfinished - HandedOut(update.Sweep).Count)
                 )),
             ]
         );
+
+    private HashSet<int> HandedOut(string sweep) => [.. board.HeldCells(sweep), .. solved.Of(sweep)];
 
     /// <summary>Call it before the queue or the held assignments change.</summary>
     private void Settle()
@@ -230,25 +250,25 @@ internal sealed class SchedulerGrain(
         shares.Settle(board.Held, waiting.Concat(board.Promised.Select(FairShares.TenantOf)));
     }
 
-    private void Dispatch() => board.Fill(slot => NextFor(slot) is { } next ? Dequeue(next) : null);
+    private void Dispatch() => board.Fill((place, slot) => NextFor(place, slot) is { } next ? Dequeue(next) : null);
 
     /// <summary>
     /// Null also while the next in the fair order needs more than the slot has left. Nothing that is owed less may take that
     /// room, so the silo drains until it fits, and large work cannot starve.
     /// </summary>
-    private Assignment? NextFor(SlotStatus slot)
+    private Assignment? NextFor(SlotId place, SlotStatus slot)
     {
         // What no silo can hold goes to any, which fails it with the reason.
         bool Suits(Assignment assignment, DeviceKind device) =>
             AssignmentQueue.CanRun(device, slot.Kind)
             && (Fits(assignment, slot.Capacity) || !FitsAnySlot(assignment, device));
 
-        if (shares.Next(queue.Tenants(Suits), board.Due) is not { } tenant)
+        if (queue.IsEmpty || shares.Next(queue.Tenants(Suits, place), board.Due) is not { } tenant)
         {
             return null;
         }
 
-        var next = queue.NextOf(tenant, Suits);
+        var next = queue.NextOf(tenant, Suits, place);
         return Fits(next, slot.Room) || !Fits(next, slot.Capacity) ? next : null;
     }
 
@@ -280,6 +300,7 @@ internal sealed class SchedulerGrain(
     private Task Tick()
     {
         board.RemoveSilentSilos();
+        queue.DropEarmarks((slot, _) => !board.Knows(slot.Silo));
         telemetry.Cluster = Snapshot();
         if (cleaning is null or { IsFaulted: true })
         {

@@ -31,6 +31,10 @@ internal sealed class SlotBoard
     /// <summary>Also tells a new scheduler what its predecessor handed out.</summary>
     public void Hold(SlotId slot, Assignment assignment) => held[slot] = assignment;
 
+    public Assignment? HeldBy(SlotId slot) => held.GetValueOrDefault(slot);
+
+    public bool Knows(string silo) => lastHeard.ContainsKey(silo);
+
     /// <summary>As its silo last reported it, if it has.</summary>
     public SlotStatus? StatusOf(SlotId slot) =>
         reports.GetValueOrDefault(slot.Silo)?.Slots.ElementAtOrDefault(slot.Index);
@@ -95,11 +99,11 @@ internal sealed class SlotBoard
     }
 
     /// <summary>Offers an assignment to each waiting slot, longest waiting first.</summary>
-    public void Fill(Func<SlotStatus, Assignment?> next)
+    public void Fill(Func<SlotId, SlotStatus, Assignment?> next)
     {
         foreach (var (slot, (status, reply)) in waiting.ToList())
         {
-            if (next(status) is { } assignment)
+            if (next(slot, status) is { } assignment)
             {
                 waiting.Remove(slot);
                 held[slot] = assignment;

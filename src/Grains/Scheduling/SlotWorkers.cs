@@ -1,6 +1,5 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using Orleans.Runtime.Placement;
 
 namespace Pnp.Grains;
 
@@ -19,14 +18,10 @@ internal sealed class SlotWorkers(
     ILogger<SlotWorkers> logger
 ) : BackgroundService
 {
-    private const int MaxMoves = 20;
-
     private static readonly TimeSpan HeartbeatInterval = TimeSpan.FromSeconds(0.5);
-    private static readonly TimeSpan ClaimTimeout = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan FlushInterval = TimeSpan.FromSeconds(0.25);
 
-    private readonly Assignment?[] current = new Assignment?[slots.All.Count];
-
-    private readonly MemoryLedger memory = new(slots);
+    private readonly Outbox outbox = new(grains);
 
     private string Address => silo.SiloAddress.ToParsableString();
 
@@ -39,126 +34,35 @@ internal sealed class SlotWorkers(
         await Leave();
     }
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken)
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         telemetry.StartCountersAtZero();
         var stopping = lifetime.ApplicationStopping;
-        return Task.WhenAll([
-            Repeat(() => Heartbeat(stopping), error => logger.WillRetry("The heartbeat", error), stopping),
-            .. Enumerable
-                .Range(0, current.Length)
-                .Select(index => Repeat(() => RunNext(index, stopping), error => Report(index, error), stopping)),
+        var host = new SlotHost(grains, silo.SiloAddress, reservations, new(slots), outbox, logger, stopping);
+        var workers = slots.All.Select((slot, index) => new SlotWorker(slot, index, host)).ToList();
+        await Task.WhenAll([
+            Repeat(() => Heartbeat(workers, stopping), error => logger.WillRetry("The heartbeat", error), stopping),
+            Repeat(() => Flush(stopping), error => logger.WillRetry("Sending results", error), stopping),
+            .. workers.Select(worker => Repeat(worker.RunNext, worker.Report, stopping)),
         ]);
+        await Task.WhenAll(workers.Select(worker => worker.Storing));
+        outbox.Flush();
     }
 
     /// <summary>A failure does no harm: the scheduler also forgets a silo that has gone silent.</summary>
     private async Task Leave() =>
         await grains.Scheduler().Leave(Address).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
-    private async Task Heartbeat(CancellationToken stopping)
+    private async Task Heartbeat(List<SlotWorker> workers, CancellationToken stopping)
     {
-        var statuses = slots.All.Select(StatusOf);
-        await grains.Scheduler().Heartbeat(new(Address, silo.Name, [.. statuses]));
+        await grains.Scheduler().Heartbeat(new(Address, silo.Name, workers.ConvertAll(worker => worker.Status())));
         await Pause(HeartbeatInterval, stopping);
     }
 
-    private SlotStatus StatusOf(IDeviceSlot slot, int index)
+    private async Task Flush(CancellationToken stopping)
     {
-        CellProgress? running = null;
-        if (current[index] is { } assignment && slot.Progress is { } progress)
-        {
-            running = new(assignment.Sweep, assignment.Cell, progress.Iteration, progress.MaxIterations, progress.Psnr);
-        }
-
-        return new(slot.Kind, slot.Device, running) { Capacity = slot.Capacity, Room = memory.RoomOf(index) };
-    }
-
-    private async Task RunNext(int index, CancellationToken stopping)
-    {
-        var place = new SlotId(Address, index);
-        var slot = slots.All[index];
-        current[index] = null;
-        var assignment = await grains.Scheduler().Take(place, StatusOf(slot, index));
-        current[index] = assignment;
-        if (assignment is null)
-        {
-            return;
-        }
-
-        // It comes back too large for this silo only if it is too large for all. The slot then refuses it.
-        var need = assignment.Need ?? await slot.Estimate(assignment.Spec);
-        var isToBeRefused = assignment.Need is not null && !slot.Capacity.Holds(need);
-        if (!isToBeRefused && !memory.TryTake(index, need))
-        {
-            await grains.Scheduler().PutBack(place, assignment with { Need = need });
-            return;
-        }
-
-        try
-        {
-            await RunAndRecord(index, assignment, stopping);
-        }
-        finally
-        {
-            memory.Release(index);
-        }
-    }
-
-    private async Task RunAndRecord(int index, Assignment assignment, CancellationToken stopping)
-    {
-        var place = new SlotId(Address, index);
-        if (assignment.Origin is { } origin)
-        {
-            Tracing.Start("queue", assignment, origin.Offered)?.Dispose();
-        }
-
-        var status = new ReconstructionStatus(IsMoving: true);
-        for (var move = 0; status.IsMoving && move < MaxMoves && !stopping.IsCancellationRequested; move++)
-        {
-            await Pause(TimeSpan.FromMilliseconds(5 * move), stopping);
-            var reservation = reservations.Open(slots.All[index], place);
-            status = await Run(assignment, reservation);
-        }
-
-        if (status.Outcome is { } outcome)
-        {
-            await grains
-                .Sweep(assignment.Sweep)
-                .Record(
-                    assignment.Submission,
-                    new(assignment.Cell, outcome, status.SecondsFor(assignment.Payer, assignment.Cell))
-                );
-        }
-    }
-
-    private async Task<ReconstructionStatus> Run(Assignment assignment, Reservation reservation)
-    {
-        RequestContext.Set(IPlacementDirector.PlacementHintKey, silo.SiloAddress);
-        var call = grains.Reconstruction(assignment.Spec.Key).Run(assignment, reservation.Id);
-        await ((Task)call.WaitAsync(ClaimTimeout)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (reservations.Take(reservation.Id) is null)
-        {
-            return await reservation.Released;
-        }
-
-        if (!call.IsCompleted)
-        {
-            throw new TimeoutException($"Reconstruction {assignment.Spec.Key} did not reach its slot.");
-        }
-
-        return await call;
-    }
-
-    /// <summary>The sweep is told too, so that whoever waits for it hears of a fault that lasts.</summary>
-    private void Report(int index, Exception error)
-    {
-        var sweep = current[index]?.Sweep;
-        using var scope = sweep is null ? null : logger.BeginScope(JobIds.OfSweep(sweep));
-        logger.WillRetry($"Slot {index}", error);
-        if (sweep is not null)
-        {
-            grains.Sweep(sweep).Stall(Diagnosis.Of(error)).Ignore();
-        }
+        await Pause(FlushInterval, stopping);
+        outbox.Flush();
     }
 
     /// <summary>Goes on after any fault: the next job may not meet it, and an operator may mend it.</summary>

@@ -13,16 +13,20 @@ internal sealed class CellInquiry(
     ILogger logger
 )
 {
-    public async Task<(IReadOnlyList<CellResult> Results, Assignment[] Assignments)> Ask(IEnumerable<int> cells)
+    /// <param name="firstUnasked">Cells from this one on are new, and are taken to need a slot.</param>
+    public async Task<(IReadOnlyList<CellResult> Results, Assignment[] Assignments)> Ask(
+        IEnumerable<int> cells,
+        int firstUnasked
+    )
     {
-        var answers = await Task.WhenAll(cells.Select(Ask));
+        var answers = await Task.WhenAll(cells.Select(cell => Ask(cell, isUnasked: cell >= firstUnasked)));
         return (
             [.. answers.Select(answer => answer.Result).OfType<CellResult>()],
             [.. answers.Select(answer => answer.Assignment).OfType<Assignment>()]
         );
     }
 
-    private async Task<(CellResult? Result, Assignment? Assignment)> Ask(int index)
+    private async Task<(CellResult? Result, Assignment? Assignment)> Ask(int index, bool isUnasked)
     {
         var cell = definition.CellAt(index);
         if (definition.SpecOf(cell) is not { } spec)
@@ -41,7 +45,13 @@ internal sealed class CellInquiry(
         )
         {
             Origin = progress.TraceParent is { } parent ? new(parent, DateTimeOffset.UtcNow) : null,
+            MayBeStored = isUnasked,
         };
+        if (isUnasked)
+        {
+            return (null, assignment);
+        }
+
         try
         {
             var status = await grains.Reconstruction(spec.Key).Status();

@@ -16,9 +16,9 @@ internal sealed class SweepGrain(
 ) : Grain, ISweepGrain
 {
     private const int PageSize = 128;
-    private const int SmallestWindow = 32;
+    private const int SmallestWindow = 64;
     private const int LargestWindow = 4096;
-    private const int CellsPerSlot = 4;
+    private const int CellsPerSlot = 8;
 
     private static readonly TimeSpan TickInterval = TimeSpan.FromSeconds(0.5);
     private static readonly TimeSpan SaveInterval = TimeSpan.FromSeconds(2);
@@ -26,8 +26,9 @@ internal sealed class SweepGrain(
     /// <summary>So that a job whose silo is frozen does not hold up those behind it.</summary>
     private static readonly TimeSpan LongestHold = TimeSpan.FromSeconds(5);
 
-    private readonly List<CellResult> arrivals = [];
+    private readonly List<Arrival> arrivals = [];
     private readonly Stopwatch sinceSave = Stopwatch.StartNew();
+    private ReuseOdds odds = new();
     private SweepProgress? progress;
     private SweepDefinition? definition;
     private SchedulerView? view;
@@ -57,6 +58,7 @@ internal sealed class SweepGrain(
 
         using var span = Tracing.Start("sweep start", submission.TraceParent, JobIds.OfSweep(Id));
         faults.Clear(Id);
+        odds = new();
         definition = await blobs.GetJson<SweepDefinition>(blob);
         // Watched before it is stored: a crash in between leaves a stray watch, not a sweep that nobody wakes.
         await GrainFactory.Scheduler().Watch(Id);
@@ -137,11 +139,11 @@ internal sealed class SweepGrain(
         );
     }
 
-    public Task Record(Guid submission, CellResult result)
+    public Task Record(Arrival[] batch)
     {
-        if (timer is not null && submission == progress?.Submission)
+        if (timer is not null && progress is not null)
         {
-            arrivals.Add(result);
+            arrivals.AddRange(batch.Where(arrival => arrival.Submission == progress.Submission));
             // Refilling costs calls, so it waits until a quarter of the window is free or the end is here.
             if (arrivals.Count >= Math.Min(Window / 4, progress.InFlight.Count))
             {
@@ -265,7 +267,10 @@ internal sealed class SweepGrain(
             await GrainFactory.Scheduler().Watch(Id);
         }
 
-        var (results, assignments) = await new CellInquiry(GrainFactory, plan, Id, sweep, logger).Ask(view.Untracked);
+        var inquiry = new CellInquiry(GrainFactory, plan, Id, sweep, logger);
+        var firstUnasked = odds.IsWorthLooking ? sweep.Next : reached;
+        var (results, assignments) = await inquiry.Ask(view.Untracked, firstUnasked);
+        odds.Note(looked: firstUnasked - reached, found: results.Count(result => result.Cell >= reached));
         if (assignments.Length > 0)
         {
             await GrainFactory.Scheduler().Offer(assignments, sweep.Device);
@@ -301,7 +306,9 @@ internal sealed class SweepGrain(
 
     private SweepProgress TakeArrivals(SweepProgress sweep)
     {
-        sweep = sweep.Record(arrivals, reused: false);
+        var byReuse = arrivals.ToLookup(arrival => arrival.IsReused, arrival => arrival.Result);
+        odds.Note(looked: 0, found: byReuse[true].Count());
+        sweep = sweep.Record(byReuse[false], reused: false).Record(byReuse[true], reused: true);
         arrivals.Clear();
         return sweep;
     }

@@ -16,8 +16,9 @@ internal sealed class DeviceSlot(
     /// <summary>What a smaller solve leaves with the allocator is worth keeping for the next.</summary>
     private const long LargeSolveBytes = 200_000_000;
 
-    private bool isLarge;
+    private readonly InputsAhead ahead = new(blobs, sizes);
     private readonly SlotThread thread = new($"pnp slot on {models.Device}");
+    private bool isLarge;
 
     public DeviceKind Kind => kind;
 
@@ -28,6 +29,8 @@ internal sealed class DeviceSlot(
     public MemoryRoom Capacity => capacity;
 
     public Task<MemoryNeed> Estimate(ReconstructionSpec spec) => sizes.Estimate(spec);
+
+    public void FetchAhead(ReconstructionSpec? spec) => ahead.Want(spec);
 
     public async Task<ISolve> Open(ReconstructionSpec spec, IReadOnlyList<byte[]> checkpoint)
     {
@@ -40,7 +43,7 @@ internal sealed class DeviceSlot(
         isLarge = need.Device > LargeSolveBytes;
         try
         {
-            var inputs = await ProblemInputs.Fetch(spec, blobs);
+            var inputs = await ahead.Fetch(spec);
             return await Compute(() => Start(inputs, checkpoint));
         }
         catch (DamagedBlobException error)
