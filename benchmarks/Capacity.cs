@@ -2,19 +2,26 @@ using System.Diagnostics;
 using Microsoft.Extensions.DependencyInjection;
 using Pnp.Connection;
 using Pnp.Grains;
+using Pnp.Silo;
+using Pnp.Storage;
 
 namespace Pnp.Benchmarks;
 
-/// <summary>The cost of one job to the parts that a cluster has only one of. It has no target: the docs work out the limits from it.</summary>
+/// <summary>The cost of one job to the parts that a cluster has only one of. The docs work out the limits from it.</summary>
 internal static class Capacity
 {
-    private const int Jobs = 1000;
+    private const int WarmUpJobs = 10_000;
+    private const int PretendJobs = 20_000;
+    private const int PretendSlots = 256;
+    private const int RealJobs = 1000;
+    private const int RealSlots = 8;
     private const int Handovers = 20_000;
     private const int Slots = 50;
 
+    private static readonly TimeSpan GpuSolve = TimeSpan.FromSeconds(0.2);
+
     public static async Task<bool> Run()
     {
-        using var files = new Scratch();
         using var cluster = new LiveCluster();
         await cluster.Storage.Start();
         var coordinator = cluster.Add("--slots", "0");
@@ -23,20 +30,61 @@ internal static class Capacity
         using var process = Process.GetProcessById(coordinator.Process.Id);
         await MeasureScheduler(cluster, process);
 
-        // Submitted before the worker joins, so that the sweep lives on the coordinator too.
-        var id = await cluster.Submit("sweep", Growth.WriteTinySweep(files, Jobs));
-        await cluster.Add("--slots", "1").Ready();
+        var milliseconds = await MeasureAtFullRate(cluster, process);
+        await MeasureWithRealWorker(cluster, process);
+        return Target.AtMost("The coordinator's CPU for each job at full rate, ms", milliseconds, 1);
+    }
+
+    private static async Task<double> MeasureAtFullRate(LiveCluster cluster, Process coordinator)
+    {
+        var id = await Submit(cluster, WarmUpJobs + PretendJobs, seed: 0);
+        var account = AzureAccount.TryParse(cluster.Storage.Connection)!;
+        using var storage = await AzureStorage.Open(account, patient: true, CancellationToken.None);
+        using var worker = new PretendWorker(storage, PretendSlots, GpuSolve);
+        await using var silo = await EmbeddedSilo.Start(worker, worker, _ => { });
+        await Eventually.True("the coordinator is warm", () => worker.Solved >= WarmUpJobs);
+        return await MeasureRest($"{PretendSlots} pretend slots", cluster, coordinator, id, () => worker.Solved);
+    }
+
+    /// <summary>Azurite allows only a low rate, at which the coordinator's timers and wake-ups weigh on each job.</summary>
+    private static async Task MeasureWithRealWorker(LiveCluster cluster, Process coordinator)
+    {
+        var id = await Submit(cluster, RealJobs, seed: 1);
         var before = Requests(cluster);
-        var busy = process.TotalProcessorTime;
-        var since = DateTimeOffset.UtcNow;
-        await cluster.Until("the sweep ends", entry => entry.Says($"Sweep {id} is Completed"));
-        var done = cluster.Log.Count(entry => entry.Timestamp > since && entry.Says(" ended: "));
+        var worker = cluster.Add("--slots", $"{RealSlots}");
+        await worker.Ready();
+        int Solved() => worker.Log.Count(entry => entry.Says(" ended: "));
+        await MeasureRest($"{RealSlots} real slots", cluster, coordinator, id, Solved);
+        Console.WriteLine($"Storage: {(double)(Requests(cluster) - before) / RealJobs:F1} blob requests a job");
+    }
+
+    /// <summary>Call it while there is no worker, so that the sweep lives on the coordinator too.</summary>
+    private static async Task<string> Submit(LiveCluster cluster, int jobs, int seed)
+    {
+        using var files = new Scratch();
+        return await cluster.Submit("sweep", Growth.WriteTinySweep(files, jobs, seed));
+    }
+
+    /// <returns>All the CPU time of the coordinator's process until the sweep ends, in milliseconds a job.</returns>
+    private static async Task<double> MeasureRest(
+        string worker,
+        LiveCluster cluster,
+        Process coordinator,
+        string sweep,
+        Func<int> solved
+    )
+    {
+        var solvedBefore = solved();
+        var busyBefore = coordinator.TotalProcessorTime;
+        var clock = Stopwatch.StartNew();
+        await cluster.Until("the sweep ends", entry => entry.Says($"Sweep {sweep} is Completed"));
+        var jobs = solved() - solvedBefore;
+        var milliseconds = (coordinator.TotalProcessorTime - busyBefore).TotalMilliseconds / jobs;
+        var rate = jobs / clock.Elapsed.TotalSeconds;
         Console.WriteLine(
-            $"Sweep and scheduler together: {(process.TotalProcessorTime - busy).TotalMilliseconds / done:F2} ms of CPU a job"
+            $"{worker}: {jobs} jobs, {rate:F0} a second, {milliseconds:F2} ms of the coordinator's CPU each"
         );
-        Console.WriteLine($"Storage: {(double)(Requests(cluster) - before) / done:F1} blob requests a job");
-        Console.WriteLine($"A slot: {(DateTimeOffset.UtcNow - since).TotalMilliseconds / done:F0} ms a job");
-        return true;
+        return milliseconds;
     }
 
     private static int Requests(LiveCluster cluster) =>
@@ -83,7 +131,9 @@ internal static class Capacity
             await Task.WhenAll(
                 Enumerable
                     .Range(0, Slots)
-                    .Select(slot => scheduler.Take(new("benchmark", slot), new(DeviceKind.Cpu, "cpu", null)))
+                    .Select(slot =>
+                        scheduler.Take(new("benchmark", slot), new(DeviceKind.Cpu, "cpu", null), hasSolved: false)
+                    )
             );
         });
         var report = new SiloReport(

@@ -6,6 +6,11 @@ if (args is [Bare.Verb, .. var rest])
     return Bare.Run(rest);
 }
 
+if (args is [BareSweep.Verb, var sweep, var index, var count, var signal])
+{
+    return await BareSweep.RunShare(sweep, int.Parse(index), int.Parse(count), signal);
+}
+
 var (faults, seed) = (
     Flag.Integer("--faults", "Default: 100.", 1, 10_000),
     Flag.Integer("--seed", "Default: 1 for soak, and 0 for blind.", 0, 1_000_000)
@@ -53,7 +58,7 @@ return await CommandRunner.Run(
         Benchmark("memory", "Estimated peaks against real ones.", _ => MemoryUse.Estimates()),
         Benchmark("burst", "The largest admitted jobs under a 3 GB limit.", _ => MemoryUse.Burst()),
         Benchmark("overhead", "A sweep through grains against the bare solver.", _ => Throughput.Overhead()),
-        Benchmark("scaling", "Two one-slot silos against one.", _ => Throughput.Scaling()),
+        Benchmark("scaling", "Two one-slot silos against two bare solver processes.", _ => Throughput.Scaling()),
         Benchmark("growth", "Time per job and peak memory, from 2,000 to 20,000 tiny jobs.", _ => Growth.Run()),
         Benchmark("history", "Idle CPU and a page, with ten times the tenants and jobs.", _ => History.Run()),
         Benchmark("capacity", "What one job costs the scheduler, the sweep and storage.", _ => Capacity.Run()),

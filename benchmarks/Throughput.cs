@@ -2,10 +2,8 @@ using System.Diagnostics;
 using Pnp.Client;
 using Pnp.Formats;
 using Pnp.Requests;
-using Pnp.Restoration;
 using Pnp.Silo;
 using Pnp.Storage;
-using TorchSharp;
 
 namespace Pnp.Benchmarks;
 
@@ -13,6 +11,8 @@ namespace Pnp.Benchmarks;
 internal static class Throughput
 {
     private const int Rounds = 3;
+    private const int Processes = 2;
+    private const int ScalingKernels = 4;
 
     public static async Task<bool> Overhead()
     {
@@ -29,13 +29,7 @@ internal static class Throughput
             var inputs = new InputSet(new LocalFiles(""));
             var sweep = SweepFile.Read("sweep.yaml", InputFile.Read(WriteSweep(files, round, kernels: 1)), inputs);
             await inputs.Upload(silo.Service, CancellationToken.None);
-            var bare = SolveBare(
-                await Task.WhenAll(
-                    Enumerable
-                        .Range(0, sweep.Count)
-                        .Select(cell => ProblemInputs.Fetch(sweep.SpecOf(sweep.CellAt(cell))!, storage.Blobs))
-                )
-            );
+            var bare = BareSweep.Solve(await BareSweep.Prepare(sweep, storage.Blobs));
             var clock = Stopwatch.StartNew();
             var id = await silo.Service.Start(sweep, DeviceKind.Auto);
             await Eventually.True("the sweep ends", async () =>
@@ -48,50 +42,64 @@ internal static class Throughput
         return Target.AtLeast("Share of the bare solver's throughput, median", shares.Median(), 0.9);
     }
 
+    /// <summary>Bare, silos, silos, bare: a machine that drifts slows both sides alike, and no silo idles by a bare one.</summary>
     public static async Task<bool> Scaling()
     {
         using var files = new Scratch();
+        var first = WriteSweep(files, seed: 1, ScalingKernels);
+        var second = WriteSweep(files, seed: 2, ScalingKernels);
+        var bare = await BareSweep.TimeInProcesses(first, Processes);
+        var silos = await TimeOnSilos(files, [first, second]);
+        bare += await BareSweep.TimeInProcesses(second, Processes);
+        return Target.AtLeast("Two silos' share of two bare solver processes' throughput", bare / silos, 0.95);
+    }
+
+    private static async Task<TimeSpan> TimeOnSilos(Scratch files, string[] sweeps)
+    {
         using var cluster = new LiveCluster();
         await cluster.Storage.Start();
-        await cluster.Add("--slots", "1").Ready();
-        var seed = 0;
-        async Task<(double Wall, double Solver)> Seconds(int kernels)
+        var silos = Enumerable.Range(0, Processes).Select(_ => cluster.Add("--slots", "1")).ToList();
+        await Task.WhenAll(silos.Select(silo => silo.Ready()));
+        async Task<(string Id, TimeSpan Wall)> Run(string sweep)
         {
-            var id = await cluster.Submit("sweep", WriteSweep(files, seed++, kernels));
+            var id = await cluster.Submit("sweep", sweep);
             var end = await cluster.Until("the sweep ends", entry => entry.Says($"Sweep {id} is Completed"));
-            (await cluster.Run("jobs", "fetch", id, "-o", files[id])).Expect(0);
             var start = cluster.Log.First(entry => entry.Says($"Sweep {id} is Running"));
-            return (
-                (end.Timestamp - start.Timestamp).TotalSeconds,
-                Csv.Read(files[$"{id}/results.csv"]).Sum(row => double.Parse(row["seconds"]))
-            );
+            return (id, end.Timestamp - start.Timestamp);
         }
 
-        List<double> ratios = [];
-        for (var round = 0; round < Rounds; round++)
+        (double Silos, double Storage) CpuSeconds() =>
+            (silos.Sum(silo => CpuSecondsOf(silo.Process)), CpuSecondsOf(cluster.Storage.Process));
+
+        // A short sweep first, so that neither silo is timed while it loads and compiles.
+        await Run(WriteSweep(files, seed: 0, kernels: 1));
+        var total = TimeSpan.Zero;
+        foreach (var sweep in sweeps)
         {
-            var second = cluster.Add("--slots", "1");
-            await second.Ready();
-            // A short sweep first, so that neither silo is timed while it loads and compiles.
-            await Seconds(kernels: 1);
-            var two = await Seconds(kernels: 3);
-            second.Process.Send(Signal.Terminate);
-            await second.Process.Finish();
-            var one = await Seconds(kernels: 3);
-            // Solver time is the same work on both sides, so its growth is the machine's cores slowing each other, not the cluster.
+            var (silosBefore, storageBefore) = CpuSeconds();
+            var (id, wall) = await Run(sweep);
+            var (silosAfter, storageAfter) = CpuSeconds();
+            (await cluster.Run("jobs", "fetch", id, "-o", files[id])).Expect(0);
+            var solver = Csv.Read(files[$"{id}/results.csv"]).Sum(row => double.Parse(row["seconds"]));
             Console.WriteLine(
-                $"one silo {one.Wall:F1} s, slot {one.Solver / one.Wall:P0} busy; two silos {two.Wall:F1} s, slots {two.Solver / two.Wall / 2:P0} busy; "
-                    + $"solver time {two.Solver / one.Solver:F2}×"
+                $"silos: {wall.TotalSeconds:F1} s, {solver / Processes:F1} s in each solver, "
+                    + $"{silosAfter - silosBefore:F1} s of CPU, and {storageAfter - storageBefore:F1} s of storage's"
             );
-            ratios.Add(one.Wall / two.Wall);
+            total += wall;
         }
 
-        return Target.AtLeast("Throughput of two silos over one, median", ratios.Median(), 1.7);
+        return total;
+    }
+
+    private static double CpuSecondsOf(Child child)
+    {
+        using var process = Process.GetProcessById(child.Id);
+        return process.TotalProcessorTime.TotalSeconds;
     }
 
     private static string WriteSweep(Scratch files, int seed, int kernels) =>
         files.Write(
-            "sweep.yaml",
+            $"sweep{seed}.yaml",
             $$"""
             images: '{{Repository.File("examples/photos")}}'
             kernels: [{{string.Join(", ", Enumerable.Range(1, kernels).Select(number => $"shake:{number}"))}}]
@@ -100,23 +108,4 @@ internal static class Throughput
             methods: { method: lbfgs, max-iterations: 25, stop: none }
             """
         );
-
-    /// <summary>Times the solver alone: the problems and the model are ready before the clock starts.</summary>
-    private static TimeSpan SolveBare(ProblemInputs[] jobs)
-    {
-        TorchRuntime.UseThreads(1);
-        var model = Model.BuiltIn;
-        using var denoiser = model.Load(torch.CPU);
-        var problems = Array.ConvertAll(jobs, job =>
-            (Problem: job.Decode().Problem.Planes[0] with { Truth = null }, job.Spec.Options)
-        );
-        var clock = Stopwatch.StartNew();
-        foreach (var (problem, options) in problems)
-        {
-            using var solver = new Solver(problem, options, model, denoiser, torch.CPU);
-            solver.Run();
-        }
-
-        return clock.Elapsed;
-    }
 }
