@@ -3,7 +3,6 @@ using Microsoft.Extensions.DependencyInjection;
 using Pnp.Connection;
 using Pnp.Grains;
 using Pnp.Silo;
-using Pnp.Storage;
 
 namespace Pnp.Benchmarks;
 
@@ -20,9 +19,10 @@ internal static class Capacity
 
     private static readonly TimeSpan GpuSolve = TimeSpan.FromSeconds(0.2);
 
-    public static async Task<bool> Run()
+    /// <param name="postgresBlobs">Null means Azurite.</param>
+    public static async Task<bool> Run(BlobsIn? postgresBlobs)
     {
-        using var cluster = new LiveCluster();
+        using var cluster = new LiveCluster(postgresBlobs is { } blobs ? new PostgresBackEnd(blobs) : null);
         await cluster.Storage.Start();
         var coordinator = cluster.Add("--slots", "0");
         await coordinator.Ready();
@@ -38,15 +38,15 @@ internal static class Capacity
     private static async Task<double> MeasureAtFullRate(LiveCluster cluster, Process coordinator)
     {
         var id = await Submit(cluster, WarmUpJobs + PretendJobs, seed: 0);
-        var account = AzureAccount.TryParse(cluster.Storage.Connection)!;
-        using var storage = await AzureStorage.Open(account, patient: true, CancellationToken.None);
+        var account = ClusterLink.Account(cluster.Storage.Connection);
+        using var storage = await account.Open(patient: true, CancellationToken.None);
         using var worker = new PretendWorker(storage, PretendSlots, GpuSolve);
         await using var silo = await EmbeddedSilo.Start(worker, worker, _ => { });
         await Eventually.True("the coordinator is warm", () => worker.Solved >= WarmUpJobs);
         return await MeasureRest($"{PretendSlots} pretend slots", cluster, coordinator, id, () => worker.Solved);
     }
 
-    /// <summary>Azurite allows only a low rate, at which the coordinator's timers and wake-ups weigh on each job.</summary>
+    /// <summary>One machine allows only a low rate, at which the coordinator's timers and wake-ups weigh on each job.</summary>
     private static async Task MeasureWithRealWorker(LiveCluster cluster, Process coordinator)
     {
         var id = await Submit(cluster, RealJobs, seed: 1);
@@ -55,7 +55,10 @@ internal static class Capacity
         await worker.Ready();
         int Solved() => worker.Log.Count(entry => entry.Says(" ended: "));
         await MeasureRest($"{RealSlots} real slots", cluster, coordinator, id, Solved);
-        Console.WriteLine($"Storage: {(double)(Requests(cluster) - before) / RealJobs:F1} blob requests a job");
+        if (cluster.Storage is Azurite)
+        {
+            Console.WriteLine($"Storage: {(double)(Requests(cluster) - before) / RealJobs:F1} blob requests a job");
+        }
     }
 
     /// <summary>Call it while there is no worker, so that the sweep lives on the coordinator too.</summary>

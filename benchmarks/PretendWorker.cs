@@ -8,10 +8,10 @@ using Pnp.Storage;
 namespace Pnp.Benchmarks;
 
 /// <summary>
-/// Stands in for many GPUs and their storage account. It is a real silo, so a coordinator gets a cluster's messages.
+/// Stands in for many GPUs and their storage. It is a real silo, so a coordinator gets a cluster's messages.
 /// But its slots only wait and then repeat one real solve's report, and what it would store stays in memory.
 /// </summary>
-internal sealed class PretendWorker(AzureStorage cluster, int slots, TimeSpan solveTime) : IStorage, IDeviceSlots
+internal sealed class PretendWorker(IStorage cluster, int slots, TimeSpan solveTime) : IStorage, IDeviceSlots
 {
     private readonly DeviceSlots real = DeviceSlots.Find(new(new(DeviceKind.Cpu), Slots: 1), cluster.Blobs);
     private readonly Lock gate = new();

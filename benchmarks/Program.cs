@@ -27,6 +27,7 @@ var soakStorage = Flag.Parsed(
     "azure (the default), postgresql-s3 or postgresql-folder.",
     Soak.ParseStorage
 );
+var onPostgres = new Option<bool>("--postgresql") { Description = "On PostgreSQL and a folder, not on Azurite." };
 var python = Flag.Text("--python", "PROGRAM", "A Python with PyTorch and NumPy. Default: python3.");
 return await CommandRunner.Run(
     new("Measures the targets in docs/performance.md. The exit code is 1 if one is missed.")
@@ -61,7 +62,12 @@ return await CommandRunner.Run(
         Benchmark("scaling", "Two one-slot silos against two bare solver processes.", _ => Throughput.Scaling()),
         Benchmark("growth", "Time per job and peak memory, from 2,000 to 20,000 tiny jobs.", _ => Growth.Run()),
         Benchmark("history", "Idle CPU and a page, with ten times the tenants and jobs.", _ => History.Run()),
-        Benchmark("capacity", "What one job costs the scheduler, the sweep and storage.", _ => Capacity.Run()),
+        Benchmark(
+            "capacity",
+            "What one job costs the scheduler, the sweep and storage.",
+            parsed => Capacity.Run(parsed.GetValue(onPostgres) ? BlobsIn.Folder : null),
+            onPostgres
+        ),
         Benchmark("clients", "50 clients submit and poll while all slots compute.", _ => Tenancy.Load()),
         Benchmark("fairness", "One job against a thousand, and weights of 3 and 1.", _ => Tenancy.Fairness()),
         Benchmark(

@@ -56,7 +56,8 @@ internal static class Throughput
 
     private static async Task<TimeSpan> TimeOnSilos(Scratch files, string[] sweeps)
     {
-        using var cluster = new LiveCluster();
+        // Storage shares the solvers' cores here, so it is a real server and not an emulator in JavaScript.
+        using var cluster = new LiveCluster(new PostgresBackEnd(BlobsIn.Folder));
         await cluster.Storage.Start();
         var silos = Enumerable.Range(0, Processes).Select(_ => cluster.Add("--slots", "1")).ToList();
         await Task.WhenAll(silos.Select(silo => silo.Ready()));
@@ -68,22 +69,20 @@ internal static class Throughput
             return (id, end.Timestamp - start.Timestamp);
         }
 
-        (double Silos, double Storage) CpuSeconds() =>
-            (silos.Sum(silo => CpuSecondsOf(silo.Process)), CpuSecondsOf(cluster.Storage.Process));
+        double CpuSeconds() => silos.Sum(silo => CpuSecondsOf(silo.Process));
 
         // A short sweep first, so that neither silo is timed while it loads and compiles.
         await Run(WriteSweep(files, seed: 0, kernels: 1));
         var total = TimeSpan.Zero;
         foreach (var sweep in sweeps)
         {
-            var (silosBefore, storageBefore) = CpuSeconds();
+            var before = CpuSeconds();
             var (id, wall) = await Run(sweep);
-            var (silosAfter, storageAfter) = CpuSeconds();
+            var cpu = CpuSeconds() - before;
             (await cluster.Run("jobs", "fetch", id, "-o", files[id])).Expect(0);
             var solver = Csv.Read(files[$"{id}/results.csv"]).Sum(row => double.Parse(row["seconds"]));
             Console.WriteLine(
-                $"silos: {wall.TotalSeconds:F1} s, {solver / Processes:F1} s in each solver, "
-                    + $"{silosAfter - silosBefore:F1} s of CPU, and {storageAfter - storageBefore:F1} s of storage's"
+                $"silos: {wall.TotalSeconds:F1} s, {solver / Processes:F1} s in each solver, {cpu:F1} s of CPU"
             );
             total += wall;
         }
