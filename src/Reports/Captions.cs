@@ -7,6 +7,9 @@ internal static class Captions
 {
     public static string Scale(int scale) => scale > 1 ? $", ×{scale}" : "";
 
+    /// <summary>A level that is not given is measured in each input.</summary>
+    public static string Noise(double? noise) => noise is null ? "auto" : $"{noise}";
+
     public static string Mask(SweepMask? mask) => mask is null ? "" : $", mask {mask.Name}";
 
     /// <summary>What was simulated besides blur and noise, such as a camera.</summary>

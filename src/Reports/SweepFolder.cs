@@ -57,7 +57,12 @@ internal static partial class SweepFolder
 
         foreach (var row in rows.Where(row => withImages && run.Sweep.SaveImages && row.Solve is not null))
         {
-            await SaveImage(Path.Combine(folder, ImagesName, ImageName(run.Sweep, row.Cell)), row, readOutput);
+            await SaveImage(
+                Path.Combine(folder, ImagesName, ImageName(run.Sweep, row.Cell)),
+                run.Sweep,
+                row,
+                readOutput
+            );
         }
     }
 
@@ -74,7 +79,7 @@ internal static partial class SweepFolder
     /// <summary>The saved images in the folder that belong to no cell of this sweep.</summary>
     public static List<string> ForeignImages(string folder, SweepDefinition sweep)
     {
-        var saved = FilesIn(Path.Combine(folder, ImagesName), "*.png").FindAll(SavedName().IsMatch);
+        var saved = FilesIn(Path.Combine(folder, ImagesName), "*").FindAll(SavedName().IsMatch);
         if (saved.Count == 0)
         {
             return [];
@@ -98,11 +103,16 @@ internal static partial class SweepFolder
         return [.. OurFigures(Path.Combine(folder, FiguresName)), .. tables];
     }
 
-    [GeneratedRegex(@"_x\d+_noise.*_[0-9a-f]{8}\.png$")]
+    [GeneratedRegex(@"_x\d+_noise.*_[0-9a-f]{8}\.(png|tif|fits|npy)$")]
     private static partial Regex SavedName();
 
     /// <summary>Writes only what is missing, so that a resumed sweep reads no output twice.</summary>
-    private static async Task SaveImage(string path, Row row, Func<Row, Task<SolveOutput?>> readOutput)
+    private static async Task SaveImage(
+        string path,
+        SweepDefinition sweep,
+        Row row,
+        Func<Row, Task<SolveOutput?>> readOutput
+    )
     {
         var kernelPath = KernelBeside(path);
         var lacksKernel = row.Cell.Variant.Told is BlindBlur && !File.Exists(kernelPath);
@@ -119,9 +129,20 @@ internal static partial class SweepFolder
 
         if (output?.Result is { } image && !File.Exists(path))
         {
-            AtomicFile.Write(path, ImageFile.Write(new(image), ImageFormat.Png));
+            var picture = output.Likeness?.On(image, output.Alpha, output.Blanks) ?? new(image);
+            AtomicFile.Write(path, ImageFile.Write(picture, SavedFormat(sweep, row.Cell)));
         }
     }
+
+    /// <summary>A measured input's result keeps its number type and planes, and is never compressed with loss.</summary>
+    private static ImageFormat SavedFormat(SweepDefinition sweep, Cell cell) =>
+        (sweep.Simulates, ImageFile.FormatOf(cell.Image.Name)) switch
+        {
+            (false, ImageFormat.Npy) => ImageFormat.Npy,
+            (false, ImageFormat.Fits) => ImageFormat.Fits,
+            (false, ImageFormat.Tiff or null) => ImageFormat.Tiff,
+            _ => ImageFormat.Png,
+        };
 
     private static void WriteText(string path, string text) => AtomicFile.Write(path, Encoding.UTF8.GetBytes(text));
 
@@ -145,8 +166,8 @@ internal static partial class SweepFolder
             FileNames.Slug(Path.ChangeExtension(cell.Image.Name, null), ImageNameBytes),
             FileNames.Slug(Path.GetFileName(cell.Kernel.Name), KernelNameBytes),
             $"x{cell.Scale}",
-            $"noise{cell.Noise}",
+            $"noise{Captions.Noise(cell.Noise)}",
             FileNames.Slug(Lineup.FullName(cell.Variant), VariantNameBytes),
-            $"{sweep.SpecOf(cell)!.Key[..8]}.png"
+            sweep.SpecOf(cell)!.Key[..8] + ImageFile.ExtensionOf(SavedFormat(sweep, cell))
         );
 }

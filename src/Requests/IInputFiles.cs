@@ -15,6 +15,9 @@ internal interface IInputFiles
     /// <summary>The references of the images that one entry of a sweep file stands for.</summary>
     IReadOnlyList<string> FindImages(string entry);
 
+    /// <summary>The files below a folder, named by their paths in it. Null if the entry is no folder.</summary>
+    IReadOnlyList<FoundImage>? FilesIn(string entry);
+
     /// <summary>Names the images of one sweep, without repeats.</summary>
     IReadOnlyList<FoundImage> NameImages(IReadOnlyList<string> references);
 }

@@ -58,12 +58,7 @@ internal sealed class RestoreRequest(Func<string, string?> textOf, string prefix
         var settings = ReadSettings();
         var activation = Read<Activation?>(RestoreOptions.Activation.Key, text => UserText.Choice<Activation>(text));
         var model = new ModelChoice(textOf(RestoreOptions.Model.Key) ?? ModelChoice.BuiltIn, activation);
-        var completed = settings with
-        {
-            DataTerms = settings.AllDataTerms(),
-            Preparation = settings.Preparation ?? new(),
-        };
-        var variant = inputs.AddVariant(null, completed, model, []);
+        var variant = inputs.AddVariant(null, settings.ForMeasurement(), model, []);
         var named = ReadOperator(settings.Scale);
         var definition = SweepDefinition.OfRestoration(title, inputs.AddOperator(named), settings, variant) with
         {

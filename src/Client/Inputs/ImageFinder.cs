@@ -48,6 +48,10 @@ internal static partial class ImageFinder
         );
     }
 
+    /// <summary>Of any kind, such as kernels.</summary>
+    public static IEnumerable<string> AllFiles(string folder, string? excludedFolder) =>
+        Match(folder, ["**"], excludedFolder).Order(StringComparer.Ordinal);
+
     /// <summary>An image's path below a folder, written alike on every system.</summary>
     public static string NameIn(string folder, string path) =>
         Path.GetRelativePath(folder, path).Replace(Path.DirectorySeparatorChar, '/');

@@ -36,12 +36,22 @@ internal sealed class LocalFiles(string baseFolder, string? outputFolder = null)
             .ToList();
         if (found.Count == 0)
         {
-            throw new InputException(
-                "These are this sweep's own results. Name the clean images, or choose another output."
-            );
+            throw new InputException("These are this sweep's own results. Name its inputs, or choose another output.");
         }
 
         return found;
+    }
+
+    public IReadOnlyList<FoundImage>? FilesIn(string entry)
+    {
+        var folder = Locate(entry);
+        if (!Directory.Exists(folder))
+        {
+            return null;
+        }
+
+        var names = ImageFinder.AllFiles(folder, outputFolder).Select(path => ImageFinder.NameIn(folder, path));
+        return [.. names.Select(name => new FoundImage(name, $"{entry.TrimEnd('/', '\\')}/{name}"))];
     }
 
     /// <summary>By their paths below the folder that they have in common.</summary>

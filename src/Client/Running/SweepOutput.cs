@@ -61,7 +61,7 @@ internal static class SweepOutput
                 {
                     Lineup.FullName(group.Variant),
                     $"{group.Scale}",
-                    $"{group.Noise}",
+                    Captions.Noise(group.Noise),
                     $"{group.Seconds.Values.Count}/{group.Count}",
                     $"{group.InputPsnr.Mean:F2}",
                     $"{group.Psnr.Mean:F2}",

@@ -60,14 +60,20 @@ public sealed record RestoreSettings
             imaging = measured.Cleaned();
         }
 
-        return settings with
+        return settings.ForMeasurement() with
         {
             Kernel = null,
             Operator = imaging.At(settings.Scale, settings.Boundary),
+        };
+    }
+
+    /// <summary>With each data term and each step of preparation automatic, unless it is set.</summary>
+    internal RestoreSettings ForMeasurement() =>
+        this with
+        {
             DataTerms = AllDataTerms(),
             Preparation = Preparation ?? new(),
         };
-    }
 
     internal Mask? ReadMask() => (Mask ?? Holes)?.ReadMask(marksHoles: Holes is not null);
 

@@ -44,6 +44,9 @@ internal sealed record ReconstructionSpec(
     /// <summary>See <see cref="SweepMask.MarksHoles"/>.</summary>
     public bool? MaskMarksHoles { get; init; }
 
+    /// <summary>How the result is held against <see cref="Truth"/>. A simulation has its own.</summary>
+    public Scoring? Scoring { get; init; }
+
     /// <summary>The reconstruction grain's key. Equal work is done once, and changed work is never answered from an old result.</summary>
     public string Key => ContentHash.OfJson(this)[..32];
 }

@@ -4,6 +4,9 @@ internal enum Pairing
 {
     All,
     Cycle,
+
+    /// <summary>Each image has operators of its own, found by its name. They are listed image by image.</summary>
+    Name,
 }
 
 /// <param name="Hash">Null if the file could not be read, and then <paramref name="Error"/> says why.</param>
@@ -22,8 +25,12 @@ internal sealed record SweepKernel(string Name, string Hash);
 /// <param name="MarksHoles">True if the file is white at the pixels that are not, and otherwise null.</param>
 internal sealed record SweepMask(string Name, string? Hash, double? Dropped = null, bool? MarksHoles = null);
 
-/// <summary>How a sweep degrades its clean images.</summary>
-internal sealed record Protocol(int? Crop, int Seed, Boundary Boundary, Scoring? Scoring = null);
+/// <summary>How a sweep degrades its clean images, and scores the results.</summary>
+internal sealed record Protocol(int? Crop, int Seed, Boundary Boundary, Scoring? Scoring = null)
+{
+    /// <summary>True if the images are measured inputs, which are not degraded, and otherwise null.</summary>
+    public bool? Observed { get; init; }
+}
 
 /// <summary>
 /// A job's grid, with every input resolved to a hash. <c>pnp restore</c> makes one with no <see cref="Protocol"/>.
@@ -56,7 +63,19 @@ internal sealed record SweepDefinition(
 
     public bool IsOneRestoration => Protocol is null && Count == 1;
 
-    private int KernelsPerImage => Pairing == Pairing.Cycle ? 1 : Kernels.Count;
+    /// <summary>Whether its images are clean ones, from which it makes the observations.</summary>
+    internal bool Simulates => Protocol is { Observed: not true };
+
+    /// <summary>Whether its results have a truth to be scored against.</summary>
+    internal bool IsScored => Simulates || Images.Any(image => image.Truth is not null);
+
+    internal int KernelsPerImage =>
+        Pairing switch
+        {
+            Pairing.Cycle => 1,
+            Pairing.Name => Kernels.Count / Images.Count,
+            _ => Kernels.Count,
+        };
 
     /// <summary>A restoration that has yet to be given its images.</summary>
     public static SweepDefinition OfRestoration(
@@ -83,7 +102,7 @@ internal sealed record SweepDefinition(
         return new(
             index,
             Images[image],
-            Kernels[Pairing == Pairing.Cycle ? image % Kernels.Count : kernel],
+            KernelOf(image, kernel),
             Scales[scale],
             Noises[noise],
             Variants[variant],
@@ -102,7 +121,7 @@ internal sealed record SweepDefinition(
 
         return new(
             cell.Image.Hash,
-            cell.Kernel.Hash,
+            ToldOperator(cell.Variant) ?? cell.Kernel.Hash,
             cell.Scale,
             cell.Noise,
             cell.Variant.Boundary,
@@ -118,11 +137,24 @@ internal sealed record SweepDefinition(
         {
             Preparation = cell.Variant.Preparation,
             MaskMarksHoles = Mask?.MarksHoles,
+            Scoring = Simulates ? null : Protocol?.Scoring,
         };
     }
 
+    /// <summary>The hash of what a variant has in place of a measured input's operator, if it has anything.</summary>
+    public string? ToldOperator(Variant variant) =>
+        !Simulates && variant.Told is { } told ? ContentHash.Of(told.ToBlob()) : null;
+
+    private SweepKernel KernelOf(int image, int kernel) =>
+        Pairing switch
+        {
+            Pairing.Cycle => Kernels[image % Kernels.Count],
+            Pairing.Name => Kernels[(image * KernelsPerImage) + kernel],
+            _ => Kernels[kernel],
+        };
+
     private Simulation? SimulationOf(Cell cell) =>
-        Protocol is null
+        Protocol is null or { Observed: true }
             ? null
             : new(
                 Protocol.Crop,

@@ -12,6 +12,7 @@ internal static class SweepParts
             sweep.Mask?.Hash,
             .. sweep.Variants.Select(variant => variant.Model.Hash),
             .. sweep.Kernels.Select(kernel => kernel.Hash),
+            .. sweep.Variants.Select(sweep.ToldOperator),
         ];
         return hashes.OfType<string>().Where(hash => hash != ReconstructionSpec.WaveletModel).Distinct();
     }

@@ -17,6 +17,8 @@ internal sealed record Convergence(
     /// <summary>Whether the method lowers one objective in each of several stages, as gs-lbfgs does.</summary>
     public bool HasStages => Runs.Any(run => run.Trace[0].Stage is not null);
 
+    private bool IsScored => Runs.Any(run => run.Trace[0].Psnr is not null);
+
     public static async Task<IReadOnlyList<Convergence>> Read(
         SweepDefinition sweep,
         Lineup lineup,
@@ -34,7 +36,11 @@ internal sealed record Convergence(
             var shown = group is null ? [] : featured[group.Variant].Take(MostImages);
             foreach (var row in shown)
             {
-                if (await readOutput(row) is { Trace: [{ Psnr: not null }, ..] trace })
+                // The steps of a search for the kernel have no place on the curves.
+                if (
+                    await readOutput(row) is { Kernel: null, Trace: [var first, ..] trace }
+                    && (first.Psnr is not null || !sweep.IsScored)
+                )
                 {
                     runs.Add((row.Cell.Image.Name, trace));
                 }
@@ -81,7 +87,7 @@ internal sealed record Convergence(
                 HasLegend: true
             );
 
-        if (all.Count == 0)
+        if (!all.Any(method => method.IsScored))
         {
             return [];
         }

@@ -31,11 +31,11 @@ internal static class Gallery
             List<Html> tiles = [];
             foreach (var row in image)
             {
-                if (await readOutput(row) is { Truth: { } truth, Input: { } input, Result: { } result })
+                if (await readOutput(row) is { Input: { } input, Result: { } result } output)
                 {
                     if (tiles.Count == 0)
                     {
-                        tiles.Add(Tile(truth, "Truth", psnr: null));
+                        tiles.AddRange(output.Truth is { } truth ? [Tile(truth, "Truth", psnr: null)] : []);
                         tiles.Add(Tile(input, "Input", row.Solve?.Scores?.InputPsnr));
                     }
 
@@ -45,7 +45,7 @@ internal static class Gallery
 
             var cell = image.First().Cell;
             var setting =
-                $"Kernel {cell.Kernel.Name}, σ = {cell.Noise}{Captions.Scale(cell.Scale)}"
+                $"Kernel {cell.Kernel.Name}, σ = {Captions.Noise(cell.Noise)}{Captions.Scale(cell.Scale)}"
                 + Captions.Mask(sweep.Mask)
                 + Captions.Recording(image.Key);
             strips.Add(

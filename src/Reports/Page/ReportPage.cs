@@ -16,7 +16,6 @@ internal sealed record ReportPage(
 {
     private const int MostNames = 12;
     private const int MostSecondsShown = 6000;
-    private const string GalleryNote = "Centre crops; the scores are of the whole, unclipped results.";
     private const string GridNote =
         "At each value, the best mean over the other parameters. Settings that failed more runs than others are left out.";
     private const string StagesNote =
@@ -24,13 +23,21 @@ internal sealed record ReportPage(
 
     private SweepDefinition Sweep => Run.Sweep;
 
+    private string GalleryNote =>
+        Sweep.IsScored ? "Centre crops; the scores are of the whole, unclipped results." : "Centre crops.";
+
+    private string SpeedNote =>
+        Sweep.Protocol?.Scoring is null
+            ? FeaturedProblem
+            : $"{FeaturedProblem} PSNR here and in the curves is without align and border.";
+
     private string FeaturedKernel =>
-        Sweep.Pairing == Pairing.Cycle && Sweep.Kernels.Count > 1
+        Sweep.Pairing != Pairing.All && Sweep.Kernels.Count > 1
             ? "Each image with its own kernel"
             : $"Kernel {Sweep.Kernels[0].Name}";
 
     private string FeaturedProblem =>
-        $"{FeaturedKernel}, σ = {Sweep.FeaturedNoise}{Captions.Scale(Sweep.Scales[0])}"
+        $"{FeaturedKernel}, σ = {Captions.Noise(Sweep.FeaturedNoise)}{Captions.Scale(Sweep.Scales[0])}"
         + $"{Captions.Mask(Sweep.Mask)}{Captions.SharedRecording(Sweep)}.";
 
     private string ConvergenceNote => $"{FeaturedProblem} The residual is ‖xᵏ⁺¹ − xᵏ‖²/‖x⁰‖².";
@@ -52,9 +59,13 @@ internal sealed record ReportPage(
             <main>
             {Section("results", "Results", [.. ReportTables.Psnr(Sweep, Lineup).Select(Table)])}
             {Section("failures", "Failures", OptionalTable(ReportTables.Failures(Rows)))}
-            {Section("best", "Best parameters", OptionalTable(ReportTables.BestParameters(Summaries)))}
+            {Section(
+                "best",
+                "Best parameters",
+                OptionalTable(Sweep.IsScored ? ReportTables.BestParameters(Summaries) : null)
+            )}
             {Section("parameters", "Parameters", Parameters(), GridNote)}
-            {Section("speed", "Speed", Speed(), FeaturedProblem)}
+            {Section("speed", "Speed", Speed(), SpeedNote)}
             {Section("gallery", "Gallery", GalleryStrips, GalleryNote)}
             {Section("convergence", "Convergence", [.. Convergences.Select(Curves)], ConvergenceNote)}
             {Section("guarantees", "Guarantees", [Table(ReportTables.Guarantees(Lineup, Rows))])}
@@ -148,7 +159,7 @@ internal sealed record ReportPage(
 
     private Html[] Speed()
     {
-        if (Convergences.Count == 0)
+        if (Convergences.Count == 0 || !Sweep.IsScored)
         {
             return [];
         }
@@ -158,6 +169,7 @@ internal sealed record ReportPage(
 
     private IEnumerable<Html> Facts()
     {
+        var kernels = Sweep.Kernels.Distinct().Count();
         (string Value, string Label)[] facts =
         [
             (
@@ -165,7 +177,7 @@ internal sealed record ReportPage(
                 Run.Status == Phase.Completed ? "completed" : $"completed; the sweep is {Json.Name(Run.Status)}"
             ),
             ($"{Sweep.Images.Count:N0}", Sweep.Images.Count == 1 ? "image" : "images"),
-            ($"{Sweep.Kernels.Count:N0}", Sweep.Kernels.Count == 1 ? "kernel" : "kernels"),
+            ($"{kernels:N0}", kernels == 1 ? "kernel" : "kernels"),
             (
                 Run.Totals.Seconds < MostSecondsShown
                     ? $"{Run.Totals.Seconds:N0} s"
@@ -194,10 +206,21 @@ internal sealed record ReportPage(
             : Html.Of($"<dt>Simulated</dt><dd>{Names(simulated.Select(Captions.RecordingName))}</dd>");
     }
 
-    private Html Setup()
+    private string ProtocolText()
     {
         var extent = Sweep.Protocol?.Crop is { } crop ? $"Centre crops of {crop} pixels" : "Whole images";
-        var boundary = Json.Name(Sweep.Protocol?.Boundary ?? Boundary.Circular);
+        var boundary = Json.Name(Sweep.Protocol?.Boundary ?? Sweep.Variants[0].Boundary);
+        var inputs = Sweep.Simulates
+            ? $"{extent}, {boundary} boundary, noise seed {Sweep.Protocol?.Seed}."
+            : $"Measured inputs, {boundary} boundary.";
+        var scoring = Sweep.Protocol?.Scoring is var (align, border)
+            ? $", at the best shift within {align} pixels and without a border of {border}"
+            : "";
+        return Sweep.IsScored ? $"{inputs} RGB PSNR with peak 1, on unclipped results{scoring}." : inputs;
+    }
+
+    private Html Setup()
+    {
         return Html.Of(
             $"""
             <dl>
@@ -205,8 +228,7 @@ internal sealed record ReportPage(
             <dt>Kernels</dt><dd>{Names(Sweep.Kernels.Select(kernel => kernel.Name))}</dd>
             {MaskEntry()}
             {RecordingEntry()}
-            <dt>Protocol</dt><dd>{extent},
-              {boundary} boundary, noise seed {Sweep.Protocol?.Seed}. RGB PSNR with peak 1, on unclipped results.</dd>
+            <dt>Protocol</dt><dd>{ProtocolText()}</dd>
             <dt>Methods</dt><dd>{Names(Sweep.Variants.Select(Lineup.FullName))}</dd>
             <dt>Models</dt><dd>{Names(Sweep.Variants.Select(ModelName))}</dd>
             <dt>Software</dt><dd>pnp {Run.Versions.Pnp}, {Run.Versions.Torch}, {Run.Versions.Dotnet}</dd>

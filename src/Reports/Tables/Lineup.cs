@@ -21,7 +21,8 @@ internal sealed record Lineup(IReadOnlyList<Contender> Contenders, bool ShowsBes
     {
         var variants = groups.GroupBy(group => group.Variant).ToList();
         var names = variants.CountBy(variant => variant.Key.Name).ToDictionary();
-        var isGrid = variants.Count > MostVariants && names.Count < variants.Count;
+        var hasScores = groups.Any(group => group.Psnr.Mean is not null);
+        var isGrid = hasScores && variants.Count > MostVariants && names.Count < variants.Count;
         bool NeedsParameters(Variant variant) =>
             names[variant.Name] > 1 || variant.Name == Json.Name(variant.Options.Method);
         string Label(Variant variant) => NeedsParameters(variant) ? FullName(variant) : variant.Name;

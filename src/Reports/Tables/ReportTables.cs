@@ -12,7 +12,11 @@ internal static class ReportTables
 
     /// <summary>The paper's shape: methods by noise level, then time. One table for each scale.</summary>
     public static IReadOnlyList<TextGrid> Psnr(SweepDefinition sweep, Lineup lineup) =>
-        [.. sweep.Scales.Select(scale => PsnrAtScale(sweep, lineup, scale))];
+        [
+            .. sweep.Scales.Select(scale =>
+                sweep.IsScored ? PsnrAtScale(sweep, lineup, scale) : UnscoredTable.Of(sweep, lineup, scale)
+            ),
+        ];
 
     /// <summary>Null unless some name has several sets of parameters.</summary>
     public static TextGrid? BestParameters(IReadOnlyList<Summary> groups)
@@ -22,7 +26,7 @@ internal static class ReportTables
                 group.Variant.Name,
                 new(group.Variant.Parameters is "" ? "defaults" : group.Variant.Parameters, IsBest: rank == 0),
                 $"{group.Scale}",
-                $"{group.Noise}",
+                Captions.Noise(group.Noise),
                 new(TwoDecimals(group.Psnr.Mean), IsBest: rank == 0),
                 $"{group.Seconds.Mean:F2}",
                 $"{group.Failed}",
@@ -158,7 +162,7 @@ internal static class ReportTables
 
         return new(
             caption,
-            ["Method", .. noises.Select(noise => $"σ = {noise}"), "Time (s)"],
+            ["Method", .. noises.Select(noise => $"σ = {Captions.Noise(noise)}"), "Time (s)"],
             [.. lineup.Contenders.Select(Line)]
         );
     }

@@ -27,6 +27,9 @@ internal sealed class MethodList(
         "kernel",
     ];
 
+    /// <summary>Whether the inputs are measured. A method then has the defaults of a restoration.</summary>
+    public bool IsObserved { get; init; }
+
     public List<Variant> Read(Yaml? methods, Yaml root)
     {
         List<Draft> common = [.. recordings.Select(Common)];
@@ -110,7 +113,7 @@ internal sealed class MethodList(
         {
             Boundary = boundary,
             DataTerms = recording.DataTerms,
-            Solver = new() { Method = Method.Lbfgs },
+            Solver = new() { Method = IsObserved ? Method.Auto : Method.Lbfgs },
         };
         var choice = new ModelChoice(
             model?.Text() ?? ModelChoice.BuiltIn,
@@ -129,9 +132,21 @@ internal sealed class MethodList(
             draft.Settings.Boundary != boundary ? $"boundary={Json.Name(draft.Settings.Boundary)}" : null,
         ];
         (draft.ModelSource ?? item).Blame(() => inputs.AddModel(draft.Model));
-        var variant = item.Blame(() =>
-            inputs.AddVariant(draft.Name, draft.Settings, draft.Model, others.OfType<string>())
-        );
+        var settings = IsObserved ? draft.Settings.ForMeasurement() : draft.Settings;
+        var variant = item.Blame(() => inputs.AddVariant(draft.Name, settings, draft.Model, others.OfType<string>()));
+        if (IsObserved)
+        {
+            if (draft.Blind is not null)
+            {
+                inputs.Add(draft.Blind.ToBlob());
+            }
+
+            return variant with
+            {
+                Told = draft.Blind,
+            };
+        }
+
         return variant with
         {
             // Tables compare the variants of one name, which must not be on different data.

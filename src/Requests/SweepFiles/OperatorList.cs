@@ -1,3 +1,4 @@
+using Pnp.Grains;
 using YamlDotNet.RepresentationModel;
 
 namespace Pnp.Requests;
@@ -5,6 +6,15 @@ namespace Pnp.Requests;
 /// <summary>Expands the operator's options in a sweep file: one operator for each combination of the lists' values.</summary>
 internal sealed class OperatorList(Func<string, Yaml?> entryOf, InputSet inputs, int? crop)
 {
+    /// <summary>So that a file which many inputs share is read once.</summary>
+    private readonly Dictionary<string, IReadOnlyList<NamedOperator>> known = [];
+
+    /// <summary>Whether the inputs are measured, so that no true operator is needed to simulate them.</summary>
+    public bool IsObserved { get; init; }
+
+    /// <summary>What an operator that is not given is assumed for.</summary>
+    public int Scale { get; init; } = 1;
+
     public OperatorKind Kind(Yaml root)
     {
         var entry = entryOf(RestoreOptions.Operator.Key);
@@ -17,21 +27,100 @@ internal sealed class OperatorList(Func<string, Yaml?> entryOf, InputSet inputs,
     public List<NamedOperator> Read(Yaml root)
     {
         var kind = Kind(root);
+        return Combine(kind, Axes(kind), root);
+    }
+
+    /// <summary>Each image's own operators in turn, or null unless some option's files are matched by name.</summary>
+    public List<NamedOperator>? ReadForEach(IReadOnlyList<FoundImage> images, Pairing? pairing, Yaml root)
+    {
+        var kind = Kind(root);
+        var axes = Axes(kind).ConvertAll(values => WithNamesakes(values, pairing == Pairing.Name));
+        if (axes.SelectMany(values => values).FirstOrDefault(value => value.Files is not null) is not { } matched)
+        {
+            return pairing == Pairing.Name
+                ? throw entryOf("pairing")!.Error("There are no files to match by name. List some, or give a folder.")
+                : null;
+        }
+
+        if (!IsObserved)
+        {
+            throw matched.Item.Error("Files are matched by name only to 'observed' inputs. List each file to use.");
+        }
+
+        if (pairing is not (null or Pairing.Name))
+        {
+            throw entryOf("pairing")!.Error($"The files in {matched.Text} are matched by name. Remove this key.");
+        }
+
+        List<NamedOperator> all = [];
+        foreach (var (index, image) in images.Index())
+        {
+            var own = Combine(kind, axes.ConvertAll(values => values.ConvertAll(value => value.For(image))), root);
+            if (own.Count * index != all.Count)
+            {
+                throw matched.Item.Error(
+                    $"The files for {image.Name} hold {own.Count}, and those for {images[0].Name} {all.Count / index}. "
+                        + "Give every input the same number."
+                );
+            }
+
+            if (all.Count + own.Count > Limits.SweepCells)
+            {
+                throw matched.Item.Error($"That makes more than {Limits.SweepCells:N0} operators. Split the sweep.");
+            }
+
+            all.AddRange(own);
+        }
+
+        return all;
+    }
+
+    /// <summary>The values of each option that is given.</summary>
+    private List<List<Value>> Axes(OperatorKind kind) =>
+        [
+            .. from option in kind.Options
+            let entry = entryOf(option.SweepKey)
+            where entry is not null
+            select Values(option, entry),
+        ];
+
+    /// <param name="isListMatched">Whether a list of files stands for a folder, as it must on a server.</param>
+    private List<Value> WithNamesakes(List<Value> values, bool isListMatched)
+    {
+        var option = values[0].Option;
+        if (!option.TakesFile)
+        {
+            return values;
+        }
+
+        var role = $"{option.Key} file";
+        var folders = values.ConvertAll(value =>
+            inputs.Files.FilesIn(value.Text) is { } files ? value with { Files = new(files, role) } : value
+        );
+        if (!isListMatched || values.Count == 1 || folders.Exists(value => value.Files is not null))
+        {
+            return folders;
+        }
+
+        var listed = values
+            .DistinctBy(value => value.Text)
+            .Select(value =>
+                value.Item.Blame(() => new FoundImage(Path.GetFileName(inputs.Files.NameOf(value.Text)), value.Text))
+            );
+        return [values[0] with { Files = new(listed, role) }];
+    }
+
+    private List<NamedOperator> Combine(OperatorKind kind, List<List<Value>> axes, Yaml root)
+    {
         List<Value[]> combinations =
         [
             [],
         ];
-        foreach (var option in kind.Options)
+        foreach (var values in axes)
         {
-            if (entryOf(option.SweepKey) is not { } entry)
-            {
-                continue;
-            }
-
-            var values = Values(option, entry);
             if ((double)combinations.Count * values.Count > Limits.SweepCells)
             {
-                throw entry.Error($"That makes more than {Limits.SweepCells:N0} operators. Use fewer values.");
+                throw values[0].Item.Error($"That makes more than {Limits.SweepCells:N0} operators. Use fewer values.");
             }
 
             combinations = [.. combinations.SelectMany(chosen => values.Select(value => (Value[])[.. chosen, value]))];
@@ -69,16 +158,22 @@ internal sealed class OperatorList(Func<string, Yaml?> entryOf, InputSet inputs,
 
     private IReadOnlyList<NamedOperator> Read(OperatorKind kind, Value[] values, Yaml root)
     {
+        var key = Json.Text(values.Select(value => value.Text));
+        if (known.TryGetValue(key, out var earlier))
+        {
+            return earlier;
+        }
+
         var place = values.FirstOrDefault()?.Item ?? root;
         var options = new OperatorOptions(
             option => Array.Find(values, value => value.Option == option)?.Text,
-            1,
+            Scale,
             inputs
         );
         var operators = place.Blame(() => kind.Read(options));
         foreach (var (name, imaging) in operators)
         {
-            if (imaging is BlindBlur)
+            if (imaging is BlindBlur && !IsObserved)
             {
                 throw place.Error(
                     "A sweep blurs its images itself, so it needs real kernels. Put 'kernel: auto' in a method."
@@ -91,8 +186,16 @@ internal sealed class OperatorList(Func<string, Yaml?> entryOf, InputSet inputs,
             }
         }
 
+        known[key] = operators;
         return operators;
     }
 
-    private sealed record Value(OptionName Option, Yaml Item, string Text);
+    private sealed record Value(OptionName Option, Yaml Item, string Text)
+    {
+        /// <summary>Set where it stands for a file for each input.</summary>
+        public Namesakes? Files { get; init; }
+
+        public Value For(FoundImage image) =>
+            Files is { } files ? this with { Text = Item.Blame(() => files.Of(image.Name)).Reference } : this;
+    }
 }

@@ -11,6 +11,7 @@ internal sealed class SweepFile
     private static readonly string[] Keys =
     [
         "images",
+        ObservedRules.Key,
         "crop",
         RestoreOptions.Operator.Key,
         .. RestoreOptions.OfOperators.Select(option => option.SweepKey),
@@ -41,6 +42,9 @@ internal sealed class SweepFile
         entries = root.Entries(Keys);
     }
 
+    /// <summary>Whether the inputs are measured, so that nothing is simulated.</summary>
+    private bool IsObserved => Entry(ObservedRules.Key) is not null;
+
     /// <param name="path">What messages call the file. Its stem is the sweep's title.</param>
     public static SweepDefinition Read(string path, byte[] file, InputSet inputs)
     {
@@ -61,35 +65,53 @@ internal sealed class SweepFile
 
     private SweepDefinition Define(string title)
     {
+        if (IsObserved)
+        {
+            ObservedRules.Check(Entry);
+        }
+
+        var usualBoundary = IsObserved ? Boundary.Open : Boundary.Circular;
         var protocol = new Protocol(
             Entry("crop")?.Read(text => UserText.Integer(text, 1, 100_000)),
             Entry("seed")?.Read(text => UserText.Integer(text, 0, int.MaxValue)) ?? 0,
-            Entry("boundary")?.Read(text => SettingRules.Boundary.Set(new(), text).Boundary) ?? Boundary.Circular,
+            Entry("boundary")?.Read(text => SettingRules.Boundary.Set(new(), text).Boundary) ?? usualBoundary,
             ReadScoring()
-        );
+        )
+        {
+            Observed = IsObserved ? true : null,
+        };
         var scales = Entry("scale") is { } scale ? Axis(scale, text => SettingRules.Scale.Set(new(), text).Scale) : [1];
-        var noises = Axis(Required("noise", "7.65"), ReadNoise);
-        var pairing = Entry("pairing")?.Read(text => UserText.Choice<Pairing>(text)) ?? Pairing.All;
-        var saveImages = Entry("save-images")?.Read(UserText.Switch) ?? false;
+        var noises = IsObserved ? ReadStatedNoises() : Axis(Required("noise", "7.65"), ReadNoise);
+
+        // With no truth, the images are all that a sweep gives.
+        var saveImages = Entry("save-images")?.Read(UserText.Switch) ?? Entry("images") is null;
         var methods = new MethodList(
             inputs,
             protocol.Boundary,
             Recording.Read(Entry),
             Entry("model"),
             Entry("activation")
-        );
+        )
+        {
+            IsObserved = IsObserved,
+        };
         var variants = methods.Read(Entry("methods"), root);
-        var operators = ReadOperators(scales, protocol.Crop);
+        var images = Entry(ObservedRules.Key) is { } observed
+            ? new ImageList(observed, Entry("images"), inputs)
+            : new ImageList(Required("images", "photos"), null, inputs);
+        var (operators, pairing) = ReadOperators(scales, protocol.Crop, images.Found);
         foreach (var told in variants.Select(variant => variant.Told).OfType<ImagingOperator>())
         {
             Entry("scale")?.Blame(() => told.At(scales.Max(), protocol.Boundary));
         }
 
-        var references = Required("images", "photos").Items().SelectMany(item => item.Read(inputs.Files.FindImages));
-        var images = inputs.Files.NameImages([.. references.Distinct()]);
-
-        var operatorsEach = pairing == Pairing.All ? operators.Count : 1;
-        var count = (double)images.Count * operatorsEach * scales.Count * noises.Count * variants.Count;
+        var pairs = pairing switch
+        {
+            Pairing.All => (double)images.Found.Count * operators.Count,
+            Pairing.Name => operators.Count,
+            _ => images.Found.Count,
+        };
+        var count = pairs * scales.Count * noises.Count * variants.Count;
         if (count > Limits.SweepCells)
         {
             throw root.Error(
@@ -97,7 +119,7 @@ internal sealed class SweepFile
             );
         }
 
-        List<SweepImage> hashed = [.. images.Select(inputs.AddImage)];
+        var hashed = images.Add();
         return new(
             title,
             hashed,
@@ -114,6 +136,10 @@ internal sealed class SweepFile
         };
     }
 
+    /// <summary>What the methods are told of measured inputs. With null, they measure it.</summary>
+    private List<double?> ReadStatedNoises() =>
+        Entry("noise") is { } noise ? Axis(noise, text => SettingRules.Noise.Set(new(), text).Noise) : [null];
+
     private Scoring? ReadScoring()
     {
         var scoring = new Scoring(
@@ -123,25 +149,33 @@ internal sealed class SweepFile
         return scoring == new Scoring() ? null : scoring;
     }
 
-    private List<NamedOperator> ReadOperators(List<int> scales, int? crop)
+    private (List<NamedOperator>, Pairing) ReadOperators(List<int> scales, int? crop, IReadOnlyList<FoundImage> images)
     {
-        var list = new OperatorList(Entry, inputs, crop);
-        if (scales is not [1] && list.Kind(root) == Blur.Kind)
+        var pairing = Entry("pairing")?.Read(text => UserText.Choice<Pairing>(text));
+        var assumedScale = IsObserved && scales is [var only] ? only : 1;
+        var list = new OperatorList(Entry, inputs, crop) { IsObserved = IsObserved, Scale = assumedScale };
+        if (scales.Max() != assumedScale && list.Kind(root) == Blur.Kind)
         {
             // The blur that a restoration assumes depends on the scale, and a sweep's kernels cannot.
             Required("kernels", "gaussian:1.6");
         }
 
-        var operators = list.Read(root);
-        (Entry("scale") ?? root).Blame(() => operators[0].Operator.At(scales.Max(), Boundary.Circular));
-        return operators;
+        var own = list.ReadForEach(images, pairing, root);
+        var operators = own ?? list.Read(root);
+        (Entry("scale") ?? root).Blame(() =>
+            operators.ConvertAll(named => named.Operator.At(scales.Max(), Boundary.Circular))
+        );
+        return (operators, own is null ? pairing ?? Pairing.All : Pairing.Name);
     }
 
     private SweepMask? ReadMaskOrHoles()
     {
         if (Entry("holes") is not { } holes)
         {
-            return Entry("mask")?.Read(ReadMask);
+            var mask = Entry("mask")?.Read(ReadMask);
+            return IsObserved && mask?.Dropped is not null
+                ? throw ObservedRules.Simulated(Entry("mask")!, "Give a mask file, or remove it.")
+                : mask;
         }
 
         return Entry("mask") is null

@@ -27,7 +27,9 @@ internal sealed record Yaml(string File, YamlNode Node, string? Key = null)
             return documents.ToList() switch
             {
                 [var only] => new(file, only.RootNode),
-                [] => throw new InputException($"{file}: The file is empty. A sweep needs at least images and noise."),
+                [] => throw new InputException(
+                    $"{file}: The file is empty. A sweep needs at least images and noise, or observed."
+                ),
                 [_, var second, ..] => throw new Yaml(file, second.RootNode).Error(
                     "A second document starts here. Keep one sweep to a file."
                 ),

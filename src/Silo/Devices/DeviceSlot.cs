@@ -194,13 +194,14 @@ internal sealed class DeviceSlot(
                 return new(solver.Trace, null, null, null) { Kernel = solver.Kernel };
             }
 
-            var fitsThrice = 3L * sizeof(float) * (blank.Truth?.Pixels.Length ?? 0) < Limits.FileBytes;
+            var result = solver.Estimate();
+            var fitsThrice = 3L * sizeof(float) * result.Pixels.Length < Limits.FileBytes;
             var isCompared = keep == Keep.Comparison && fitsThrice;
             return blank with
             {
                 Trace = solver.Trace,
                 Kernel = solver.Kernel,
-                Result = solver.Estimate(),
+                Result = result,
                 Input = isCompared ? solver.Input() : null,
                 Truth = isCompared ? blank.Truth : null,
             };

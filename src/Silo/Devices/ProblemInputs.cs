@@ -56,6 +56,7 @@ internal sealed record ProblemInputs(
         {
             DataTerms = Spec.DataTerms ?? [],
             Preparation = Spec.Preparation,
+            Scoring = Spec.Scoring,
         };
         var stack = StackProblem.Of(picture, problem);
         var template = StackProblem.Template(picture, problem);

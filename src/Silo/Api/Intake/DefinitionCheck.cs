@@ -48,7 +48,7 @@ internal static class DefinitionCheck
             return false;
         }
 
-        var kernelsEach = sweep.Pairing == Pairing.Cycle ? 1 : sweep.Kernels.Count;
+        var kernelsEach = sweep.KernelsPerImage;
         var cells =
             (double)sweep.Images.Count * kernelsEach * sweep.Scales.Count * sweep.Noises.Count * sweep.Variants.Count;
         return sweep.Variants.Count <= Limits.SweepVariants && cells <= Limits.SweepCells;
@@ -60,6 +60,7 @@ internal static class DefinitionCheck
         && sweep.Kernels.All(kernel => kernel is not null && IsText(kernel.Name) && IsText(kernel.Hash))
         && sweep.Variants.All(IsWhole)
         && Enum.IsDefined(sweep.Pairing)
+        && (sweep.Pairing != Pairing.Name || sweep.Kernels.Count % sweep.Images.Count == 0)
         && (sweep.Mask is null || (IsText(sweep.Mask.Name) && sweep.Mask.Dropped is null or (>= 0 and < 1)))
         && sweep.Protocol?.Crop is null or > 0
         && sweep.Protocol?.Scoring

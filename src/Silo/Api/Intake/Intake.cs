@@ -119,20 +119,16 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy, 
             .Append(sweep.Mask?.Hash)
             .OfType<string>()
             .ToHashSet();
-        var others = sweep
-            .Variants.Select(variant => variant.Model.Hash)
-            .Where(model => model != ReconstructionSpec.WaveletModel)
-            .Concat(sweep.Kernels.Select(kernel => kernel.Hash));
         List<StoredInput> inputs = [];
         var resultPixels = 0.0;
         var extraPlanes = 0.0;
-        foreach (var input in pictures.Union(others).Append(hash))
+        foreach (var input in sweep.Inputs().Append(hash))
         {
             var content = await read(input);
             inputs.Add(new(input, content.Length));
             if (pictures.Contains(input) && SizeOf(content) is var (height, width, planes))
             {
-                var scale = sweep.Protocol is null && images.ContainsKey(input) ? sweep.Scales.Max() : 1;
+                var scale = !sweep.Simulates && images.ContainsKey(input) ? sweep.Scales.Max() : 1;
                 InputException.At(sweep.Images.FirstOrDefault(image => image.Hash == input)?.Name ?? input, () =>
                     CheckPixels(height * scale, width * scale, planes)
                 );

@@ -78,6 +78,8 @@ internal sealed class Uploads(TenantFiles stored, IFormCollection? form = null, 
 
     public IReadOnlyList<string> FindImages(string entry) => [Hash(entry)];
 
+    public IReadOnlyList<FoundImage>? FilesIn(string entry) => null;
+
     public IReadOnlyList<FoundImage> NameImages(IReadOnlyList<string> references)
     {
         List<FoundImage> images = [.. references.Select(hash => new FoundImage(NameOf(hash), hash))];
