@@ -33,7 +33,10 @@ public sealed class RestorationCluster : IAsyncDisposable
     /// <summary>Stores and starts a restoration. Equal work is done once, so it is safe to repeat.</summary>
     /// <param name="imageFile">The content of an image file, in any format that <c>pnp restore</c> reads.</param>
     /// <param name="settings">How it was degraded, and how to restore it.</param>
-    /// <param name="model">A safetensors file from <c>pnp train</c> or <c>pnp model convert</c>, or null for the built-in model.</param>
+    /// <param name="model">
+    /// A safetensors file from <c>pnp train</c> or <c>pnp model convert</c>, a TorchScript denoiser, which the silos will
+    /// run, or null for the built-in model.
+    /// </param>
     /// <param name="cancellation">Stops waiting, and not the job.</param>
     /// <returns>The job's id, as <c>pnp jobs</c> shows it.</returns>
     /// <exception cref="InputException">The file or the settings cannot be used.</exception>
@@ -54,12 +57,17 @@ public sealed class RestorationCluster : IAsyncDisposable
         settings = settings.Completed();
         _ = ImageFile.Size(imageFile);
         var name = $"image{ImageFile.ExtensionOf(ImageFile.Identify(imageFile) ?? ImageFormat.Png)}";
-        var weights = model is null ? null : ModelWeights.Read(model);
+        var file = model is null ? null : ModelWeights.FileOf(model);
+        var isScripted = file is not null && ScriptFile.Matches(file);
+        var weights = file is null || isScripted ? null : ModelWeights.Read(file);
         var stored = new SweepModel(
-            weights is null ? BuiltInModel.Name : "model",
-            await Upload(weights?.ToSafetensors() ?? BuiltInModel.File)
+            file is null ? BuiltInModel.Name : "model",
+            await Upload(weights?.ToSafetensors() ?? file ?? BuiltInModel.File)
         );
-        var solver = settings.Solver.WithMethodChosen(isOwnModel: weights is null or { Defaults: not null });
+        var solver = settings.Solver.WithMethodChosen(
+            isOwnModel: weights is null or { Defaults: not null },
+            isScripted
+        );
         var variant = Variant.Of(settings with { Solver = solver }, stored, null, []);
         var kernel = new SweepKernel("kernel", await Upload(settings.Operator!.ToBlob()));
         var definition = SweepDefinition.OfRestoration(name, kernel, settings, variant) with

@@ -133,7 +133,19 @@ internal sealed class InputSet(IInputFiles files)
             return (new(choice.Name.ToLowerInvariant(), ReconstructionSpec.WaveletModel), Model.Wavelet);
         }
 
-        var model = choice.Load(files.Read, files.NameOf);
+        var file = choice.IsBuiltIn ? BuiltInModel.File : files.Read(choice.Name);
+        if (ScriptFile.Matches(file))
+        {
+            // Loading would run it, and this may be a server that has yet to refuse it. Only a slot loads one.
+            var hash = Add(file);
+            return choice.Activation is null
+                ? (new(files.NameOf(choice.Name), hash, hash), Model.Scripted(file))
+                : throw new InputException(
+                    "A TorchScript model has its activation built in. Leave the activation out."
+                );
+        }
+
+        var model = choice.Load(_ => file, files.NameOf);
         contents[model.Hash] = () => model.Safetensors;
         var name = choice.IsBuiltIn ? ModelChoice.BuiltIn : files.NameOf(choice.Name);
         return (new(name, model.Hash, model.FileHash), Model.From(model.Weights));

@@ -19,7 +19,7 @@ internal sealed record LoadedModel(ModelWeights Weights, byte[] Safetensors, str
 internal sealed record ModelChoice(string Name, Activation? Activation = null)
 {
     public const string BuiltIn = BuiltInModel.Name;
-    public const string Help = "builtin (the default), wavelet, or a weights file.";
+    public const string Help = "builtin (the default), wavelet, a weights file, or a TorchScript denoiser.";
 
     private static readonly Lazy<LoadedModel> LoadedBuiltIn = new(() => LoadedModel.From(BuiltInModel.File, null));
 
@@ -43,6 +43,14 @@ internal sealed record ModelChoice(string Name, Activation? Activation = null)
         var file = IsBuiltIn ? BuiltInModel.File : readFile(Name);
         return InputException.At(IsBuiltIn || nameOf is null ? Name : nameOf(Name), () =>
         {
+            if (ScriptFile.Matches(file))
+            {
+                throw new InputException(
+                    "This is TorchScript, which pnp can restore with but cannot inspect, convert or train. "
+                        + "Name a weights file."
+                );
+            }
+
             var model = LoadedModel.From(file, Activation);
             TorchRuntime.UseThreads(1);
             NetworkDenoiser.Load(model.Weights, torch.CPU).Dispose();

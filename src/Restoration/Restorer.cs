@@ -15,7 +15,10 @@ public sealed class Restorer : IDisposable
     private bool isDisposed;
 
     /// <summary>Loads libtorch and the denoiser.</summary>
-    /// <param name="model">A safetensors file from <c>pnp train</c> or <c>pnp model convert</c>, or null for the built-in model.</param>
+    /// <param name="model">
+    /// A safetensors file from <c>pnp train</c> or <c>pnp model convert</c>, a TorchScript denoiser, or null for the
+    /// built-in model. TorchScript is code that runs in this process, so give only a file that you trust.
+    /// </param>
     /// <param name="device"><c>auto</c>, <c>cpu</c>, <c>cuda</c> or <c>cuda:N</c>.</param>
     /// <param name="threads">CPU threads for each solve, or null for all cores.</param>
     /// <exception cref="InputException">The model or device cannot be used, or libtorch does not load.</exception>
@@ -65,5 +68,5 @@ public sealed class Restorer : IDisposable
     /// <summary>On its own, so that nothing holds the file's bytes once it returns.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static LoadedPrior Load(Stream? model, Device device) =>
-        (model is null ? Model.BuiltIn : Model.From(ModelWeights.Read(model))).LoadOnto(device);
+        (model is null ? Model.BuiltIn : Model.Read(ModelWeights.FileOf(model))).LoadOnto(device);
 }

@@ -32,7 +32,8 @@ public enum Method
 
     /// <summary>
     /// <see cref="GsLbfgs"/> for the built-in model and those from <c>pnp train</c>. It is <see cref="Lbfgs"/> for other
-    /// models, and whenever one of the paper's parameters or a stopping rule is given.
+    /// models, and whenever one of the paper's parameters or a stopping rule is given. For a TorchScript denoiser it is
+    /// <see cref="Dpir"/>.
     /// </summary>
     Auto,
 }

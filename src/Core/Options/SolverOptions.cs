@@ -47,11 +47,16 @@ public sealed record SolverOptions
 
     /// <summary>With a method in place of <see cref="Method.Auto"/>.</summary>
     /// <param name="isOwnModel">Whether the model is the built-in one or is from <c>pnp train</c>.</param>
-    internal SolverOptions WithMethodChosen(bool isOwnModel)
+    internal SolverOptions WithMethodChosen(bool isOwnModel, bool isScripted = false)
     {
         if (Method != Method.Auto)
         {
             return this;
+        }
+
+        if (isScripted)
+        {
+            return this with { Method = Method.Dpir };
         }
 
         object?[] ofThePaper = [Alpha, Lambda, Gamma, Beta, DenoiserNoise, DenoiserRatio, Stop];

@@ -102,16 +102,21 @@ internal sealed record ModelWeights(
     public static ModelWeights FromSafetensors(byte[] file) =>
         From(Safetensors.Read(file)) ?? throw new InvalidDataException("The stored model has no metadata.");
 
-    /// <summary>Reads what a program gives us.</summary>
-    public static ModelWeights Read(Stream model)
+    /// <summary>The bytes of the model that a program gives us, with no second copy where its length is known.</summary>
+    public static byte[] FileOf(Stream model)
     {
         using var file = new MemoryStream(model.CanSeek ? (int)Math.Min(model.Length, Limits.FileBytes) : 0);
         model.CopyTo(file);
-        var content = file.GetBuffer().AsMemory(0, (int)file.Length);
-        var weights = Safetensors.Matches(content.Span) ? From(Safetensors.Read(content)) : null;
+        return file.Length == file.Capacity ? file.GetBuffer() : file.ToArray();
+    }
+
+    /// <summary>Reads what a program gives us, unless that is a <see cref="ScriptFile"/>.</summary>
+    public static ModelWeights Read(byte[] file)
+    {
+        var weights = Safetensors.Matches(file) ? From(Safetensors.Read(file)) : null;
         return weights
             ?? throw new InputException(
-                "The model is not a safetensors file from pnp. Make one with pnp model convert."
+                "The model is not a safetensors file from pnp, or TorchScript. Make one with pnp model convert."
             );
     }
 

@@ -96,6 +96,7 @@ internal sealed class MethodList(
                 _ => draft with
                 {
                     Settings = Options.Single(option => option.Key == value.Key).Set(draft.Settings, text),
+                    HasOwnMethod = draft.HasOwnMethod || value.Key == SettingRules.Method.Key,
                 },
             }
         );
@@ -131,8 +132,14 @@ internal sealed class MethodList(
             draft.OwnActivation is { } own ? $"activation={Json.Name(own)}" : null,
             draft.Settings.Boundary != boundary ? $"boundary={Json.Name(draft.Settings.Boundary)}" : null,
         ];
-        (draft.ModelSource ?? item).Blame(() => inputs.AddModel(draft.Model));
+        var (_, prior) = (draft.ModelSource ?? item).Blame(() => inputs.AddModel(draft.Model));
         var settings = IsObserved ? draft.Settings.ForMeasurement() : draft.Settings;
+        if (prior.IsScripted && !draft.HasOwnMethod)
+        {
+            // A sweep's usual method needs a potential.
+            settings = settings with { Solver = settings.Solver with { Method = Method.Auto } };
+        }
+
         var variant = item.Blame(() => inputs.AddVariant(draft.Name, settings, draft.Model, others.OfType<string>()));
         if (IsObserved)
         {
@@ -161,6 +168,8 @@ internal sealed class MethodList(
         public string? Name { get; init; }
 
         public BlindBlur? Blind { get; init; }
+
+        public bool HasOwnMethod { get; init; }
 
         public bool HasOwnModel { get; init; }
 

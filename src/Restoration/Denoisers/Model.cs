@@ -21,6 +21,18 @@ internal sealed record Model(
     /// <summary>Whether it is the built-in model or is from <c>pnp train</c>.</summary>
     public bool IsOwn => Defaults is TrainedDefaults;
 
+    /// <summary>Whether it is the user's own code, which <see cref="Load"/> runs.</summary>
+    public bool IsScripted { get; init; }
+
+    /// <summary>From TorchScript or from pnp's safetensors, which are the two forms that are stored.</summary>
+    public static Model Read(byte[] file) => ScriptFile.Matches(file) ? Scripted(file) : From(ModelWeights.Read(file));
+
+    public static Model Scripted(byte[] file) =>
+        new(device => new ScriptedDenoiser(file, device), new PaperDefaults(), HasPotential: false)
+        {
+            IsScripted = true,
+        };
+
     public static Model From(ModelWeights weights) =>
         new(
             device => NetworkDenoiser.Load(weights, device),

@@ -19,6 +19,12 @@ internal sealed record ModelFootprint(long Weights, double PerPixel, long TilePi
 
     public static ModelFootprint Wavelet { get; } = new(0, 6 * 3 * sizeof(float), long.MaxValue);
 
+    /// <summary>
+    /// A script does not say what it needs, so it is taken for a DRUNet: eight maps of 64 channels, and no tiles. Its file
+    /// is held beside its tensors, and is copied twice as it loads.
+    /// </summary>
+    public static ModelFootprint OfScript(long fileBytes) => new(4 * fileBytes, 8 * 64 * sizeof(float), long.MaxValue);
+
     /// <summary>With tiles that leave most of a GPU to the iterates and to other slots.</summary>
     /// <param name="deviceBytes">Null for a CPU.</param>
     public ModelFootprint Within(long? deviceBytes) =>

@@ -106,7 +106,7 @@ internal static class MethodCatalog
     /// </summary>
     public static SolverOptions Choose(SolverOptions options, Model model, IReadOnlyList<DataTerm> dataTerms)
     {
-        options = options.WithMethodChosen(model.IsOwn);
+        options = options.WithMethodChosen(model.IsOwn, model.IsScripted);
         SolverOption.CheckTogether(options);
         var info = Describe(options.Method);
         var name = Json.Name(options.Method);

@@ -22,6 +22,8 @@ internal sealed class DeviceSlot(
 
     public DeviceKind Kind => kind;
 
+    public TenantCode TenantCode { get; init; } = TenantCode.Refused;
+
     public string Device => models.Device.ToString();
 
     public SolveProgress? Progress { get; private set; }
@@ -43,6 +45,12 @@ internal sealed class DeviceSlot(
         isLarge = need.Device > LargeSolveBytes;
         try
         {
+            // Another silo may have taken the work, or this one before it was restarted with other flags.
+            if (spec.Tenant is not null && !TenantCode.IsAllowed && await sizes.IsScripted(spec))
+            {
+                throw new SolveException(ScriptFile.Refusal, mayNotRecur: true, new UnauthorizedAccessException());
+            }
+
             var inputs = await ahead.Fetch(spec);
             return await Compute(() => Start(inputs, checkpoint));
         }

@@ -36,7 +36,8 @@ internal sealed class DeviceSlots : IDeviceSlots, IDisposable
         int count,
         int threads,
         IBlobStore blobs,
-        long solveBytes = long.MaxValue
+        long solveBytes = long.MaxValue,
+        TenantCode? tenantCode = null
     )
     {
         var sizes = new SolveSizes((hash, tenant) => blobs.Get(BlobRef.Input(hash, tenant)))
@@ -59,7 +60,10 @@ internal sealed class DeviceSlots : IDeviceSlots, IDisposable
                     blobs,
                     RoomOn(devices[at].Device),
                     sizes
-                )),
+                )
+                {
+                    TenantCode = tenantCode ?? TenantCode.Refused,
+                }),
         ];
     }
 
@@ -68,7 +72,12 @@ internal sealed class DeviceSlots : IDeviceSlots, IDisposable
     public IReadOnlyList<ModelCache> Models { get; }
 
     /// <param name="cells">How many cells a command has, or null for a server. A few get several threads each.</param>
-    public static DeviceSlots Find(ComputeSettings settings, IBlobStore blobs, int? cells = null)
+    public static DeviceSlots Find(
+        ComputeSettings settings,
+        IBlobStore blobs,
+        int? cells = null,
+        TenantCode? tenantCode = null
+    )
     {
         if (settings.Slots == 0)
         {
@@ -89,7 +98,8 @@ internal sealed class DeviceSlots : IDeviceSlots, IDisposable
             count,
             settings.Threads ?? Math.Max(1, cores / count),
             blobs,
-            MachineMemory.ForSolves(settings.MemoryLimit ?? MachineMemory.Limit(), servesRequests: cells is null)
+            MachineMemory.ForSolves(settings.MemoryLimit ?? MachineMemory.Limit(), servesRequests: cells is null),
+            tenantCode
         );
     }
 

@@ -10,6 +10,7 @@ internal sealed class ModelCache(torch.Device device) : IDisposable
     private const int Capacity = 4;
 
     private readonly List<Entry> entries = [];
+    private readonly ScriptTrial trial = new();
 
     public torch.Device Device => device;
 
@@ -46,12 +47,20 @@ internal sealed class ModelCache(torch.Device device) : IDisposable
     private Entry Load(string hash, Func<byte[]> readFile)
     {
         entries.Where(entry => entry.Users == 0).Take(entries.Count + 1 - Capacity).ToList().ForEach(Unload);
-        var model =
-            hash == ReconstructionSpec.WaveletModel
-                ? Model.Wavelet
-                : Model.From(ModelWeights.FromSafetensors(readFile()));
+        var model = hash == ReconstructionSpec.WaveletModel ? Model.Wavelet : Read(hash, readFile());
         Loads++;
         return new(hash, (model with { Hash = hash }).LoadOnto(device));
+    }
+
+    private Model Read(string hash, byte[] file)
+    {
+        var model = Model.Read(file);
+        if (model.IsScripted)
+        {
+            trial.Check(hash, file);
+        }
+
+        return model;
     }
 
     private void Unload(Entry entry)

@@ -14,6 +14,7 @@ internal sealed class SolveSizes(Func<string, string?, Task<byte[]>> read)
     private readonly ConcurrentDictionary<string, StackShape> images = [];
     private readonly ConcurrentDictionary<string, ImagingOperator> operators = [];
     private readonly ConcurrentDictionary<string, ModelFootprint> models = [];
+    private readonly ConcurrentDictionary<string, bool> scripts = [];
 
     /// <summary>The memory of the silo's largest GPU, to which tiles are cut down. Null if it has none.</summary>
     public long? GpuBytes { get; init; }
@@ -36,6 +37,11 @@ internal sealed class SolveSizes(Func<string, string?, Task<byte[]>> read)
             return MemoryNeed.None;
         }
     }
+
+    /// <summary>Whether its model is TorchScript. That is not loaded to find out.</summary>
+    public async Task<bool> IsScripted(ReconstructionSpec spec) =>
+        spec.Model != ReconstructionSpec.WaveletModel
+        && await Recall(scripts, spec.Model, spec.Tenant, ScriptFile.Matches);
 
     private static MemoryNeed Estimate(
         ReconstructionSpec spec,
@@ -75,7 +81,9 @@ internal sealed class SolveSizes(Func<string, string?, Task<byte[]>> read)
     }
 
     private ModelFootprint FootprintOf(byte[] file) =>
-        ModelFootprint.Of(ModelWeights.FromSafetensors(file)).Within(GpuBytes);
+        ScriptFile.Matches(file)
+            ? ModelFootprint.OfScript(file.Length)
+            : ModelFootprint.Of(ModelWeights.FromSafetensors(file)).Within(GpuBytes);
 
     private async Task<T> Recall<T>(
         ConcurrentDictionary<string, T> known,

@@ -61,6 +61,10 @@ internal sealed class Server
         "How long ended jobs from --cluster are kept, as in 12h or 30d. Default: until they are deleted.",
         text => TimeSpan.FromSeconds(Units.Seconds.Parse(text, 1, int.MaxValue))
     );
+    private readonly Option<bool> allowScripts = new(ScriptFile.AllowingFlag)
+    {
+        Description = "Run tenants' TorchScript models. They are code, so allow it only if you trust every tenant.",
+    };
     private readonly ComputeFlags compute = new(leastSlots: 0);
 
     public Command Configure(Command command)
@@ -77,6 +81,7 @@ internal sealed class Server
             gatewayPort,
             tls,
             retention,
+            allowScripts,
         ]);
         command.SetAction(Run);
         return command;
@@ -139,14 +144,15 @@ internal sealed class Server
 
         using var store = await storage.Open(parsed, cancellation);
         await StoreRestorer.RequireWhole(store.Blobs);
-        using var slots = DeviceSlots.Find(settings, store.Blobs);
+        var tenantCode = new TenantCode(parsed.GetValue(allowScripts));
+        using var slots = DeviceSlots.Find(settings, store.Blobs, tenantCode: tenantCode);
         // First, so that it sees every measurement.
         await using var metrics = await StartMetrics(parsed, cancellation);
 
         var builder = WebHosts.NewBuilder(parsed.GetValue(urls) ?? WebHosts.DefaultUrl(store.IsShared));
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = Grace);
         builder.AddPnpSilo(identity, store, slots, options => settings.Configure(options));
-        builder.Services.AddHostedService<MembershipLog>().AddPnpApi();
+        builder.Services.AddHostedService<MembershipLog>().AddSingleton(tenantCode).AddPnpApi();
         builder
             .Services.AddSingleton<StorageWatch>()
             .AddHostedService(services => services.GetRequiredService<StorageWatch>());

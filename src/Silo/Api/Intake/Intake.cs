@@ -10,7 +10,7 @@ namespace Pnp.Silo;
 internal sealed record Identity(string? Key, bool Joins);
 
 /// <summary>Takes new work: checks it against the quotas, stores its inputs, and has the tenant's grain record it.</summary>
-internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy, IGrainFactory grains)
+internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy, IGrainFactory grains, TenantCode code)
 {
     private const int IdLength = 16;
     private const int LongestKey = 255;
@@ -119,12 +119,18 @@ internal sealed class Intake(Caller caller, TenantFiles files, HeavyWork heavy, 
             .Append(sweep.Mask?.Hash)
             .OfType<string>()
             .ToHashSet();
+        var models = sweep.Variants.Select(variant => variant.Model.Hash).ToHashSet();
         List<StoredInput> inputs = [];
         var resultPixels = 0.0;
         var extraPlanes = 0.0;
         foreach (var input in sweep.Inputs().Append(hash))
         {
             var content = await read(input);
+            if (models.Contains(input))
+            {
+                code.CheckModel(content);
+            }
+
             inputs.Add(new(input, content.Length));
             if (pictures.Contains(input) && SizeOf(content) is var (height, width, planes))
             {
