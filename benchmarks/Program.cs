@@ -20,6 +20,7 @@ var (pictures, iterations) = (
     Flag.OptionalOutput("DIR", "Keep the pictures here."),
     Flag.Integer("--iterations", "Default: 12.", 1, 1000)
 );
+var results = Flag.OptionalOutput("DIR", "Keep the results here, and reuse those that it has.");
 var shots = Flag.Integer("--shots", "Default: 40.", 2, 1000);
 var soakStorage = Flag.Parsed(
     "--storage",
@@ -82,6 +83,13 @@ return await CommandRunner.Run(
             "Photon noise: told, estimated and taken as white.",
             parsed => PhotonNoise.Quality(parsed.GetRequiredValue(data)),
             data
+        ),
+        Benchmark(
+            "search",
+            "A search against a 6×6×6 grid and a random search.",
+            parsed => SearchQuality.Run(parsed.GetRequiredValue(data), parsed.GetValue(results)),
+            data,
+            results
         ),
         Benchmark(
             "large",

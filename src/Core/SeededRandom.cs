@@ -32,6 +32,13 @@ internal sealed class SeededRandom(ulong seed)
 
     public int Below(int count) => (int)(Uniform() * count);
 
+    /// <summary>The numbers below the count, shuffled.</summary>
+    public int[] Permutation(int count)
+    {
+        var keys = Enumerable.Range(0, count).Select(_ => Uniform()).ToList();
+        return [.. Enumerable.Range(0, count).OrderBy(index => keys[index])];
+    }
+
     public double Normal() => Math.Sqrt(-2 * Math.Log(1 - Uniform())) * double.CosPi(2 * Uniform());
 
     /// <summary>Exact, by inversion, up to a mean of 500. Beyond that a rounded normal is as good.</summary>

@@ -13,6 +13,8 @@ internal sealed record StoredFormat(string Name, int Version)
 
     public static StoredFormat Run { get; } = new("run.json", 1);
 
+    public static StoredFormat Best { get; } = new("best.json", 1);
+
     public void Check(int storedVersion)
     {
         if (storedVersion > Version)

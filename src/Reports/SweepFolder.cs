@@ -9,6 +9,7 @@ namespace Pnp.Reports;
 internal static partial class SweepFolder
 {
     public const string ResultsName = "results.csv";
+    public const string BestName = "best.json";
 
     private const string SummaryName = "summary.csv";
     private const string ManifestName = "run.json";
@@ -35,6 +36,11 @@ internal static partial class SweepFolder
         AtomicFile.Write(Path.Combine(folder, ResultsName), stream => CsvTables.WriteResults(stream, rows));
         AtomicFile.Write(Path.Combine(folder, SummaryName), stream => CsvTables.WriteSummary(stream, summaries));
         AtomicFile.Write(Path.Combine(folder, ManifestName), run.Write);
+        var search = SearchResult.Of(run.Sweep, rows);
+        if (search is not null)
+        {
+            AtomicFile.Write(Path.Combine(folder, BestName), search.Write);
+        }
 
         var lineup = Lineup.Of(summaries);
         var tables = ReportTables.Psnr(run.Sweep, lineup);
@@ -42,7 +48,9 @@ internal static partial class SweepFolder
         WriteText(Path.Combine(folder, LatexName), string.Join('\n', tables.Select(table => table.ToLatex())));
 
         var convergences = await Convergence.Read(run.Sweep, lineup, rows, readOutput);
-        var parameterCharts = ParameterCharts.OfGrid(run.Sweep, summaries);
+        var parameterCharts = search is null
+            ? ParameterCharts.OfGrid(run.Sweep, summaries)
+            : SearchReport.Charts(run.Sweep, rows);
         WriteFigures(
             Path.Combine(folder, FiguresName),
             [
@@ -52,7 +60,7 @@ internal static partial class SweepFolder
             ]
         );
         var strips = await Gallery.Strips(run.Sweep, rows, readOutput);
-        var page = new ReportPage(run, rows, summaries, lineup, convergences, strips, parameterCharts);
+        var page = new ReportPage(run, rows, summaries, lineup, convergences, strips, parameterCharts, search);
         WriteText(Path.Combine(folder, ReportName), page.Render().ToString());
 
         foreach (var row in rows.Where(row => withImages && run.Sweep.SaveImages && row.Solve is not null))
@@ -86,9 +94,8 @@ internal static partial class SweepFolder
         }
 
         // Composed, because some file systems store a name's accents apart from their letters.
-        var own = Enumerable
-            .Range(0, sweep.Count)
-            .Select(sweep.CellAt)
+        var own = sweep
+            .KnownCells()
             .Where(cell => cell.Image.Hash is not null)
             .Select(cell => ImageName(sweep, cell).Normalize())
             .ToHashSet();
@@ -98,7 +105,7 @@ internal static partial class SweepFolder
     /// <summary>The files that writing would replace. The results are last, so that they mark an unfinished move.</summary>
     public static List<string> TablesAndFigures(string folder)
     {
-        string[] names = [ReportName, LatexName, MarkdownName, ManifestName, SummaryName, ResultsName];
+        string[] names = [ReportName, LatexName, MarkdownName, ManifestName, BestName, SummaryName, ResultsName];
         var tables = names.Select(name => Path.Combine(folder, name)).Where(File.Exists);
         return [.. OurFigures(Path.Combine(folder, FiguresName)), .. tables];
     }

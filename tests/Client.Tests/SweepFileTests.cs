@@ -85,6 +85,15 @@ public sealed class SweepFileTests : CommandTest
     [InlineData("methods: { alpha: .nan }", "is not a number")]
     [InlineData("methods: { method: pgd, memory: 5 }", "line 3 (methods): memory applies only to lbfgs")]
     [InlineData("methods: [{ method: pgd, name: a }, { method: drs, name: a }]", "Give each a name")]
+    [InlineData("methods: { alpha: { from: 0.1, to: 1 } }", "line 3 (methods): A range needs a search")]
+    [InlineData("search: { budget: 99 }", "line 3 (search): There is nothing to search")]
+    [InlineData("search: 99", "Write it as 'search: {budget: 300}'")]
+    [InlineData("search: { budget: 13 }\nmethods: { alpha: { from: 0.1, to: 1 } }", "Give at least 14 solves")]
+    [InlineData("methods: { alpha: { from: 1, to: 0.1 } }", "line 3 (alpha): 'from' must be below 'to'")]
+    [InlineData("methods: { alpha: { from: 1, to: 3 } }", "line 3 (alpha): 3 is out of range")]
+    [InlineData("methods: { alpha: { from: 1 } }", "The range has no 'to'")]
+    [InlineData("methods: { beta: { from: 0, to: 0.5, log: true } }", "cannot start at 0")]
+    [InlineData("methods: { stop: { from: 1, to: 2 } }", "stop cannot be a range. These can: strength,")]
     [InlineData("methods: []", "line 3 (methods): The list is empty")]
     [InlineData("methods:\n\t- lbfgs", "Indent with spaces")]
     [InlineData("noise: 6", "line 3: This is not valid YAML (Duplicate key")]
@@ -108,6 +117,18 @@ public sealed class SweepFileTests : CommandTest
                 .Message
         );
 
+    [Fact]
+    public void A_search_of_measured_inputs_needs_their_truths()
+    {
+        var file = "observed: photos\nsearch: { budget: 20 }\nmethods: { strength: { from: 1, to: 2 } }";
+
+        Assert.Contains(
+            "needs a truth",
+            Assert.Throws<InputException>(() => Read(Encoding.UTF8.GetBytes(file))).Message
+        );
+        Assert.Equal("strength=1..2", Read(Encoding.UTF8.GetBytes($"{file}\nimages: photos")).Variants[0].Parameters);
+    }
+
     [Theory]
     [InlineData("comparison", 90)]
     [InlineData("levin", 64)]
@@ -118,6 +139,7 @@ public sealed class SweepFileTests : CommandTest
     [InlineData("gs-lbfgs-super-resolution", 408)]
     [InlineData("lbfgs-super-resolution", 1632)]
     [InlineData("grid-deblurring", 2430)]
+    [InlineData("search-deblurring", 800)]
     [InlineData("grid-super-resolution", 3150)]
     [InlineData("convergence-deblurring", 110)]
     [InlineData("convergence-super-resolution", 110)]

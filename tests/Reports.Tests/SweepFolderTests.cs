@@ -294,7 +294,7 @@ public sealed class SweepFolderTests : IDisposable
         return sweep with { Variants = [.. parameters.Select(words => sweep.Variants[0] with { Parameters = words })] };
     }
 
-    private static Outcome Completed(double psnr, double seconds) =>
+    internal static Outcome Completed(double psnr, double seconds) =>
         new(Phase.Completed, 1, "silo")
         {
             Kept = Keep.Comparison,

@@ -19,7 +19,7 @@ internal static class EarlierJob
     {
         foreach (var status in (await service.List(cancellation)).Where(job => job.Phase == Phase.Running))
         {
-            var begun = await service.Definition(status.Id, cancellation);
+            var begun = (await service.Definition(status.Id, cancellation)).AsSubmitted();
             if (Json.Text(begun) != Json.Text(asked) && IsSameCommand(begun, asked, isMethodOpen))
             {
                 Messages.Note(
@@ -47,6 +47,7 @@ internal static class EarlierJob
         return (hadOlderDefault || isSameMethod)
             && (areBuiltIn || begun.Model == asked.Model)
             && begun.Parameters == asked.Parameters
+            && (begun.Ranges ?? []).SequenceEqual(asked.Ranges ?? [])
             && begun.Boundary == asked.Boundary
             && begun.RecordedBy == asked.RecordedBy;
     }

@@ -29,12 +29,32 @@ internal static class SweepOutput
         await SweepFolder.Write(folder, run, rows, row => service.Output(status.Id, row.Outcome, cancellation));
 
         PrintSummary(Summary.Of(rows));
-        RowProblems.Print(rows);
+        // A search expects some of its settings to fail.
+        var reported = rows.Where(row => row.Cell.IsReported).ToList();
+        RowProblems.Print(reported);
+        if (SearchResult.Of(run.Sweep, rows) is { } search)
+        {
+            PrintSearch(search, folder);
+        }
+
         Messages.Note(
             $"{rows.Count(row => row.Solve is not null)} of {status.Count} completed. "
                 + $"The report is {Path.Combine(folder, "report.html")}"
         );
-        return rows.All(row => row.Solve is not null) ? ExitCode.Done : ExitCode.Failed;
+        var isWhole = reported.Count > 0 && reported.TrueForAll(row => row.Solve is not null);
+        return isWhole ? ExitCode.Done : ExitCode.Failed;
+    }
+
+    private static void PrintSearch(SearchResult search, string folder)
+    {
+        Messages.Note(
+            $"These scores are on {search.HeldOutImages.Count} image(s) that the search did not see. "
+                + $"What it chose is in {Path.Combine(folder, SweepFolder.BestName)}"
+        );
+        foreach (var warning in SearchReport.EdgeWarnings(search))
+        {
+            Messages.Warning(warning);
+        }
     }
 
     private static string Contents(EarlierResults earlier)

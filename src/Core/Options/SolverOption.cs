@@ -1,5 +1,11 @@
 namespace Pnp;
 
+internal enum NumberKind
+{
+    Real,
+    Whole,
+}
+
 /// <summary>One entry of <see cref="SolverOptions"/> as users name it.</summary>
 /// <param name="Show">The value, or null if it is not set.</param>
 /// <param name="Methods">The methods that use it, or none for all.</param>
@@ -33,49 +39,70 @@ internal sealed record SolverOption(
             "Multiplies the prior's weight: more is smoother, and less is sharper. Default: 1.",
             (options, text) => options with { Strength = UserText.Number(text, 0.01, 100) },
             options => options.Strength
-        ),
+        )
+        {
+            Numbers = NumberKind.Real,
+        },
         new(
             "alpha",
             "X",
             "The denoiser's relaxation α.",
             (options, text) => options with { Alpha = UserText.Number(text, Tiny, 2) },
             options => options.Alpha
-        ),
+        )
+        {
+            Numbers = NumberKind.Real,
+        },
         new(
             "lambda",
             "X",
             "The weight λ of the data term.",
             (options, text) => options with { Lambda = UserText.Number(text, Tiny, Huge) },
             options => options.Lambda
-        ),
+        )
+        {
+            Numbers = NumberKind.Real,
+        },
         new(
             "gamma",
             "X",
             "The step size γ.",
             (options, text) => options with { Gamma = UserText.Number(text, Tiny, Huge) },
             options => options.Gamma
-        ),
+        )
+        {
+            Numbers = NumberKind.Real,
+        },
         new(
             "beta",
             "X",
             "The margin β in the step condition γ·L_f ≤ 1 − β. Default: 0.01.",
             (options, text) => options with { Beta = UserText.Number(text, 0, 0.99) },
             options => options.Beta
-        ),
+        )
+        {
+            Numbers = NumberKind.Real,
+        },
         new(
             "denoiser-noise",
             "N",
             "The denoiser's strength σ_d, on the 0–255 scale or as a percentage.",
             (options, text) => options with { DenoiserNoise = Math.Max(0.01, UserText.Noise(text)) },
             options => options.DenoiserNoise
-        ),
+        )
+        {
+            Numbers = NumberKind.Real,
+        },
         new(
             "denoiser-ratio",
             "X",
             "σ_d as a multiple of the noise level.",
             (options, text) => options with { DenoiserRatio = UserText.Number(text, 0.01, 100) },
             options => options.DenoiserRatio
-        ),
+        )
+        {
+            Numbers = NumberKind.Real,
+        },
         new(
             "alpha-hat",
             "X",
@@ -83,7 +110,10 @@ internal sealed record SolverOption(
             (options, text) => options with { AlphaHat = UserText.Number(text, Tiny, 1) },
             options => options.AlphaHat,
             Method.AlphaPgd
-        ),
+        )
+        {
+            Numbers = NumberKind.Real,
+        },
         new(
             "memory",
             "N",
@@ -92,7 +122,10 @@ internal sealed record SolverOption(
             options => options.Memory,
             Method.Lbfgs,
             Method.GsLbfgs
-        ),
+        )
+        {
+            Numbers = NumberKind.Whole,
+        },
         new(
             "memory-budget",
             "SIZE",
@@ -109,7 +142,10 @@ internal sealed record SolverOption(
             "Default: by the problem for gs-lbfgs, 100 for lbfgs, 8 or 24 for dpir, otherwise 1000.",
             (options, text) => options with { MaxIterations = UserText.Integer(text, 1, Limits.Iterations) },
             options => options.MaxIterations
-        ),
+        )
+        {
+            Numbers = NumberKind.Whole,
+        },
         new(
             "schedule",
             "N",
@@ -117,7 +153,10 @@ internal sealed record SolverOption(
             (options, text) => options with { Schedule = UserText.Integer(text, 1, Limits.Iterations) },
             options => options.Schedule,
             Method.Dpir
-        ),
+        )
+        {
+            Numbers = NumberKind.Whole,
+        },
         new(
             "stop",
             "envelope|objective|none",
@@ -126,6 +165,9 @@ internal sealed record SolverOption(
             options => options.Stop is { } stop ? Json.Name(stop) : null
         ),
     ];
+
+    /// <summary>Null unless its values are plain numbers, which a search can range over.</summary>
+    public NumberKind? Numbers { get; init; }
 
     /// <summary>Refuses an option that would have no effect, which the user would never notice.</summary>
     public static void CheckTogether(SolverOptions options)

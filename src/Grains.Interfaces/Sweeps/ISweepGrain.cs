@@ -72,6 +72,7 @@ internal sealed record SweepSubmission(BlobRef Definition, DeviceKind Device, Gu
 /// </summary>
 internal sealed record ResultPage(IReadOnlyList<CellResult> Results, BlobRef? Previous);
 
+/// <param name="Definition">For a search, with the rounds that it has reached.</param>
 internal sealed record SweepContents(
     BlobRef Definition,
     [property: JsonConverter(typeof(SweepPhaseConverter))] Phase Phase,

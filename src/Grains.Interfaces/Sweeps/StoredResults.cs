@@ -6,7 +6,14 @@ namespace Pnp.Grains;
 internal sealed class StoredResults(IGrainFactory grains, IBlobStore blobs, string sweep)
 {
     /// <summary>In grid order.</summary>
-    public async Task<Outcome?[]> Outcomes(ResultPage? newest, int count)
+    public Task<Outcome?[]> Outcomes(ResultPage? newest, int count) => Outcomes(sweep, newest, count, Page);
+
+    public static async Task<Outcome?[]> Outcomes(
+        string sweep,
+        ResultPage? newest,
+        int count,
+        Func<BlobRef, Task<ResultPage>> readPage
+    )
     {
         var outcomes = new Outcome?[count];
         var page = newest;
@@ -27,7 +34,7 @@ internal sealed class StoredResults(IGrainFactory grains, IBlobStore blobs, stri
                 break;
             }
 
-            page = await Page(page.Previous);
+            page = await readPage(page.Previous);
         }
 
         return outcomes;

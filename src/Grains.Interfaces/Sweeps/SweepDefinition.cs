@@ -56,7 +56,18 @@ internal sealed record SweepDefinition(
     /// <summary>True if results are written without EXIF, and otherwise null. It changes no solve.</summary>
     public bool? StripsMetadata { get; init; }
 
-    public int Count => Images.Count * KernelsPerImage * Scales.Count * Noises.Count * Variants.Count;
+    /// <summary>If set, the cells are those of its <see cref="SearchPlan"/>, and not the grid's.</summary>
+    public Search? Search { get; init; }
+
+    public int Count => Search is null ? Images.Count * Conditions * Variants.Count : SearchPlan.Of(this).Count;
+
+    /// <summary>How many cells it can name: all of a grid's, and a search's up to the round that it has reached.</summary>
+    internal int Known => Search is null ? Count : SearchPlan.Of(this).Known;
+
+    /// <summary>The combinations of kernel, scale and noise level that each image has.</summary>
+    internal int Conditions => KernelsPerImage * Scales.Count * Noises.Count;
+
+    internal Keep UsualKeep => SaveImages ? Keep.Result : Keep.Trace;
 
     /// <summary>The noise level that the report's curves and gallery show: the middle one.</summary>
     public double? FeaturedNoise => Noises[(Noises.Count - 1) / 2];
@@ -89,8 +100,19 @@ internal sealed record SweepDefinition(
             StripsMetadata = settings.StripMetadata ? true : null,
         };
 
+    /// <summary>Without the rounds that a search has chosen since.</summary>
+    public SweepDefinition AsSubmitted() =>
+        Search is null ? this : this with { Search = Search with { Rounds = null } };
+
+    public IEnumerable<Cell> KnownCells() => Enumerable.Range(0, Known).Select(CellAt);
+
+    public Cell CellAt(int index) => Search is null ? GridCell(index) : SearchPlan.Of(this).CellAt(index);
+
+    public Cell GridCell(int image, int condition, int variant) =>
+        GridCell((((image * Conditions) + condition) * Variants.Count) + variant);
+
     /// <summary>Grid order: by image, then kernel, scale, noise and variant.</summary>
-    public Cell CellAt(int index)
+    private Cell GridCell(int index)
     {
         var rest = Math.DivRem(index, Variants.Count, out var variant);
         rest = Math.DivRem(rest, Noises.Count, out var noise);
@@ -98,7 +120,6 @@ internal sealed record SweepDefinition(
         var image = Math.DivRem(rest, KernelsPerImage, out var kernel);
         var isFeatured = kernel == 0 && scale == 0 && Noises[noise] == FeaturedNoise;
         var isInGallery = Protocol is not null && isFeatured && image < GalleryImages && variant < GalleryVariants;
-        var keep = SaveImages ? Keep.Result : Keep.Trace;
         return new(
             index,
             Images[image],
@@ -107,7 +128,7 @@ internal sealed record SweepDefinition(
             Noises[noise],
             Variants[variant],
             isFeatured,
-            isInGallery ? Keep.Comparison : keep
+            isInGallery ? Keep.Comparison : UsualKeep
         );
     }
 
@@ -178,4 +199,11 @@ internal sealed record Cell(
     Variant Variant,
     bool IsFeatured,
     Keep Keep
-);
+)
+{
+    /// <summary>Null in a grid.</summary>
+    public SearchRound? Round { get; init; }
+
+    /// <summary>A search's tables leave out the cells that chose its winners.</summary>
+    public bool IsReported => Round is not { IsHeldOut: false };
+}

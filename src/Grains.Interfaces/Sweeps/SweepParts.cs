@@ -19,9 +19,8 @@ internal static class SweepParts
 
     /// <summary>The keys of its reconstructions on these images.</summary>
     public static IEnumerable<string> ReconstructionsOn(this SweepDefinition sweep, IReadOnlySet<string> images) =>
-        Enumerable
-            .Range(0, sweep.Count)
-            .Select(sweep.CellAt)
+        sweep
+            .KnownCells()
             .Where(cell => cell.Image.Hash is { } hash && images.Contains(hash))
             .Select(cell => sweep.SpecOf(cell)!.Key);
 }

@@ -25,6 +25,9 @@ internal sealed record Variant(
     /// <summary>What a sweep gives it in place of the true operator, if anything.</summary>
     public ImagingOperator? Told { get; init; }
 
+    /// <summary>What a search may vary, or null. <see cref="Options"/> then has each range's upper end.</summary>
+    public IReadOnlyList<ParameterRange>? Ranges { get; init; }
+
     public static Variant Of(
         RestoreSettings settings,
         SweepModel model,
@@ -40,6 +43,27 @@ internal sealed record Variant(
         };
     }
 
+    /// <summary>With its ranges, which its parameters then show.</summary>
+    public Variant Over(IReadOnlyList<ParameterRange> ranges) =>
+        ranges.Aggregate(this with { Ranges = ranges }, (variant, range) =>
+            variant.Showing(range.Key, $"{UserText.Text(range.From)}..{UserText.Text(range.To)}")
+        );
+
+    /// <summary>With these values in place of its ranges.</summary>
+    public Variant With(double[] values)
+    {
+        var variant = this with { Ranges = null };
+        foreach (var (range, value) in (Ranges ?? []).Zip(values))
+        {
+            variant = variant.Showing(range.Key, UserText.Text(value)) with
+            {
+                Options = range.Set(variant.Options, value),
+            };
+        }
+
+        return variant;
+    }
+
     public RestoreSettings ToSettings() =>
         new()
         {
@@ -48,4 +72,10 @@ internal sealed record Variant(
             DataTerms = DataTerms ?? [],
             Preparation = Preparation,
         };
+
+    private Variant Showing(string key, string value)
+    {
+        string Replaced(string word) => word.StartsWith($"{key}=", StringComparison.Ordinal) ? $"{key}={value}" : word;
+        return this with { Parameters = string.Join(' ', Parameters.Split(' ').Select(Replaced)) };
+    }
 }

@@ -11,6 +11,7 @@ internal sealed class ClusterErasure
     private readonly HashSet<string> images = [];
     private readonly HashSet<string> reconstructions = [];
     private readonly HashSet<string> inputs = [];
+    private readonly HashSet<string> searches = [];
     private readonly HashSet<string> definitions = [];
 
     private ClusterErasure(IGrainFactory grains, IBlobStore blobs, HashSet<string> ids)
@@ -40,10 +41,10 @@ internal sealed class ClusterErasure
 
     public bool Covers(string id) => ids.Contains(id);
 
-    public async Task Spare(SweepDefinition definition)
+    public async Task Spare(string id, SweepDefinition definition)
     {
         inputs.ExceptWith(definition.Inputs());
-        reconstructions.ExceptWith(await KeysOf(definition));
+        reconstructions.ExceptWith(await KeysOf(id, definition));
     }
 
     /// <summary>Definitions and marks go last, so that after a crash the rest can be planned again.</summary>
@@ -53,6 +54,7 @@ internal sealed class ClusterErasure
         var hasWorked =
             await TakeSome(reconstructions, key => grains.Reconstruction(key).Erase(tenant: null))
             || await TakeSome(inputs, hash => blobs.Delete(BlobRef.Input(hash).Name))
+            || await TakeSome(searches, id => new SearchRecord(blobs, tenant: null, id).Erase())
             || await TakeSome(definitions, blobs.Delete);
         if (!hasWorked)
         {
@@ -71,23 +73,30 @@ internal sealed class ClusterErasure
         return batch.Count > 0;
     }
 
-    private async Task Doom(SweepDefinition definition)
+    private async Task Doom(string id, SweepDefinition definition)
     {
         images.UnionWith(definition.Images.Select(image => image.Hash).OfType<string>());
         inputs.UnionWith(definition.Inputs());
-        reconstructions.UnionWith(await KeysOf(definition));
+        reconstructions.UnionWith(await KeysOf(id, definition));
+        if (definition.Search is not null)
+        {
+            searches.Add(id);
+        }
     }
 
-    /// <summary>Off the grain's scheduler: a large sweep takes seconds to hash.</summary>
-    private Task<List<string>> KeysOf(SweepDefinition definition) =>
-        Task.Run(() => definition.ReconstructionsOn(images).ToList());
+    private async Task<List<string>> KeysOf(string id, SweepDefinition definition)
+    {
+        var extents = await new SearchRecord(blobs, tenant: null, id).Extents(definition);
+        // Off the grain's scheduler: a large sweep takes seconds to hash.
+        return await Task.Run(() => extents.SelectMany(extent => extent.ReconstructionsOn(images)).ToList());
+    }
 
-    private async Task WithDefinition(BlobRef blob, Func<SweepDefinition, Task> use)
+    private async Task WithDefinition(BlobRef blob, Func<string, SweepDefinition, Task> use)
     {
         // A damaged definition can be neither run nor fetched, and must not keep every job from being deleted.
         if (await blobs.Read(blob.Name) is { } content && ContentHash.Of(content) == blob.Hash)
         {
-            await use(Json.Parse<SweepDefinition>(content));
+            await use(ClusterJobs.IdOf(blob), Json.Parse<SweepDefinition>(content));
         }
     }
 }

@@ -21,7 +21,7 @@ internal sealed class ClusterJobsGrain(IBlobStore blobs) : Grain, IClusterJobsGr
             }
             else if (erasure is not null)
             {
-                await erasure.Spare(definition);
+                await erasure.Spare(id, definition);
             }
         }
 

@@ -30,7 +30,7 @@ internal sealed class SweepGrain(
     private readonly Stopwatch sinceSave = Stopwatch.StartNew();
     private ReuseOdds odds = new();
     private SweepProgress? progress;
-    private SweepDefinition? definition;
+    private (BlobRef Blob, SweepDefinition Value)? definition;
     private SchedulerView? view;
     private IGrainTimer? timer;
 
@@ -59,7 +59,7 @@ internal sealed class SweepGrain(
         using var span = Tracing.Start("sweep start", submission.TraceParent, JobIds.OfSweep(Id));
         faults.Clear(Id);
         odds = new();
-        definition = await blobs.GetJson<SweepDefinition>(blob);
+        var plan = await LoadDefinition(blob);
         // Watched before it is stored: a crash in between leaves a stray watch, not a sweep that nobody wakes.
         await GrainFactory.Scheduler().Watch(Id);
         var ended = progress is { Phase: not Phase.Running } ? progress : null;
@@ -70,7 +70,7 @@ internal sealed class SweepGrain(
         else
         {
             await Save(
-                new(blob, definition.Title, definition.Count, device, id, DateTimeOffset.UtcNow)
+                new(blob, plan.Title, plan.Count, device, id, DateTimeOffset.UtcNow)
                 {
                     Payer = payer,
                     TraceParent = Tracing.Parent,
@@ -162,7 +162,7 @@ internal sealed class SweepGrain(
 
     public Task<SweepContents?> Contents() =>
         Task.FromResult(
-            progress is null ? null : new SweepContents(progress.Definition, progress.Phase, progress.Newest)
+            progress is null ? null : new SweepContents(progress.CurrentDefinition(), progress.Phase, progress.Newest)
         );
 
     public Task<DateTimeOffset?> Ended() =>
@@ -178,7 +178,7 @@ internal sealed class SweepGrain(
             return;
         }
 
-        var plan = await LoadDefinition(progress);
+        var plan = await LoadDefinition(progress.CurrentDefinition());
         var last = TakeArrivals(progress);
         await Save(last.Phase == Phase.Running ? last with { Phase = Phase.Cancelled } : last);
         await Wake();
@@ -255,9 +255,16 @@ internal sealed class SweepGrain(
 
     private async Task Advance(SweepProgress sweep)
     {
-        var plan = await LoadDefinition(sweep);
+        var plan = await LoadDefinition(sweep.CurrentDefinition());
         var reached = sweep.Next;
-        sweep = TakeArrivals(sweep).Widen(Window);
+        sweep = TakeArrivals(sweep);
+        if (SearchRounds.IsNextDue(sweep, plan))
+        {
+            sweep = await SearchRounds.BeginNext(sweep, plan, Id, blobs);
+            plan = await LoadDefinition(sweep.CurrentDefinition());
+        }
+
+        sweep = sweep.Widen(Window, plan.Known);
         view = await GrainFactory
             .Scheduler()
             .Update(new(Id, sweep.Device, sweep.Count - sweep.Totals.Done, [.. sweep.InFlight]));
@@ -298,10 +305,14 @@ internal sealed class SweepGrain(
         }
     }
 
-    private async Task<SweepDefinition> LoadDefinition(SweepProgress sweep)
+    private async Task<SweepDefinition> LoadDefinition(BlobRef blob)
     {
-        definition ??= await blobs.GetJson<SweepDefinition>(sweep.Definition);
-        return definition;
+        if (definition?.Blob != blob)
+        {
+            definition = (blob, await blobs.GetJson<SweepDefinition>(blob));
+        }
+
+        return definition!.Value.Value;
     }
 
     private SweepProgress TakeArrivals(SweepProgress sweep)

@@ -37,9 +37,15 @@ internal sealed record SweepProgress(
 
     public SweepTotals Totals { get; init; } = new();
 
-    public SweepProgress Widen(int window)
+    /// <summary>A search's definition with the rounds that it has reached. Null until its first, and for a grid.</summary>
+    public BlobRef? Searched { get; init; }
+
+    public BlobRef CurrentDefinition() => Searched ?? Definition;
+
+    /// <param name="known">How many cells the definition can name so far.</param>
+    public SweepProgress Widen(int window, int known)
     {
-        var added = Math.Clamp(window - InFlight.Count, 0, Count - Next);
+        var added = Math.Clamp(window - InFlight.Count, 0, known - Next);
         if (added == 0)
         {
             return this;

@@ -43,6 +43,11 @@ internal sealed class JobEraser(
         foreach (var job in doomed)
         {
             await grains.Sweep(GrainKeys.SweepKey(tenant, job.Order.Id)).Erase();
+            if (job.Order.Restoration is null)
+            {
+                await SearchOf(job).Erase();
+            }
+
             await store.Delete(job);
         }
 
@@ -67,6 +72,8 @@ internal sealed class JobEraser(
 
         await fence.Commit(state with { IsInUsageBook = true });
     }
+
+    private SearchRecord SearchOf(Job job) => new(blobs, tenant, GrainKeys.SweepKey(tenant, job.Order.Id));
 
     private Task Retire(List<Job> deleted)
     {
@@ -121,11 +128,11 @@ internal sealed class JobEraser(
         }
 
         var definition = Json.Parse<SweepDefinition>(stored);
+        var extents = await SearchOf(job).Extents(definition);
         // Off the grain's scheduler: a large sweep takes seconds to hash.
         return await Task.Run(() =>
-            Enumerable
-                .Range(0, definition.Count)
-                .Select(definition.CellAt)
+            extents
+                .SelectMany(extent => extent.KnownCells())
                 .Where(cell => cell.Image.Hash is { } hash && images?.Contains(hash) != false)
                 .Select(cell => (definition.SpecOf(cell)!.Key, cell.Image.Hash!))
                 .ToList()

@@ -82,6 +82,8 @@ internal static class ResultsFile
             throw new InputException($"Its first line has no column '{missing}'. Name the output folder of a sweep.");
         }
 
+        // The scores that chose a search's winners would flatter them.
+        var isSearch = header.Contains(CsvTables.HeldOutColumn);
         List<ResultRow> rows = [];
         while (csv.Read())
         {
@@ -90,7 +92,10 @@ internal static class ResultsFile
                 throw new InputException($"It has over {Limits.SweepCells:N0} rows, which no sweep has. Split it.");
             }
 
-            rows.Add(ReadRow(csv));
+            if (!isSearch || UserText.Switch(csv.GetField(CsvTables.HeldOutColumn) ?? ""))
+            {
+                rows.Add(ReadRow(csv));
+            }
         }
 
         return rows;

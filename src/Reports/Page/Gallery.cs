@@ -17,6 +17,7 @@ internal static class Gallery
         List<Html> strips = [];
         // Reused results keep the images of the problem that was featured when they were computed.
         var problem = rows.Where(row => row.Outcome.Kept == Keep.Comparison && row.Solve is not null)
+            .Where(row => row.Cell.IsReported)
             .GroupBy(row => (row.Cell.Scale, row.Cell.Noise))
             .MaxBy(group => (group.Count(), group.Any(row => row.Cell.IsFeatured)));
         var images = problem?.GroupBy(row => (row.Cell.Image, row.Cell.Kernel)) ?? [];

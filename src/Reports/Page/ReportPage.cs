@@ -11,7 +11,8 @@ internal sealed record ReportPage(
     Lineup Lineup,
     IReadOnlyList<Convergence> Convergences,
     IReadOnlyList<Html> GalleryStrips,
-    IReadOnlyList<Chart> ParameterCharts
+    IReadOnlyList<Chart> ParameterCharts,
+    SearchResult? Search
 )
 {
     private const int MostNames = 12;
@@ -57,14 +58,11 @@ internal sealed record ReportPage(
             <body>
             {Header()}
             <main>
+            {Section("search", "Search", Winners())}
             {Section("results", "Results", [.. ReportTables.Psnr(Sweep, Lineup).Select(Table)])}
             {Section("failures", "Failures", OptionalTable(ReportTables.Failures(Rows)))}
-            {Section(
-                "best",
-                "Best parameters",
-                OptionalTable(Sweep.IsScored ? ReportTables.BestParameters(Summaries) : null)
-            )}
-            {Section("parameters", "Parameters", Parameters(), GridNote)}
+            {Section("best", "Best parameters", BestOfGrids())}
+            {Section("parameters", "Parameters", Parameters(), Search is null ? GridNote : SearchReport.ChartNote)}
             {Section("speed", "Speed", Speed(), SpeedNote)}
             {Section("gallery", "Gallery", GalleryStrips, GalleryNote)}
             {Section("convergence", "Convergence", [.. Convergences.Select(Curves)], ConvergenceNote)}
@@ -154,6 +152,20 @@ internal sealed record ReportPage(
         var kicker = Html.Of($"""<p class="kicker">pnp sweep report · {Run.Submitted:d MMMM yyyy}</p>""");
         return Html.Of($"""<header>{kicker}<h1>{Sweep.Title}</h1><ul class="facts">{Facts()}</ul></header>""");
     }
+
+    private Html[] Winners() =>
+        (Sweep.Search, Search) switch
+        {
+            (null, _) => [],
+            (_, null) =>
+            [
+                Note("The search has not ended, so it has no winner yet. Its rows so far are in results.csv."),
+            ],
+            (_, { } result) => [Table(SearchReport.Winners(result))],
+        };
+
+    private Html[] BestOfGrids() =>
+        Sweep is { IsScored: true, Search: null } ? OptionalTable(ReportTables.BestParameters(Summaries)) : [];
 
     private Html[] Parameters() => ParameterCharts.Count == 0 ? [] : [Figures("wide", ParameterCharts)];
 

@@ -9,6 +9,8 @@ namespace Pnp.Reports;
 /// <summary><c>results.csv</c> and <c>summary.csv</c>. Their columns are a contract: add new ones at the end.</summary>
 internal static class CsvTables
 {
+    public const string HeldOutColumn = "held_out";
+
     // Where the list separator is a semicolon or a tab, an unquoted one would start a cell of its own.
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create("\",;\t\r\n");
 
@@ -39,6 +41,12 @@ internal static class CsvTables
         new("photons", row => AtWhite(row.Cell.Variant.RecordedBy) ?? AtWhite(row.Outcome.Report?.DataTerm)),
     ];
 
+    private static readonly Column<Row>[] SearchColumns =
+    [
+        new("round", row => row.Cell.Round?.Number),
+        new(HeldOutColumn, row => Truth(row.Cell.Round?.IsHeldOut)),
+    ];
+
     private static readonly Column<Summary>[] SummaryColumns =
     [
         new("name", group => Text(group.Variant.Name)),
@@ -64,7 +72,8 @@ internal static class CsvTables
             new(parameter.Column, row => Text(parameter.ValueIn(row.Cell.Variant)));
 
         parameters ??= Parameter.Varying(rows.Select(row => row.Cell.Variant));
-        Write(stream, [.. ResultColumns, .. parameters.Select(ColumnOf)], rows);
+        var ofSearch = rows.Any(row => row.Cell.Round is not null) ? SearchColumns : [];
+        Write(stream, [.. ResultColumns, .. parameters.Select(ColumnOf), .. ofSearch], rows);
     }
 
     public static void WriteSummary(Stream stream, IEnumerable<Summary> groups) =>

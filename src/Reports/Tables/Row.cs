@@ -10,12 +10,13 @@ internal sealed record Row(Cell Cell, Outcome Outcome)
 
     /// <summary>
     /// In grid order. Cells without a result are cancelled rows in a sweep that has ended, and left out of one that
-    /// still runs.
+    /// still runs. A search has none for the rounds that it has not reached.
     /// </summary>
     public static IReadOnlyList<Row> From(SweepResults results) =>
         [
             .. results
-                .Outcomes.Index()
+                .Outcomes.Take(results.Definition.Known)
+                .Index()
                 .Where(pair => results.HasEnded || pair.Item is not null)
                 .Select(pair => new Row(results.Definition.CellAt(pair.Index), pair.Item ?? new(Phase.Cancelled))),
         ];

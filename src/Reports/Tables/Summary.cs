@@ -23,10 +23,11 @@ internal sealed record Summary(Variant Variant, int Scale, double? Noise, int Co
 
     public static Summary Best(IEnumerable<Summary> rivals) => Rank(rivals).First();
 
-    /// <summary>By variant in the sweep's order, then by scale and noise.</summary>
+    /// <summary>By variant in the sweep's order, then by scale and noise. Of a search, only the held-out rows.</summary>
     public static IReadOnlyList<Summary> Of(IEnumerable<Row> rows) =>
         [
-            .. rows.GroupBy(row => row.Cell.Variant)
+            .. rows.Where(row => row.Cell.IsReported)
+                .GroupBy(row => row.Cell.Variant)
                 .SelectMany(variant => variant.GroupBy(row => (row.Cell.Scale, row.Cell.Noise)))
                 .Select(group => OfGroup([.. group])),
         ];

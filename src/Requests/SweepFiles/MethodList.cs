@@ -75,6 +75,17 @@ internal sealed class MethodList(
     }
 
     private static Draft Set(Draft draft, Yaml value) =>
+        value.IsMapping ? SetRange(draft, SearchKeys.ReadRange(value)) : SetValue(draft, value);
+
+    private static Draft SetRange(Draft draft, ParameterRange range) =>
+        draft with
+        {
+            Settings = draft.Settings with { Solver = range.Set(draft.Settings.Solver, range.To) },
+            // In one order, so that the order of a file's lines does not change the search.
+            Ranges = [.. draft.Ranges.Append(range).OrderBy(each => each.Key, StringComparer.Ordinal)],
+        };
+
+    private static Draft SetValue(Draft draft, Yaml value) =>
         value.Read(text =>
             value.Key switch
             {
@@ -141,6 +152,11 @@ internal sealed class MethodList(
         }
 
         var variant = item.Blame(() => inputs.AddVariant(draft.Name, settings, draft.Model, others.OfType<string>()));
+        if (draft.Ranges.Count > 0)
+        {
+            variant = variant.Over(draft.Ranges);
+        }
+
         if (IsObserved)
         {
             if (draft.Blind is not null)
@@ -170,6 +186,8 @@ internal sealed class MethodList(
         public BlindBlur? Blind { get; init; }
 
         public bool HasOwnMethod { get; init; }
+
+        public IReadOnlyList<ParameterRange> Ranges { get; init; } = [];
 
         public bool HasOwnModel { get; init; }
 

@@ -24,6 +24,7 @@ internal sealed class SweepFile
         "seed",
         "align",
         "border",
+        SearchKeys.Key,
         "methods",
         "model",
         "activation",
@@ -51,7 +52,9 @@ internal sealed class SweepFile
         var text = InputException
             .At(path, () => TextFile.Decode(file))
             .Replace(":\u00A0", ": ", StringComparison.Ordinal);
-        return new SweepFile(Yaml.Load(path, text), inputs).Define(Path.GetFileNameWithoutExtension(path));
+        var sweep = new SweepFile(Yaml.Load(path, text), inputs);
+        var grid = sweep.Define(Path.GetFileNameWithoutExtension(path));
+        return SearchKeys.AddTo(grid, sweep.Entry(SearchKeys.Key), sweep.Entry("methods"));
     }
 
     private static List<T> Axis<T>(Yaml values, Func<string, T> parse) =>

@@ -28,7 +28,7 @@ internal sealed class StoreWalk
         var hash = name[(name.LastIndexOf('/') + 1)..];
         var parts = name.Split('/');
         var folder = parts is ["tenants", _, var inner, _, ..] ? inner : parts[0];
-        var isAddressed = folder is "inputs" or "results" or "definitions" or "sweeps" or "checkpoints";
+        var isAddressed = folder is "inputs" or "results" or "definitions" or "searches" or "sweeps" or "checkpoints";
         return isAddressed && ContentHash.IsValid(hash) ? new(name[..^hash.Length], hash) : null;
     }
 

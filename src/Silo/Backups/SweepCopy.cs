@@ -58,6 +58,7 @@ internal sealed class SweepCopy
 
     private async Task TakeInputs(SweepProgress progress)
     {
+        Lost.AddRange(await copy.Take([progress.Searched]));
         if (await Read<SweepDefinition>(progress.Definition) is { } definition)
         {
             Lost.AddRange(await copy.Take(definition.Inputs().Select(hash => BlobRef.Input(hash, definition.Tenant))));

@@ -54,12 +54,22 @@ internal sealed class TenantJobs(
     public async Task<SweepDefinition> Definition(Job job) =>
         Json.Parse<SweepDefinition>(await files.Read(job.Order.Definition));
 
+    /// <summary>For a search, with the rounds that it has reached.</summary>
+    public async Task<SweepDefinition> CurrentDefinition(Job job)
+    {
+        var submitted = await Definition(job);
+        return submitted.Search is null
+            ? submitted
+            : await Definition(job, await grains.Sweep(SweepKey(job)).Contents());
+    }
+
     /// <summary>The first cells that have ended after this one, in grid order.</summary>
     public async Task<List<(Cell Cell, Outcome Outcome)>> CellsAfter(Job job, int cell, int count)
     {
-        var blob = BlobRef.Input(job.Order.Definition, caller.Account.Id);
-        var definition = await pages.Definition(blob, () => Definition(job));
         var contents = await grains.Sweep(SweepKey(job)).Contents();
+        var definition = await pages.Definition(contents?.Definition ?? Submitted(job), () =>
+            Definition(job, contents)
+        );
         var results = await pages.After(cell, count, contents?.Newest, Stored(job));
         return results.ConvertAll(result => (definition.CellAt(result.Cell), result.Outcome));
     }
@@ -67,7 +77,8 @@ internal sealed class TenantJobs(
     public async Task<SweepResults> Results(Job job)
     {
         var contents = await grains.Sweep(SweepKey(job)).Contents();
-        return new(await Definition(job), await Stored(job).Outcomes(contents?.Newest, job.Order.Count), job.HasEnded);
+        var outcomes = await Stored(job).Outcomes(contents?.Newest, job.Order.Count);
+        return new(await Definition(job, contents), outcomes, job.HasEnded);
     }
 
     public async Task<SolveOutput?> Output(Job job, BlobRef? blob) =>
@@ -112,6 +123,14 @@ internal sealed class TenantJobs(
         var results = await Results(job);
         return results.Outcomes.Any(outcome => outcome?.Output == blob);
     }
+
+    /// <summary>The one that names the cells of these contents.</summary>
+    private async Task<SweepDefinition> Definition(Job job, SweepContents? contents) =>
+        contents is null || contents.Definition == Submitted(job)
+            ? await Definition(job)
+            : Json.Parse<SweepDefinition>(await Stored(job).Read(contents.Definition));
+
+    private BlobRef Submitted(Job job) => BlobRef.Input(job.Order.Definition, caller.Account.Id);
 
     private StoredResults Stored(Job job) => new(grains, blobs, SweepKey(job));
 

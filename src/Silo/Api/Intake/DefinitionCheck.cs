@@ -10,7 +10,7 @@ internal static class DefinitionCheck
 
     public static SweepDefinition Parse(byte[] body)
     {
-        var sweep = Deserialize(body);
+        var sweep = Deserialize(body).AsSubmitted();
         if (!HasGridWithinLimits(sweep))
         {
             throw Malformed($"an axis is empty, or the grid is over {Limits.SweepCells:N0} cells");
@@ -26,6 +26,7 @@ internal static class DefinitionCheck
             SettingRules.Check(settings);
         }
 
+        SearchRules.Check(sweep);
         return sweep;
     }
 

@@ -104,7 +104,8 @@ internal sealed record CellResource(
     int Scale,
     double? Noise,
     string Name,
-    Outcome Outcome
+    Outcome Outcome,
+    string? Parameters = null
 );
 
 /// <param name="Trace">

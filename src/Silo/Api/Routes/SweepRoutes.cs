@@ -41,9 +41,9 @@ internal static class SweepRoutes
             .WithSummary("report.html alone.");
         routes
             .MapGet("/{id}/definition", async (string id, TenantJobs jobs) =>
-                await jobs.Definition((await jobs.Find(id)).Job)
+                await jobs.CurrentDefinition((await jobs.Find(id)).Job)
             )
-            .WithSummary("The resolved sweep.");
+            .WithSummary("The resolved sweep and, for a search, the settings of its rounds so far.");
         routes
             .MapGet("/{id}/thumbnail", Thumbnails.Send)
             .Produces<Stream>(contentType: "image/png")
@@ -159,7 +159,8 @@ internal static class SweepRoutes
                         row.Cell.Scale,
                         row.Cell.Noise,
                         row.Cell.Variant.Name,
-                        row.Outcome
+                        row.Outcome,
+                        row.Cell.Variant.Parameters
                     )),
                 ];
                 return new([.. cells.Take(count)], cells.Count > count ? $"{cells[^2].Cell}" : null);
