@@ -6,6 +6,8 @@ internal static class Limits
     /// <summary>Of a picture, or of all the planes of a stack.</summary>
     public const long Pixels = 64_000_000;
     public const int Planes = 4096;
+    public const int Coils = 128;
+    public const int Views = 10_000;
     public const int KernelSide = 1025;
 
     /// <summary>Of a kernel file with its zero padding, which may have the size of a photograph.</summary>
@@ -13,6 +15,9 @@ internal static class Limits
 
     /// <summary>Of all the kernels of one sweep.</summary>
     public const int SweepKernelWeights = 8_000_000;
+
+    /// <summary>Of all the sampling masks, coil maps and angles of one request.</summary>
+    public const long SweepOperatorValues = 80_000_000;
     public const int Scale = 8;
     public const int Iterations = 100_000;
 
@@ -45,6 +50,18 @@ internal static class Limits
             throw new InputException(
                 $"{DescribeSize(height, width, planes)} is over the limit of {Pixels / 1_000_000} megapixels. "
                     + "Crop the image or split it."
+            );
+        }
+    }
+
+    public static void CheckCoils(long coils, long height, long width)
+    {
+        CheckPixels(height, width);
+        if (coils is < 1 or > Coils || 2 * coils * height * width > Pixels)
+        {
+            throw new InputException(
+                $"The array has {coils} coils of {width}×{height}. The limit is {Coils} coils, and "
+                    + $"{Pixels / 2_000_000} million values in all. Put the coils first, or compress them to fewer."
             );
         }
     }

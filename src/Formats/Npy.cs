@@ -25,9 +25,23 @@ internal sealed partial record Npy(
 
     private static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
+    /// <summary>Then <see cref="Type"/> is that of each part, and <see cref="Values"/> has a last axis of two.</summary>
+    public bool IsComplex { get; private init; }
+
     public static bool Matches(ReadOnlySpan<byte> file) => file.StartsWith(Magic);
 
-    public static Npy Open(ReadOnlyMemory<byte> file)
+    public static bool HoldsComplex(ReadOnlySpan<byte> file)
+    {
+        if (!Matches(file))
+        {
+            return false;
+        }
+
+        var start = Encoding.Latin1.GetString(file[..Math.Min(file.Length, HeaderLimit)]);
+        return DescriptorPattern().Match(start).Groups[2].Value is "c8" or "c16";
+    }
+
+    public static Npy Open(ReadOnlyMemory<byte> file, bool mayBeComplex = false)
     {
         if (file.Length < LongPreamble)
         {
@@ -52,17 +66,19 @@ internal sealed partial record Npy(
             throw Damaged("its header gives no shape");
         }
 
-        var type = TypeOf(descriptor.Groups[2].Value);
+        var code = descriptor.Groups[2].Value;
+        var isComplex = mayBeComplex && HoldsComplex(file.Span);
+        var type = isComplex ? TypeOfPart(code) : TypeOf(code);
         long[] shape = [.. sides.Groups[1].Captures.Select(side => long.Parse(side.Value))];
         var data = file[(start + (int)length)..];
-        var size = Numbers.Count(shape) * type.Size();
+        var size = Numbers.Count(shape) * type.Size() * (isComplex ? 2 : 1);
         if (size > data.Length)
         {
             throw Damaged($"it holds less data than its shape, ({string.Join(", ", shape)}), needs");
         }
 
         var bigEndian = descriptor.Groups[1].Value == ">";
-        return new(shape, type, bigEndian, ColumnMajorPattern().IsMatch(header), data[..(int)size]);
+        return new(shape, type, bigEndian, ColumnMajorPattern().IsMatch(header), data[..(int)size]) { IsComplex = isComplex };
     }
 
     public static byte[] Write(Raster image) =>
@@ -72,10 +88,10 @@ internal sealed partial record Npy(
             NumberType.Float32
         );
 
-    public static byte[] Write(long[] shape, float[] values, NumberType floatType)
+    public static byte[] Write(long[] shape, float[] values, NumberType floatType, bool isComplex = false)
     {
-        var text =
-            $"{{'descr': '<f{floatType.Size()}', 'fortran_order': False, 'shape': ({string.Join(", ", shape)}), }}";
+        var code = isComplex ? $"c{2 * floatType.Size()}" : $"f{floatType.Size()}";
+        var text = $"{{'descr': '<{code}', 'fortran_order': False, 'shape': ({string.Join(", ", shape)}), }}";
         var unpadded = ShortPreamble + text.Length + 1;
         var dataStart = Math.Max(2, (unpadded + DataAlignment - 1) / DataAlignment) * DataAlignment;
         var header = text.PadRight(dataStart - ShortPreamble - 1) + "\n";
@@ -96,8 +112,22 @@ internal sealed partial record Npy(
         where T : INumberBase<T>
     {
         var values = Numbers.Decode<T>(Data.Span, Type, BigEndian);
-        return ColumnMajor ? Numbers.FromColumnMajor(values, Shape) : values;
+        if (!ColumnMajor)
+        {
+            return values;
+        }
+
+        if (!IsComplex)
+        {
+            return Numbers.FromColumnMajor(values, Shape);
+        }
+
+        // The two parts of a value are adjacent in either order.
+        var strides = Shape.Select((_, axis) => 2 * (long)Numbers.Count(Shape[..axis]));
+        return Numbers.Gather(values, 0, [.. Shape, 2], [.. strides, 1]);
     }
+
+    private static NumberType TypeOfPart(string code) => code == "c8" ? NumberType.Float32 : NumberType.Float64;
 
     private static NumberType TypeOf(string code) =>
         code switch

@@ -15,6 +15,7 @@ internal sealed class InputSet(IInputFiles files)
     private readonly Dictionary<ModelChoice, (SweepModel Stored, Model Model)> models = [];
     private readonly List<object> openOffers = [];
     private long kernelWeights;
+    private long operatorValues;
 
     public IInputFiles Files => files;
 
@@ -69,6 +70,18 @@ internal sealed class InputSet(IInputFiles files)
         }
 
         return kernels;
+    }
+
+    /// <summary>Sampling masks, coil maps and angles are all held in memory until the request has been stored.</summary>
+    public void CountOperatorValues(long values)
+    {
+        operatorValues += values;
+        if (operatorValues > Limits.SweepOperatorValues)
+        {
+            throw new InputException(
+                $"The operators hold over {Limits.SweepOperatorValues:N0} values together, which is the limit. Split the sweep."
+            );
+        }
     }
 
     public NamedKernel ReadKernel(string spec) => KernelSpec.Only(ReadKernels(spec, Detection.Auto));

@@ -1,3 +1,5 @@
+using Pnp.Formats;
+
 namespace Pnp.Requests;
 
 /// <summary>Reads an operator of any kind from its options.</summary>
@@ -6,24 +8,43 @@ internal sealed class OperatorOptions(Func<OptionName, string?> textOf, int scal
 {
     public int Scale => scale;
 
-    /// <summary>The kind of this name, or the default. Another kind's option is refused, as it would have no effect.</summary>
-    public static OperatorKind KindOf(string? name, Func<OptionName, bool> isGiven)
+    /// <summary>The kind of this name, or the default.</summary>
+    public static OperatorKind KindOf(string? name) =>
+        name is null ? PartKinds.Operators[0] : UserText.Choice(name, PartKinds.Operators, kind => kind.Name, "operator");
+
+    /// <summary>Refuses the option of a kind that is not among these, as it would have no effect.</summary>
+    public static void CheckBelong(IReadOnlyList<OperatorKind> kinds, Func<OptionName, bool> isGiven)
     {
-        var kinds = PartKinds.Operators;
-        var kind = name is null ? kinds[0] : UserText.Choice(name, kinds, choice => choice.Name, "operator");
-        if (RestoreOptions.OfOperators.Except(kind.Options).FirstOrDefault(isGiven) is { } foreign)
+        var others = RestoreOptions.OfOperators.Except(kinds.SelectMany(kind => kind.Options));
+        if (others.FirstOrDefault(isGiven) is { } foreign)
         {
-            var owner = kinds.First(other => other.Options.Contains(foreign));
+            var owner = PartKinds.Operators.First(other => other.Options.Contains(foreign));
             throw new InputException(
-                $"{foreign.Key} belongs to the operator {owner.Name}, and the operator is {kind.Name}. "
+                $"{foreign.Key} belongs to the operator {owner.Name}, and the operator is {kinds[0].Name}. "
                     + "Change the operator, or leave the option out."
             );
         }
-
-        return kind;
     }
 
     public string? Text(OptionName option) => textOf(option);
 
     public IReadOnlyList<NamedKernel> Kernels(string spec, Detection cleanup) => inputs.ReadKernels(spec, cleanup);
+
+    public NamedPicture Picture(string file)
+    {
+        var name = inputs.Files.NameOf(file);
+        var content = inputs.Files.Read(file);
+        var picture = InputException.At(name, () => ImageFile.Read(content));
+        inputs.CountOperatorValues(picture.Raster.Pixels.Length);
+        return new(name, picture);
+    }
+
+    public NamedNumbers Numbers(string file)
+    {
+        var name = inputs.Files.NameOf(file);
+        var content = inputs.Files.Read(file);
+        var numbers = InputException.At(name, () => NumberList.Read(content, Limits.Views));
+        inputs.CountOperatorValues(numbers.Length);
+        return new(name, numbers);
+    }
 }

@@ -12,6 +12,8 @@ internal sealed class RestoreRequest(Func<string, string?> textOf, string prefix
     /// <summary>Whether the choice of the method is left to us.</summary>
     public bool IsMethodOpen => ReadSettings().Solver.Method == Method.Auto;
 
+    public bool HasKernel => OperatorOptions.KindOf(textOf(RestoreOptions.Operator.Key)) == Blur.Kind;
+
     /// <summary>Those of the image that <see cref="ForImage"/> has read.</summary>
     public int Planes { get; private set; } = 1;
 
@@ -60,6 +62,7 @@ internal sealed class RestoreRequest(Func<string, string?> textOf, string prefix
         var model = new ModelChoice(textOf(RestoreOptions.Model.Key) ?? ModelChoice.BuiltIn, activation);
         var variant = inputs.AddVariant(null, settings.ForMeasurement(), model, []);
         var named = ReadOperator(settings.Scale);
+        named.Operator.CheckTakes(settings.DataTerms, hasMask: textOf(MaskOption.Key) is not null);
         var definition = SweepDefinition.OfRestoration(title, inputs.AddOperator(named), settings, variant) with
         {
             Mask = AddMask(),
@@ -80,9 +83,8 @@ internal sealed class RestoreRequest(Func<string, string?> textOf, string prefix
 
     private NamedOperator ReadOperator(int scale)
     {
-        var kind = OperatorOptions.KindOf(textOf(RestoreOptions.Operator.Key), option =>
-            textOf(option.Key) is not null
-        );
+        var kind = OperatorOptions.KindOf(textOf(RestoreOptions.Operator.Key));
+        OperatorOptions.CheckBelong([kind], option => textOf(option.Key) is not null);
         var operators = kind.Read(new OperatorOptions(option => textOf(option.Key), scale, inputs));
         if (operators is not [var only])
         {

@@ -42,7 +42,7 @@ public sealed class Restorer : IDisposable
         TorchRuntime.UseThreads(threads);
         settings = settings.Completed();
         var mask = settings.ReadMask();
-        picture = picture.Under(mask?.Seen);
+        picture = OperatorMath.Of(settings.Operator!).Levelled(picture.Under(mask?.Seen));
         var problem = new Problem(Measurement.Of(picture, mask), settings.Operator!, settings.Noise)
         {
             DataTerms = settings.DataTerms,

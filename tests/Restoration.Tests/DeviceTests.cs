@@ -53,7 +53,18 @@ public sealed class DeviceTests : TorchTest
 
         Compare(problem, Method.GsLbfgs, from: 0, steps: 1);
         Compare(problem, Method.GsLbfgs, from: 8, steps: 1);
-        Assert.Equal([Blur.Kind], PartKinds.Operators);
+        Assert.Equal([Blur.Kind, Mri.Kind, Ct.Kind], PartKinds.Operators);
+    }
+
+    [Theory]
+    [InlineData("real")]
+    [InlineData("coils")]
+    [InlineData("sparse")]
+    public void MRI_and_CT_agree(string name)
+    {
+        var problem = Simulator.Simulate(Samples.Photo(Side, Side), Instruments.Named(name, Side), 2, new(1));
+
+        Compare(problem, Method.GsLbfgs, from: 0, steps: 1);
     }
 
     [Theory]

@@ -3,13 +3,14 @@ namespace Pnp.Restoration.Tests;
 /// <summary>One contract for every operator, on odd sizes and on even and oblong kernels.</summary>
 public sealed class OperatorTests : TorchTest
 {
-    public static MatrixTheoryData<int, bool, int> Operators => new([1, 2, 3], [false, true], [0, 1, 2, 3, 4]);
+    public static MatrixTheoryData<string, int> Operators =>
+        new(["1 circular", "2 circular", "3 circular", "1 open", "2 open", "3 open", .. Instruments.Names], [0, 1, 2, 3, 4]);
 
     [Theory]
     [MemberData(nameof(Operators))]
-    public void The_adjoint_moves_across_the_inner_product(int scale, bool open, int seed)
+    public void The_adjoint_moves_across_the_inner_product(string name, int seed)
     {
-        var (a, x, y, _) = Draw(scale, open, seed);
+        var (a, x, y, _) = Draw(name, seed);
 
         Assert.Equal(a.Forward(x).Dot(y).Value(), x.Dot(a.Adjoint(y)).Value(), 1e-4);
         Assert.InRange((a.Normal(x) - a.Adjoint(a.Forward(x))).abs().max().Value(), 0, 1e-5);
@@ -17,9 +18,9 @@ public sealed class OperatorTests : TorchTest
 
     [Theory]
     [MemberData(nameof(Operators))]
-    public void The_fit_is_the_squared_distance_with_its_gradient(int scale, bool open, int seed)
+    public void The_fit_is_the_squared_distance_with_its_gradient(string name, int seed)
     {
-        var (a, x, y, _) = Draw(scale, open, seed);
+        var (a, x, y, _) = Draw(name, seed);
         using var fit = a.FitTo(y);
         var difference = a.Forward(x) - y;
 
@@ -30,22 +31,24 @@ public sealed class OperatorTests : TorchTest
 
     [Theory]
     [MemberData(nameof(Operators))]
-    public void The_norm_is_the_largest_singular_value_or_bounds_it_when_open(int scale, bool open, int seed)
+    public void The_norm_is_the_largest_singular_value_or_bounds_it_closely(string name, int seed)
     {
-        var (a, x, _, _) = Draw(scale, open, seed);
-        var size = x.size(2) * x.size(3);
-        var matrix = a.Forward(eye(size).view(size, 1, x.size(2), x.size(3))).reshape(size, -1).to(float64);
+        var (a, x, _, _) = Draw(name, seed);
+        var channels = x.size(1) == Raster.ComplexChannels ? 2 : 1;
+        var size = channels * x.size(2) * x.size(3);
+        var matrix = a.Forward(eye(size).view(size, channels, x.size(2), x.size(3))).reshape(size, -1).to(float64);
 
         var largest = linalg.svdvals(matrix).max().square().Value();
 
-        Assert.InRange(largest / a.SquaredNorm, open ? 0.5 : 1 - 1e-5, 1 + 1e-5);
+        var isBound = a is PartlyObserved or Projection || name == "coils";
+        Assert.InRange(largest / a.SquaredNorm, isBound ? 0.5 : 1 - 1e-5, 1 + 1e-5);
     }
 
     [Theory]
     [MemberData(nameof(Operators))]
-    public void The_prox_meets_its_optimality_condition(int scale, bool open, int seed)
+    public void The_prox_meets_its_optimality_condition(string name, int seed)
     {
-        var (a, v, y, random) = Draw(scale, open, seed);
+        var (a, v, y, random) = Draw(name, seed);
         var weight = random.LogUniform(0.05, 50);
 
         var x = a.Prox(v, y, weight);
@@ -112,7 +115,20 @@ public sealed class OperatorTests : TorchTest
         );
     }
 
-    private static (LinearOperator A, Tensor X, Tensor Y, SeededRandom Random) Draw(int scale, bool open, int seed)
+    private static (LinearOperator A, Tensor X, Tensor Y, SeededRandom Random) Draw(string name, int seed)
+    {
+        if (name.Split(' ') is [var scale, var boundary])
+        {
+            return DrawBlur(int.Parse(scale), boundary == "open", seed);
+        }
+
+        var random = SeededRandom.From($"{name} {seed}");
+        var side = 6 + seed;
+        var (a, scene, _) = OperatorMath.Of(Instruments.Named(name, side)).Expose(Samples.Photo(side, side));
+        return (a, random.Normal(scene.shape, CPU), random.Normal(a.Forward(scene).shape, CPU), random);
+    }
+
+    private static (LinearOperator A, Tensor X, Tensor Y, SeededRandom Random) DrawBlur(int scale, bool open, int seed)
     {
         var random = SeededRandom.From($"{scale} {seed}");
         var height = 7 + (seed % 2);

@@ -39,7 +39,11 @@ internal sealed class RestoreCommand : Command
             : Flag.Text($"--{option.Key}", option.Placeholder, option.Help);
 
     private static string? TextOf(Option flag, ParseResult parsed) =>
-        flag is Option<bool> toggle ? parsed.GetValue(toggle).ToString() : parsed.GetValue((Option<string?>)flag);
+        flag switch
+        {
+            Option<bool> toggle => parsed.GetValue(toggle) ? "true" : null,
+            _ => parsed.GetValue((Option<string?>)flag),
+        };
 
     private async Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
@@ -69,6 +73,11 @@ internal sealed class RestoreCommand : Command
 
         var kernels = parsed.GetValue(saveKernel);
         var paths = isFolder ? RestorePaths.ForFolder(target, kernels) : RestorePaths.ForImage(target, kernels);
+        if (kernels is not null && !request.HasKernel)
+        {
+            throw new InputException("--save-kernel goes only with the operator blur. Leave it out.");
+        }
+
         if (kernels is not null && submitter.IsDetached(parsed))
         {
             throw new InputException(

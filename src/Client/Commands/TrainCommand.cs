@@ -15,12 +15,12 @@ internal sealed class TrainCommand : Command
     private readonly Option<Method?> method = Flag.Parsed<Method?>(
         "--method",
         "gs-lbfgs|lbfgs",
-        "The solver that stage 2 trains through. Default: lbfgs.",
+        "The solver that stage 2 trains through. Default: lbfgs, or gs-lbfgs with an operator.",
         text => ParseMethod(text)
     );
     private readonly Option<int?> denoisingSteps = Flag.Integer(
         "--denoising-steps",
-        "Steps of stage 1, on denoising. Default: 14000.",
+        "Steps of stage 1, on denoising. Default: 14000, or 0 with --from and an operator.",
         0,
         100_000_000
     );
@@ -56,6 +56,7 @@ internal sealed class TrainCommand : Command
     private readonly Option<int?> seed = Flag.Integer("--seed", "Default: 0.", 0, int.MaxValue);
     private readonly Option<DeviceChoice?> device = Flag.Device();
     private readonly Option<int?> threads = Flag.Integer("--threads", "CPU threads. Default: all cores.", 1, 1024);
+    private readonly SpecialtyFlags specialtyFlags = new();
 
     public TrainCommand()
         : base(
@@ -77,6 +78,7 @@ internal sealed class TrainCommand : Command
             device,
             threads
         );
+        this.AddAll([.. specialtyFlags.Options]);
         SetAction(Run);
     }
 
@@ -95,14 +97,21 @@ internal sealed class TrainCommand : Command
 
     private async Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
+        var isSpecial = specialtyFlags.IsGiven(parsed);
+        var isFineTuning = isSpecial && parsed.GetValue(from) is not null;
         var plan = new TrainingPlan(
             parsed.GetValue(seed) ?? 0,
             parsed.GetValue(widths) is [_, ..] levels ? levels : [32, 64, 96],
-            parsed.GetValue(denoisingSteps) ?? 14_000,
+            parsed.GetValue(denoisingSteps) ?? (isFineTuning ? 0 : 14_000),
             parsed.GetValue(solverSteps) ?? 5500,
             parsed.GetValue(rate) ?? TrainingPlan.DefaultSolverRate,
-            parsed.GetValue(method) ?? Method.Lbfgs
+            parsed.GetValue(method) ?? (isSpecial ? Method.GsLbfgs : Method.Lbfgs)
         );
+        if (isSpecial && plan.Method != Method.GsLbfgs)
+        {
+            throw new InputException("Training through an operator of your own needs gs-lbfgs. Leave --method out.");
+        }
+
         if (plan.Steps == 0)
         {
             throw new InputException(
@@ -112,10 +121,12 @@ internal sealed class TrainCommand : Command
 
         var start = parsed.GetValue(from) is { } name ? new ModelChoice(name).Load(path => InputFile.Read(path)) : null;
         var (rasters, hashes) = ReadImages(parsed.GetRequiredValue(images), cancellation);
+        var largestSide = rasters.Select(image => Math.Min(image.Height, image.Width)).DefaultIfEmpty().Min();
+        var specialty = isSpecial ? specialtyFlags.Read(parsed, largestSide) : null;
         var run = new TrainingRun(
             plan,
             parsed.GetRequiredValue(output),
-            ContentHash.OfJson(hashes.Append(start?.FileHash ?? ContentHash.Of([]))),
+            ContentHash.OfJson(hashes.Append(start?.FileHash ?? ContentHash.Of([])).Concat(specialty?.Fingerprints ?? [])),
             parsed.GetValue(validateEvery) ?? 200
         );
         var best = await ProgressDisplay.Show(report =>
@@ -126,7 +137,8 @@ internal sealed class TrainCommand : Command
                     plan,
                     rasters,
                     TorchRuntime.Devices(parsed.GetValue(device) ?? DeviceChoice.Auto)[0],
-                    start?.Weights
+                    start?.Weights,
+                    specialty
                 );
                 return run.Finish(trainer, report, cancellation);
             })
@@ -145,7 +157,7 @@ internal sealed class TrainCommand : Command
             try
             {
                 var file = InputFile.Read(path);
-                var raster = InputFile.Decode(path, file).Raster;
+                var raster = InputFile.Decode(path, file).AsPlainColour().Raster;
                 rasters.Add(
                     Math.Min(raster.Height, raster.Width) >= Trainer.SmallestSide
                         ? raster

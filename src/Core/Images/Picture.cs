@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Pnp;
 
 /// <summary>
@@ -35,6 +37,25 @@ public sealed partial record Picture
         Alpha = alpha;
     }
 
+    /// <summary>Complex values, such as k-space for <see cref="Mri"/>, in any units.</summary>
+    /// <param name="coils">The number of coils.</param>
+    /// <param name="height">The number of rows.</param>
+    /// <param name="width">The number of columns.</param>
+    /// <param name="values">Coil × height × width values. They are copied.</param>
+    /// <exception cref="InputException">The sizes do not fit, or a value is not finite.</exception>
+    public static Picture FromComplex(int coils, int height, int width, ReadOnlySpan<Complex> values)
+    {
+        Limits.CheckCoils(coils, height, width);
+        if (values.Length != (long)coils * height * width)
+        {
+            throw new InputException(
+                $"{values.Length} values are not {coils} × {height} × {width}. Give one for each coil and pixel."
+            );
+        }
+
+        return ComplexPictures.FromParts(coils, height, width, ComplexPictures.Parts(values), NumberType.Float32);
+    }
+
     /// <summary>The number of rows in a plane.</summary>
     public int Height => Raster.Height / Planes;
 
@@ -44,11 +65,25 @@ public sealed partial record Picture
     /// <summary>The number of columns.</summary>
     public int Width => Raster.Width;
 
-    /// <summary>1 for grey, 3 for RGB, or 4 for CMYK with 1 for no ink. Alpha is not counted.</summary>
+    /// <summary>1 for grey, 3 for RGB, or 4 for CMYK with 1 for no ink. Alpha is not counted. A complex picture has a real and an
+    /// imaginary channel for each coil.</summary>
     public int Channels => Raster.Channels;
 
     /// <summary>Plane × height × width × channel values, nominally in 0–1 and never clipped.</summary>
     public ReadOnlyMemory<float> Pixels => Raster.Pixels;
+
+    /// <summary>The value, in the input's units, that is 1 in <see cref="Pixels"/>.</summary>
+    public double White => Levels.White;
+
+    /// <summary>No real picture has two channels, since alpha is kept apart.</summary>
+    internal bool IsComplex
+    {
+        get => field || Channels == Raster.ComplexChannels;
+        init;
+    }
+
+    /// <summary>Whether its levels are those of the image that it encodes, as for k-space or a sinogram.</summary>
+    internal bool HasLevelsOfResult { get; init; }
 
     /// <summary>A stack has its planes one below another.</summary>
     internal Raster Raster { get; init; }
@@ -82,6 +117,8 @@ public sealed partial record Picture
     /// <summary>Whether the file's EXIF or TIFF tags give a camera's make or model.</summary>
     internal bool IsFromCamera { get; init; }
 
+    internal string Describe() => Raster.Describe(IsComplex);
+
     /// <summary>The picture without its EXIF. The pixel size and the headers of instruments stay.</summary>
     internal Picture Stripped() => this with { Metadata = Metadata with { Exif = null, IsStripped = true } };
 
@@ -90,6 +127,7 @@ public sealed partial record Picture
         this with
         {
             Raster = restored,
+            IsComplex = false,
             Alpha = Alpha?.EachPlane(Planes, plane => plane.Enlarged(restored.Width / plane.Width)),
         };
 
@@ -101,7 +139,8 @@ public sealed partial record Picture
     {
         var white = Levels.White;
         var otherWhite = other.Levels.White;
-        if (Levels.Type != other.Levels.Type || white == otherWhite || white == 1 || otherWhite == 1)
+        var isSameKind = Levels.Type == other.Levels.Type || other.HasLevelsOfResult;
+        if (!isSameKind || white == otherWhite || white == 1 || otherWhite == 1)
         {
             return Raster;
         }
@@ -113,10 +152,15 @@ public sealed partial record Picture
     }
 
     /// <summary>
-    /// For a format that has neither CMYK nor premultiplied alpha. A CMYK profile would be wrong for the result.
+    /// For a format that has no complex values, CMYK or premultiplied alpha. A CMYK profile would be wrong for the result.
     /// </summary>
     internal Picture AsPlainColour()
     {
+        if (IsComplex)
+        {
+            return this.AsMagnitude();
+        }
+
         var isCmyk = Channels == Raster.CmykChannels;
         if (!isCmyk && !IsPremultiplied)
         {

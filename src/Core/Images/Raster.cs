@@ -3,6 +3,7 @@ namespace Pnp;
 /// <summary>An image as height × width × channel floats, nominally in 0–1 and never clipped.</summary>
 internal sealed record Raster(int Height, int Width, int Channels, float[] Pixels)
 {
+    public const int ComplexChannels = 2;
     public const int CmykChannels = 4;
 
     public Raster Crop(int top, int left, int height, int width)
@@ -64,11 +65,13 @@ internal sealed record Raster(int Height, int Width, int Channels, float[] Pixel
             .Range(0, Height * Width)
             .All(at => Pixels[3 * at] == Pixels[(3 * at) + 1] && Pixels[3 * at] == Pixels[(3 * at) + 2]);
 
-    public string Describe()
+    public string Describe(bool isComplex = false)
     {
         var kind = Channels switch
         {
             1 => "grey",
+            ComplexChannels => "complex",
+            _ when isComplex => $"complex with {Channels / 2} coils",
             CmykChannels => "CMYK",
             _ => "colour",
         };

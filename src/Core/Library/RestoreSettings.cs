@@ -77,9 +77,10 @@ public sealed record RestoreSettings
 
     internal Mask? ReadMask() => (Mask ?? Holes)?.ReadMask(marksHoles: Holes is not null);
 
-    /// <summary>One data term of each kind, in the order of their registration.</summary>
+    /// <summary>The user's own data terms, and then one of each kind, in the order of their registration.</summary>
     internal IReadOnlyList<DataTerm> AllDataTerms() =>
         [
+            .. DataTerms.Where(PartKinds.IsUsersOwn),
             .. PartKinds.DataTerms.Select(kind =>
                 DataTerms.FirstOrDefault(kind.Record.IsInstanceOfType) ?? kind.Automatic
             ),

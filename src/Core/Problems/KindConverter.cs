@@ -22,7 +22,10 @@ internal sealed class KindConverter<TPart> : JsonConverter<TPart>
 
     public override void Write(Utf8JsonWriter writer, TPart value, JsonSerializerOptions options)
     {
-        var kind = PartKinds.All.Single(kind => kind.Record == value.GetType());
+        var kind = PartKinds.All.SingleOrDefault(kind => kind.Record == value.GetType())
+            ?? throw new InputException(
+                $"{value.GetType().Name} is code of your own, which a cluster does not have. Run it with Restorer."
+            );
         writer.WriteStartObject();
         writer.WriteString(PartKinds.Property, kind.Name);
         foreach (var property in JsonSerializer.SerializeToElement(value, kind.Record, Json.Options).EnumerateObject())

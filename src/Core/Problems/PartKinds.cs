@@ -10,12 +10,14 @@ internal static class PartKinds
     public const string Property = "kind";
 
     /// <summary>The first is the default.</summary>
-    public static IReadOnlyList<OperatorKind> Operators { get; } = [Blur.Kind];
+    public static IReadOnlyList<OperatorKind> Operators { get; } = [Blur.Kind, Mri.Kind, Ct.Kind];
 
     /// <summary>Where several would apply to a picture by themselves, the first does.</summary>
     public static IReadOnlyList<DataTermKind> DataTerms { get; } = [Camera.Kind, Photons.Kind];
 
     public static IEnumerable<PartKind> All => [.. Operators, BlindBlur.Kind, .. DataTerms];
+
+    public static bool IsUsersOwn(object part) => !All.Any(kind => kind.Record == part.GetType());
 }
 
 /// <param name="Name">In flags and in stored state, so it never changes.</param>
@@ -35,6 +37,10 @@ internal sealed record DataTermKind(string Name, DataTerm Automatic, IReadOnlyLi
 
 internal sealed record NamedKernel(string Name, Kernel Kernel);
 
+internal sealed record NamedPicture(string Name, Picture Picture);
+
+internal sealed record NamedNumbers(string Name, double[] Values);
+
 /// <summary>An operator's options as the user gave them, and readers for the files that they name.</summary>
 internal interface IOperatorOptions
 {
@@ -44,4 +50,8 @@ internal interface IOperatorOptions
     string? Text(OptionName option);
 
     IReadOnlyList<NamedKernel> Kernels(string spec, Detection cleanup);
+
+    NamedPicture Picture(string file);
+
+    NamedNumbers Numbers(string file);
 }

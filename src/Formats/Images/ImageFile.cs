@@ -42,6 +42,7 @@ internal static class ImageFile
     public const string Names = "PNG, JPEG, TIFF, BMP, WebP, FITS or .npy";
 
     private static readonly IImageCodec Arrays = new ArrayImage();
+    private static readonly IImageCodec ComplexArrays = new ComplexArray();
     private static readonly IImageCodec Tiffs = new TiffImage();
     private static readonly IImageCodec Fits = new FitsImage();
     private static readonly IImageCodec CmykJpegs = new CmykJpeg();
@@ -99,8 +100,10 @@ internal static class ImageFile
     public static byte[] Write(Picture picture, ImageFormat format)
     {
         CheckHolds(format, picture.Planes);
+        picture = format == ImageFormat.Npy ? picture : picture.AsMagnitude();
         var codec = format switch
         {
+            ImageFormat.Npy when picture.IsComplex => ComplexArrays,
             ImageFormat.Fits => Fits,
             ImageFormat.Npy => Arrays,
             ImageFormat.Tiff => Tiffs,
@@ -152,7 +155,7 @@ internal static class ImageFile
         new($"The file is a stack of images ({what}). Save the one to restore alone, or all as files in a folder.");
 
     private static IImageCodec? CodecFor(byte[] file) =>
-        Array.Find([Arrays, Tiffs, Fits, CmykJpegs, Photographs], codec => codec.Identify(file) is not null);
+        Array.Find([ComplexArrays, Arrays, Tiffs, Fits, CmykJpegs, Photographs], codec => codec.Identify(file) is not null);
 
     private static T Decode<T>(byte[] file, Func<IImageCodec, T> read, long pixels = 0)
     {

@@ -8,13 +8,8 @@ internal static partial class TextKernel
 {
     public static Kernel Read(string text)
     {
-        var lines = Lines(text).Take(2 * Limits.KernelSide).ToList();
-        var separator = Separator([.. lines.Select(line => line.Text).Where(line => !TitleWord().IsMatch(line))]);
-        var rows = KernelTable.Weights([
-            .. lines
-                .Select(line => new TableRow(line.Number, Cells(line.Text, separator)))
-                .Where(row => row.Cells.Count > 0),
-        ]);
+        var (cells, separator) = Split(text, 2 * Limits.KernelSide);
+        var rows = KernelTable.Weights(cells);
         if (rows.Count == 0)
         {
             throw new InputException(
@@ -45,6 +40,15 @@ internal static partial class TextKernel
 
         double[] weights = [.. rows.SelectMany(row => row.Cells.Select(cell => Weight(cell, row.Number)))];
         return Kernel.Normalised(rows.Count, width, weights);
+    }
+
+    /// <summary>The cells of each line that has any, titles included, and the mark between them.</summary>
+    public static (List<TableRow> Rows, char Separator) Split(string text, int mostLines)
+    {
+        var lines = Lines(text).Take(mostLines).ToList();
+        var separator = Separator([.. lines.Select(line => line.Text).Where(line => !TitleWord().IsMatch(line))]);
+        var rows = lines.Select(line => new TableRow(line.Number, Cells(line.Text, separator)));
+        return ([.. rows.Where(row => row.Cells.Count > 0)], separator);
     }
 
     private static double Weight(string cell, int line) =>

@@ -15,26 +15,26 @@ internal sealed class OperatorList(Func<string, Yaml?> entryOf, InputSet inputs,
     /// <summary>What an operator that is not given is assumed for.</summary>
     public int Scale { get; init; } = 1;
 
-    public OperatorKind Kind(Yaml root)
+    public IReadOnlyList<OperatorKind> Kinds(Yaml root)
     {
         var entry = entryOf(RestoreOptions.Operator.Key);
-        var name = entry?.Text();
+        var named = entry?.Items().Select(item => item.Read(OperatorOptions.KindOf));
+        List<OperatorKind> kinds = [.. named?.Distinct() ?? [OperatorOptions.KindOf(null)]];
         return (entry ?? root).Blame(() =>
-            OperatorOptions.KindOf(name, option => entryOf(option.SweepKey) is not null)
-        );
+        {
+            OperatorOptions.CheckBelong(kinds, option => entryOf(option.SweepKey) is not null);
+            return kinds;
+        });
     }
 
-    public List<NamedOperator> Read(Yaml root)
-    {
-        var kind = Kind(root);
-        return Combine(kind, Axes(kind), root);
-    }
+    public List<NamedOperator> Read(Yaml root) =>
+        [.. Kinds(root).SelectMany(kind => Combine(kind, Axes(kind), root)).DistinctBy(named => named.Name)];
 
     /// <summary>Each image's own operators in turn, or null unless some option's files are matched by name.</summary>
     public List<NamedOperator>? ReadForEach(IReadOnlyList<FoundImage> images, Pairing? pairing, Yaml root)
     {
-        var kind = Kind(root);
-        var axes = Axes(kind).ConvertAll(values => WithNamesakes(values, pairing == Pairing.Name));
+        var kinds = Kinds(root);
+        var axes = kinds.SelectMany(Axes).Select(values => WithNamesakes(values, pairing == Pairing.Name)).ToList();
         if (axes.SelectMany(values => values).FirstOrDefault(value => value.Files is not null) is not { } matched)
         {
             return pairing == Pairing.Name
@@ -50,6 +50,11 @@ internal sealed class OperatorList(Func<string, Yaml?> entryOf, InputSet inputs,
         if (pairing is not (null or Pairing.Name))
         {
             throw entryOf("pairing")!.Error($"The files in {matched.Text} are matched by name. Remove this key.");
+        }
+
+        if (kinds is not [var kind])
+        {
+            throw matched.Item.Error("Files that are matched by name go with one 'operator'. Split the sweep.");
         }
 
         List<NamedOperator> all = [];
@@ -126,7 +131,7 @@ internal sealed class OperatorList(Func<string, Yaml?> entryOf, InputSet inputs,
             combinations = [.. combinations.SelectMany(chosen => values.Select(value => (Value[])[.. chosen, value]))];
         }
 
-        return [.. combinations.SelectMany(values => Read(kind, values, root)).DistinctBy(named => named.Name)];
+        return [.. combinations.SelectMany(values => Read(kind, values, root))];
     }
 
     private static List<Value> Values(OptionName option, Yaml list)

@@ -157,7 +157,7 @@ internal sealed class SweepFile
         var pairing = Entry("pairing")?.Read(text => UserText.Choice<Pairing>(text));
         var assumedScale = IsObserved && scales is [var only] ? only : 1;
         var list = new OperatorList(Entry, inputs, crop) { IsObserved = IsObserved, Scale = assumedScale };
-        if (scales.Max() != assumedScale && list.Kind(root) == Blur.Kind)
+        if (scales.Max() != assumedScale && list.Kinds(root).Contains(Blur.Kind))
         {
             // The blur that a restoration assumes depends on the scale, and a sweep's kernels cannot.
             Required("kernels", "gaussian:1.6");
@@ -165,9 +165,17 @@ internal sealed class SweepFile
 
         var own = list.ReadForEach(images, pairing, root);
         var operators = own ?? list.Read(root);
-        (Entry("scale") ?? root).Blame(() =>
-            operators.ConvertAll(named => named.Operator.At(scales.Max(), Boundary.Circular))
-        );
+        var dataTerms = Recording.Read(Entry).SelectMany(recording => recording.DataTerms).ToList();
+        foreach (var (_, imaging) in operators.DistinctBy(named => named.Operator.GetType()))
+        {
+            (Entry("scale") ?? root).Blame(() => imaging.At(scales.Max(), Boundary.Circular));
+            root.Blame(() =>
+            {
+                imaging.CheckTakes(dataTerms, hasMask: (Entry("mask") ?? Entry("holes")) is not null);
+                return imaging;
+            });
+        }
+
         return (operators, own is null ? pairing ?? Pairing.All : Pairing.Name);
     }
 

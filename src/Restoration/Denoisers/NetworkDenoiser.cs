@@ -80,7 +80,7 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
         {
             return (network.Channels, image.size(1)) switch
             {
-                (1, _) => StepEachChannel(image, noise, halo),
+                (1, _) or (_, Raster.ComplexChannels) => StepEachChannel(image, noise, halo),
                 (_, Raster.CmykChannels) => StepCmyk(image, noise, halo),
                 _ => StepGrey(image, noise, halo),
             };
@@ -96,7 +96,7 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
         return (gradient, residual.SquaredNorm());
     }
 
-    /// <summary>A grey network takes a colour image as a batch of three.</summary>
+    /// <summary>A grey network takes a colour image as a batch of three, and any takes a complex one as two grey ones.</summary>
     private (Tensor, Tensor) StepEachChannel(Tensor image, double noise, Margins halo)
     {
         var (step, squares) = Step(image.transpose(0, 1), noise, halo);

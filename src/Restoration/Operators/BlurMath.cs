@@ -46,6 +46,13 @@ internal sealed class BlurMath(Blur blur) : OperatorMath
         return new((int)height, (int)width, input.Channels);
     }
 
+    public override TrainingPatch ForTraining(int largestSide)
+    {
+        var wanted = Patches.LargestSide + Math.Max(blur.Kernel.Height, blur.Kernel.Width);
+        var side = Math.Min(largestSide, wanted);
+        return new(blur, side, side);
+    }
+
     public override Imaging Load(Measurement measurement, Device device) => new BlurImaging(blur, measurement, device);
 
     public override Exposure Expose(Raster clean)

@@ -58,6 +58,10 @@ internal abstract class Imaging : TensorOwner
     /// <param name="ignored">See <see cref="DataFit.Ignored"/>.</param>
     public virtual Preconditioner Preconditioner(double shift, Tensor? ignored) => new(Operator, shift);
 
+    /// <summary>The fit with what else is known of the scene, for a method that takes any data term.</summary>
+    /// <param name="priorWeight">ρ, against which a penalty is weighed.</param>
+    public virtual DataFit Constrained(DataFit fit, double priorWeight) => fit;
+
     /// <summary>The picture that an unknown stands for. It may be a view.</summary>
     public abstract Tensor Result(Tensor unknown);
 }

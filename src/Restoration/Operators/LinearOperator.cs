@@ -16,7 +16,7 @@ internal abstract class LinearOperator : TensorOwner
     public virtual DataFit FitTo(Tensor observed) => new(this, observed);
 
     /// <summary>argmin_x ‖x − v‖²/2 + weight · ‖Ax − y‖²/2, as v + weight · Aᵀ(I + weight · AAᵀ)⁻¹(y − Av).</summary>
-    public Tensor Prox(Tensor v, Tensor y, double weight) =>
+    public virtual Tensor Prox(Tensor v, Tensor y, double weight) =>
         v.add(Adjoint(SolveShifted(y - Forward(v), weight)), weight);
 
     /// <summary>(AᵀA + shift)⁻¹ g, by Woodbury's identity.</summary>

@@ -3,7 +3,6 @@ namespace Pnp.Restoration;
 /// <summary>An operator of whose output only a part is observed. That breaks its Fourier structure, so its prox takes conjugate gradients.</summary>
 internal abstract class PartlyObserved : LinearOperator
 {
-    private const int MaxConjugateGradientSteps = 200;
     private const double SquaredTolerance = 1e-11;
 
     protected PartlyObserved(LinearOperator whole) => Whole = Own(whole);
@@ -13,25 +12,6 @@ internal abstract class PartlyObserved : LinearOperator
 
     public LinearOperator Whole { get; }
 
-    protected override Tensor SolveShifted(Tensor r, double weight)
-    {
-        var solution = zeros_like(r);
-        var residual = r.clone();
-        var direction = r.clone();
-        var size = residual.SquaredNorm().Value();
-        var target = size * SquaredTolerance;
-        for (var step = 0; step < MaxConjugateGradientSteps && size > target; step++)
-        {
-            using var scope = NewDisposeScope();
-            var product = direction.add(Forward(Adjoint(direction)), weight);
-            var length = size / direction.Dot(product).Value();
-            solution.add_(direction, length);
-            residual.add_(product, -length);
-            var previous = size;
-            size = residual.SquaredNorm().Value();
-            direction.mul_(size / previous).add_(residual);
-        }
-
-        return solution;
-    }
+    protected override Tensor SolveShifted(Tensor r, double weight) =>
+        ConjugateGradients.Solve(direction => direction.add(Forward(Adjoint(direction)), weight), r, SquaredTolerance);
 }

@@ -17,6 +17,11 @@ internal abstract class Defaults
         setting = setting with { Noise = Math.Max(setting.Noise, LeastNoise) };
         return options.Method switch
         {
+            Method.GsLbfgs when setting.IndirectNoiseGain is { } gain => GsLbfgsDefaults.Resolve(
+                options,
+                IndirectDefaults.Prior(setting.Noise, gain),
+                setting
+            ),
             Method.GsLbfgs => GsLbfgsDefaults.Resolve(options, FinalPrior(setting), setting),
             Method.Dpir => WithStrength(ForDpir(options, setting), options.Strength),
             _ => WithStrength(ForSplitting(options, setting), options.Strength),
@@ -56,8 +61,9 @@ internal abstract class Defaults
         var alpha = options.Alpha ?? Alpha(options, setting);
         var lambda = options.Lambda ?? Lambda(options, setting, alpha);
         var gamma = options.Gamma ?? 1;
+        var least = setting.IndirectNoiseGain is null ? 0 : IndirectDefaults.LeastSplittingStrength;
         var denoiserNoise = ChosenDenoiserNoise(options, setting)
-            ?? DenoiserNoise(options.Method, setting, lambda, gamma);
+            ?? Math.Max(least, DenoiserNoise(options.Method, setting, lambda, gamma));
         var parameters = Complete(
             options,
             alpha,
@@ -79,7 +85,7 @@ internal abstract class Defaults
             options.Alpha ?? 1,
             options.Lambda ?? Dpir.PaperLambda,
             ChosenDenoiserNoise(options, setting) ?? setting.Noise,
-            options.Schedule ?? (setting.Scale > 1 ? Dpir.SuperResolutionIterations : Dpir.DeblurringIterations)
+            options.Schedule ?? (setting.Scale > 1 || setting.IndirectNoiseGain is not null ? Dpir.SuperResolutionIterations : Dpir.DeblurringIterations)
         );
 
     private SolverParameters Complete(

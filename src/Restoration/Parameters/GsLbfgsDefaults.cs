@@ -67,6 +67,11 @@ internal static class GsLbfgsDefaults
             return [Last(1)];
         }
 
+        if (setting.IndirectNoiseGain is not null)
+        {
+            return IndirectDefaults.Stages(prior);
+        }
+
         if (setting.StartsGently)
         {
             return [.. GentleStart(prior), Last(GentleLastIterations)];

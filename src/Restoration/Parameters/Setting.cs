@@ -19,6 +19,11 @@ internal sealed record Setting(
     /// <summary>Whether the data term is so far from least squares that an inverse filter would ring.</summary>
     public bool StartsGently { get; init; }
 
+    /// <summary>
+    /// Only for a measurement that is no picture: the noise in its plain reconstruction, as a multiple of its own.
+    /// </summary>
+    public double? IndirectNoiseGain { get; init; }
+
     public PriorShares Shares { get; init; } = new(1, 1);
 
     /// <summary>Whether the user has chosen the start.</summary>

@@ -23,6 +23,12 @@ internal sealed record Prepared(Problem Problem)
             return new(problem);
         }
 
+        if (!problem.Operator.RecordsPicture)
+        {
+            var linear = stored is null ? IndirectRange.Choose(problem, asked) : stored.Stretch;
+            return linear is null ? new(problem) : new Prepared(problem).Stretched(linear, asked.Range is not null);
+        }
+
         var prepared = new Prepared(problem).WithMaskChecked().WithoutHiddenColour();
         var noise = NoiseEstimate.Of(prepared.Measurement.Values, prepared.Measurement.Mask) / 255;
         var takesOutliers = asked.Outliers == Detection.Auto;

@@ -12,5 +12,10 @@ internal static class Mathematics<TMath>
         .Where(constructor => constructor.GetParameters().Length == 1)
         .ToDictionary(constructor => constructor.GetParameters()[0].ParameterType);
 
-    public static TMath Of(object record) => (TMath)Constructors[record.GetType()].Invoke([record]);
+    public static TMath Of(object record)
+    {
+        // A user's own part derives from a record of ours.
+        var constructor = Constructors.First(pair => pair.Key.IsInstanceOfType(record)).Value;
+        return (TMath)constructor.Invoke(BindingFlags.DoNotWrapExceptions, null, [record], null);
+    }
 }

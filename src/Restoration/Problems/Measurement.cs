@@ -6,6 +6,13 @@ internal sealed record Measurement(Raster Values)
     /// <summary>One channel of the same size: 1 where a pixel is observed, and 0 where it is to be filled in.</summary>
     public Raster? Mask { get; init; }
 
+    /// <summary>See <see cref="ComplexPictures"/>.</summary>
+    public bool IsComplex
+    {
+        get => field || Values.Channels == Raster.ComplexChannels;
+        init;
+    }
+
     /// <summary>What lossy compression has left, below which an estimate of the noise must not go.</summary>
     public double CompressionNoise { get; init; }
 
@@ -39,6 +46,7 @@ internal sealed record Measurement(Raster Values)
             Mask = mask?.Seen.Covering(picture),
             IsMaskSoft = mask is { IsSoft: true },
             Alpha = picture.IsPremultiplied ? null : picture.Alpha,
+            IsComplex = picture.IsComplex,
             Levels = picture.Levels,
             CompressionNoise = picture.CompressionNoise,
             IsPhotograph = picture.IsFromCamera && picture.Levels.Type == NumberType.UInt8,

@@ -42,7 +42,8 @@ internal static class Planner
         }
 
         return problem
-            .DataTerms.OrderByDescending(term => term.IsAskedFor)
+            .DataTerms.Where(term => term.IsAskedFor || problem.Operator.RecordsPicture)
+            .OrderByDescending(term => term.IsAskedFor)
             .Select(term => DataTermMath.Of(term).Resolve(problem, mixesLight))
             .FirstOrDefault(resolved => resolved is not null);
     }

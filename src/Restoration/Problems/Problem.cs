@@ -28,6 +28,14 @@ internal sealed record Problem(
     /// <summary>Refuses images that do not fit each other or the operator. It loads nothing onto a device.</summary>
     public void CheckSizes()
     {
+        if (Measurement.IsComplex && Operator.RecordsPicture)
+        {
+            throw new InputException(
+                "The input is complex. If it is k-space, give the operator mri. Otherwise save np.abs of it."
+            );
+        }
+
+        Operator.CheckTakes(DataTerms, hasMask: Measurement.Mask is not null);
         var expected = OperatorMath.Of(Operator).ResultShape(Measurement);
         CheckSize(Initial, "initial", expected);
         CheckSize(Truth, "truth", expected);
@@ -36,7 +44,9 @@ internal sealed record Problem(
 
     private static void CheckSize(Raster? image, string role, ImageShape expected)
     {
-        if (image is not null && ImageShape.Of(image) != expected)
+        // A magnitude serves for a complex image.
+        var real = expected with { Channels = expected.Channels == Raster.ComplexChannels ? 1 : expected.Channels };
+        if (image is not null && ImageShape.Of(image) != expected && ImageShape.Of(image) != real)
         {
             throw new InputException(
                 $"The {role} image is {image.Describe()}, and the result will be {expected.Describe()}. "

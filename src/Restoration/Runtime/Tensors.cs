@@ -72,6 +72,10 @@ internal static class Tensors
 
     public static Tensor SquaredNorm(this Tensor a) => a.Dot(a);
 
+    /// <summary>The size of a complex image's values. Any other image stays as it is.</summary>
+    public static Tensor Magnitude(this Tensor image) =>
+        image.size(1) == Raster.ComplexChannels ? image.square().sum([1], keepdim: true).sqrt() : image;
+
     /// <summary>Reads a scalar, which waits for the device.</summary>
     public static double Value(this Tensor scalar) => scalar.ToDouble();
 

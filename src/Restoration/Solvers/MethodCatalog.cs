@@ -136,7 +136,8 @@ internal static class MethodCatalog
     private static void CheckDataTerms(MethodInfo info, string name, IReadOnlyList<DataTerm> dataTerms)
     {
         var asked = dataTerms.Where(term => term.IsAskedFor).ToList();
-        var words = string.Join(" with ", SettingRules.Describe(new() { DataTerms = asked }));
+        var ownNames = asked.Where(PartKinds.IsUsersOwn).Select(term => term.GetType().Name);
+        var words = string.Join(" with ", ownNames.Concat(SettingRules.Describe(new() { DataTerms = asked })));
         if (asked.Count > 1)
         {
             throw new InputException($"A solve has one data term, so it cannot have {words}. Leave one out.");

@@ -43,8 +43,10 @@ internal sealed class Solver : TensorOwner
                 ?? Planner.Resolve(prepared, imaging, options, model, start.numel() * start.ElementSize);
             dataTerm = DataTermMath.Of(Plan.DataTerm);
             var fit = dataTerm.Fit(imaging.Operator, imaging.Data, Plan.Noise);
+            var method = MethodCatalog.Describe(Parameters.Method);
+            fit = method.TakesAnyDataTerm ? imaging.Constrained(fit, 1 / Parameters.Lambda) : fit;
             objective = Own(new Objective(imaging.Operator, imaging.Data, denoiser, Parameters, fit));
-            truth = problem.Truth is null ? null : Keep(problem.Truth.ToTensor(device));
+            truth = problem.Truth is null ? null : Keep(problem.Truth.ToTensor(device).Magnitude());
             scoring = problem.Scoring;
             startSize = SizeOf(start);
             var input = new MethodInput(objective, Parameters, start, model.HasExactProx)
@@ -53,7 +55,7 @@ internal sealed class Solver : TensorOwner
                 IsStartChosen = problem.Initial is not null,
                 Noise = Math.Max(dataTerm.NoiseOfUnknown(Plan.Noise), Defaults.LeastNoise),
             };
-            iteration = Own(MethodCatalog.Describe(Parameters.Method).Start(input));
+            iteration = Own(method.Start(input));
             if (saved is not null)
             {
                 Resume(saved);
@@ -130,7 +132,7 @@ internal sealed class Solver : TensorOwner
             Seconds,
             guarantees.StepCondition,
             guarantees.Monotone,
-            isScored ? Alignment.Score(Result(), OnInputScale(imaging.Input()), truth!, scoring) : null,
+            isScored ? Alignment.Score(Result().Magnitude(), OnInputScale(imaging.Input()).Magnitude(), truth!, scoring) : null,
             [.. guarantees.Warnings, .. Plan.Warnings, .. Plausibility.Doubts(scene, imaging.Input())]
         )
         {
@@ -197,7 +199,7 @@ internal sealed class Solver : TensorOwner
         // On a GPU the score is queued behind the step, and both are read with one wait. On a CPU the step is done by now.
         var isDone = change.device_type == DeviceType.CPU;
         var untilScoring = clock.Elapsed;
-        var read = truth is null ? [change.Value()] : Tensors.Values(change, (Result() - truth).SquaredNorm());
+        var read = truth is null ? [change.Value()] : Tensors.Values(change, (Result().Magnitude() - truth).SquaredNorm());
         var seconds = Seconds + (isDone ? untilScoring : clock.Elapsed).TotalSeconds;
         var residual = read[0] / startSize;
         double? psnr = truth is null ? null : Quality.Psnr(read[1] / truth.numel());

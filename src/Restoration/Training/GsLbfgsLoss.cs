@@ -22,6 +22,11 @@ internal sealed class GsLbfgsLoss(Network tracked, Network frozen, Device device
         var truth = problem.Truth!.ToTensor(device);
         using var solver = CreateSolver(problem, isLong: random.Uniform() < LongSolveShare);
         var method = (GsLbfgs)solver.Iteration;
+        if (method.Point.size(1) == Raster.ComplexChannels)
+        {
+            truth = cat([truth, zeros_like(truth)], 1);
+        }
+
         var stages = solver.Parameters.Stages!;
 
         // The first step's input is made within that step, so it cannot be watched.

@@ -82,11 +82,14 @@ internal sealed class Losses(Network tracked, Network frozen, Patches patches, S
         return u;
     }
 
-    /// <summary>∇g, with a grey patch treated as <see cref="NetworkDenoiser"/> treats it.</summary>
+    /// <summary>∇g, with a grey or complex patch treated as <see cref="NetworkDenoiser"/> treats it.</summary>
     public static Tensor Gradient(Network network, Tensor image, Tensor strength) =>
-        image.size(1) == 1
-            ? network.Gradient(image.expand(-1, 3, -1, -1), strength * Math.Sqrt(3)).Gradient.mean([1], keepdim: true)
-            : network.Gradient(image, strength).Gradient;
+        image.size(1) switch
+        {
+            1 => network.Gradient(image.expand(-1, 3, -1, -1), strength * Math.Sqrt(3)).Gradient.mean([1], keepdim: true),
+            Raster.ComplexChannels => Gradient(network, image.transpose(0, 1), strength).transpose(0, 1),
+            _ => network.Gradient(image, strength).Gradient,
+        };
 
     /// <summary>The factor that makes a direction short enough for a finite difference.</summary>
     private static Tensor Shortening(Tensor direction, Tensor strength) =>

@@ -26,6 +26,19 @@ internal sealed class Patches(IReadOnlyList<Raster> images, Device device)
     public static Tensor PerPatch(double[] values, Device device) =>
         tensor(values).to(float32, device).view(-1, 1, 1, 1);
 
+    /// <summary>One patch with its image's own channels. It is turned only in ways that keep its shape.</summary>
+    public Raster DrawAsStored(SeededRandom random, int height, int width)
+    {
+        using var scope = NewDisposeScope();
+        var image = images[random.Below(images.Count)];
+        var top = random.Below(image.Height - height + 1);
+        var left = random.Below(image.Width - width + 1);
+        var patch = image.Crop(top, left, height, width).ToTensor(CPU);
+        var turns = height == width ? random.Below(4) : 2 * random.Below(2);
+        patch = patch.rot90(turns, (2, 3));
+        return (random.Below(2) == 0 ? patch : patch.flip(2)).ToRaster();
+    }
+
     public Tensor Draw(SeededRandom random, int count, int side) =>
         cat([
                 .. Enumerable

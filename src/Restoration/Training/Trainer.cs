@@ -18,13 +18,15 @@ internal sealed class Trainer : TensorOwner
     private readonly TrainingPlan plan;
     private readonly Device device;
     private readonly Patches patches;
+    private readonly Specialty? specialty;
     private readonly List<Raster> heldOut;
     private readonly Dictionary<string, Tensor> weights;
     private readonly Dictionary<string, Tensor> averages;
     private readonly Muon optimiser;
 
     /// <param name="start">Weights to go on from, in place of random ones.</param>
-    public Trainer(TrainingPlan plan, IReadOnlyList<Raster> images, Device device, ModelWeights? start = null)
+    /// <param name="specialty">Null for the curriculum.</param>
+    public Trainer(TrainingPlan plan, IReadOnlyList<Raster> images, Device device, ModelWeights? start = null, Specialty? specialty = null)
     {
         if (images.Count < 2)
         {
@@ -40,7 +42,13 @@ internal sealed class Trainer : TensorOwner
             );
         }
 
+        foreach (var image in images)
+        {
+            specialty?.Check(image);
+        }
+
         this.plan = plan;
+        this.specialty = specialty;
         this.device = device;
         var count = Math.Clamp(images.Count / 10, 1, HeldOut);
         heldOut = [.. images.TakeLast(count)];
@@ -84,7 +92,7 @@ internal sealed class Trainer : TensorOwner
             tensors,
             TrainingPlan.Defaults
         );
-        var psnr = Validation.Psnr(model, plan.Method, heldOut, device);
+        var psnr = Validation.Psnr(model, plan.Method, heldOut, device, specialty);
         // Denoising improves to its end, while what the solver makes of such weights is a matter of luck.
         if (psnr <= Best && Step > plan.DenoisingSteps)
         {
@@ -166,8 +174,8 @@ internal sealed class Trainer : TensorOwner
         var losses = new Losses(tracked, frozen, patches, random);
         if (plan.Method == Method.GsLbfgs)
         {
-            var clean = patches.Draw(random, 1, Patches.LargestSide).ToRaster();
-            var problem = Curriculum.Draw(clean, random);
+            var problem = specialty?.Draw(patches, random)
+                ?? Curriculum.Draw(patches.Draw(random, 1, Patches.LargestSide).ToRaster(), random);
             var loss = new GsLbfgsLoss(tracked, frozen, device).Of(problem, withStart: half == 0, random);
 
             // Weights that make the solver diverge must first learn to denoise.

@@ -8,13 +8,17 @@ internal static class Validation
 
     private static readonly double[] NoiseLevels = [2.55, 7.65, 12.75];
 
-    public static double Psnr(ModelWeights weights, Method method, IReadOnlyList<Raster> images, Device device)
+    public static double Psnr(ModelWeights weights, Method method, IReadOnlyList<Raster> images, Device device, Specialty? specialty = null)
     {
         var model = Model.From(weights);
         using var denoiser = model.Load(device);
         var options = new SolverOptions { Method = method };
         var problems = images.Select(LikeThePaper);
-        if (method == Method.GsLbfgs)
+        if (specialty is not null)
+        {
+            problems = images.SelectMany(specialty.Examples);
+        }
+        else if (method == Method.GsLbfgs)
         {
             problems = problems.Concat(images.Select(FromCurriculum));
         }

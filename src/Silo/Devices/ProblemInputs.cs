@@ -49,7 +49,7 @@ internal sealed record ProblemInputs(
             return new(StackProblem.Sharing([.. planes]));
         }
 
-        picture = picture.Under(mask?.Seen);
+        picture = OperatorMath.Of(imaging).Levelled(picture.Under(mask?.Seen));
         var initial = Optional(Spec.Initial, Initial, "The initial image")?.OnScaleOf(picture);
         var truth = Optional(Spec.Truth, Truth, "The truth image")?.OnScaleOf(picture);
         var problem = new Problem(Measurement.Of(picture, mask), imaging, Spec.Noise, initial, truth)
@@ -80,7 +80,8 @@ internal sealed record ProblemInputs(
 
     private Problem Simulate(Picture picture, ImagingOperator imaging, Simulation simulation, Raster? mask)
     {
-        var image = picture.Raster;
+        // Coils would pass for colours.
+        var image = picture.Channels == Raster.ComplexChannels ? picture.Raster : picture.AsMagnitude().Raster;
         var clean = simulation.Crop is { } side ? image.CentreCrop(side) : image;
 
         // Seeded by the pixels and not by the file, so that renaming or re-saving an image keeps its noise.

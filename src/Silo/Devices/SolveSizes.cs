@@ -63,6 +63,7 @@ internal sealed class SolveSizes(Func<string, string?, Task<byte[]>> read)
         var others = new[] { spec.Initial, spec.Truth }.Count(hash => hash is not null);
         var decoded = file.Values + (others * unknown.Values);
         var need = MemoryEstimate.Of(unknown, decoded, spec.Options, spec.DataTerms ?? [], model);
+        need = need with { Device = need.Device + (sizeof(float) * math.WorkingValues(unknown)) };
         if (stack.Planes == 1)
         {
             return need;

@@ -25,10 +25,12 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
     {
         var definition = await Definition(id);
         var variant = definition.Variants[0];
+        var fields = await FieldsOf(definition.Kernels[0].Hash);
         List<SettingResource> settings =
         [
-            .. FilesOf(definition)
+            .. FilesOf(definition, fields)
                 .Select(file => new SettingResource(file.Key, $"{ReferencePrefix}{id}/{file.Key}", file.Name)),
+            .. fields?.Where(field => field.Text is not null).Select(field => new SettingResource(field.Option.Key, field.Text!)) ?? [],
         ];
         if (IsFormula(definition.Kernels[0]))
         {
@@ -66,7 +68,9 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
     {
         if (reference.Split('/') is [_, var id, var key])
         {
-            if (FilesOf(await Definition(id)).Find(file => file.Key == key) is { } found)
+            var definition = await Definition(id);
+            var fields = await FieldsOf(definition.Kernels[0].Hash);
+            if (FilesOf(definition, fields).Find(file => file.Key == key) is { } found)
             {
                 return found;
             }
@@ -81,9 +85,15 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
     {
         var file = await Find(reference);
         var content = await files.Read(file.Hash);
-        if (file.Key != Blur.KernelOption.Key || ImagingOperator.FromBlob(content) is not Blur { Kernel: var kernel })
+        if (RestoreOptions.OfOperators.All(option => option.Key != file.Key))
         {
             return content;
+        }
+
+        var imaging = ImagingOperator.FromBlob(content);
+        if (imaging is not Blur { Kernel: var kernel })
+        {
+            return OperatorFields.Of(imaging)?.Find(field => field.Option.Key == file.Key)?.File?.Invoke() ?? content;
         }
 
         // A job keeps a kernel's weights and not its file.
@@ -96,7 +106,7 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
         return Encoding.UTF8.GetBytes(string.Join('\n', rows));
     }
 
-    private static List<EarlierFile> FilesOf(SweepDefinition definition)
+    private static List<EarlierFile> FilesOf(SweepDefinition definition, List<OperatorField>? fields)
     {
         List<EarlierFile> found = [];
         void Add(OptionName field, string name, string? hash)
@@ -110,7 +120,12 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
         var image = definition.Images[0];
         Add(RestorationRoutes.Image, image.Name, image.Hash);
         var kernel = definition.Kernels[0];
-        if (!IsFormula(kernel) && !IsAssumed(kernel, definition.Scales[0]))
+        foreach (var field in fields?.Where(field => field.File is not null) ?? [])
+        {
+            Add(field.Option, field.Option.Key, kernel.Hash);
+        }
+
+        if (fields is null && !IsFormula(kernel) && !IsAssumed(kernel, definition.Scales[0]))
         {
             Add(Blur.KernelOption, kernel.Name, kernel.Hash);
         }
@@ -151,6 +166,9 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
 
     private static bool Holds(SweepKernel stored, Kernel kernel) =>
         ContentHash.Of(new Blur(kernel).ToBlob()) == stored.Hash;
+
+    private async Task<List<OperatorField>?> FieldsOf(string operatorHash) =>
+        OperatorFields.Of(ImagingOperator.FromBlob(await files.Read(operatorHash)));
 
     private async Task<SweepDefinition> Definition(string id) =>
         await jobs.Definition((await jobs.FindRestoration(id)).Job);
