@@ -78,7 +78,10 @@ internal sealed partial record Npy(
         }
 
         var bigEndian = descriptor.Groups[1].Value == ">";
-        return new(shape, type, bigEndian, ColumnMajorPattern().IsMatch(header), data[..(int)size]) { IsComplex = isComplex };
+        return new(shape, type, bigEndian, ColumnMajorPattern().IsMatch(header), data[..(int)size])
+        {
+            IsComplex = isComplex,
+        };
     }
 
     public static byte[] Write(Raster image) =>

@@ -10,7 +10,9 @@ internal sealed class OperatorOptions(Func<OptionName, string?> textOf, int scal
 
     /// <summary>The kind of this name, or the default.</summary>
     public static OperatorKind KindOf(string? name) =>
-        name is null ? PartKinds.Operators[0] : UserText.Choice(name, PartKinds.Operators, kind => kind.Name, "operator");
+        name is null
+            ? PartKinds.Operators[0]
+            : UserText.Choice(name, PartKinds.Operators, kind => kind.Name, "operator");
 
     /// <summary>Refuses the option of a kind that is not among these, as it would have no effect.</summary>
     public static void CheckBelong(IReadOnlyList<OperatorKind> kinds, Func<OptionName, bool> isGiven)

@@ -10,7 +10,7 @@ public sealed class NumberListTests
     [InlineData("0\t1\t2.5\t-90\r\n")]
     [InlineData("# degrees\r\n0\r\n1.0e0\r\n\r\n2.5\r\n-90")]
     [InlineData("angle\n0°\n1°\n2.5°\n-90°\n")]
-    [InlineData("view,angle\n0,0\n1,1\n2,2.5\n3,-90\n")]
+    [InlineData(",angle\n0,0\n1,1\n2,2.5\n3,-90\n")]
     [InlineData("0;1;2,5;-90")]
     public void A_list_is_read_however_it_was_typed(string text)
     {

@@ -14,7 +14,15 @@ public sealed class CustomPartTests : TorchTest
         var echo = new Echo();
         var recorded = Simulator.Simulate(Clean, echo, 2, new(1)).Measurement.Values;
 
-        var restored = Restore(recorded, new() { Operator = echo, Noise = 2, Solver = new() { Method = method } });
+        var restored = Restore(
+            recorded,
+            new()
+            {
+                Operator = echo,
+                Noise = 2,
+                Solver = new() { Method = method },
+            }
+        );
 
         Assert.InRange(Psnr(restored) - Psnr(recorded), 6, 60);
     }
@@ -25,7 +33,12 @@ public sealed class CustomPartTests : TorchTest
         var blur = new Blur(SyntheticKernels.Gaussian(1), 1, Boundary.Circular);
         var problem = Simulator.Simulate(Clean, blur, 2, new(1));
         var spotted = WithValues(problem, (value, at) => at % 37 == 0 ? 1 - value : value).Measurement.Values;
-        var settings = new RestoreSettings { Operator = blur, Noise = 2, Preparation = new() { Outliers = Detection.None } };
+        var settings = new RestoreSettings
+        {
+            Operator = blur,
+            Noise = 2,
+            Preparation = new() { Outliers = Detection.None },
+        };
 
         var robust = Restore(spotted, settings with { DataTerms = [new Charbonnier()] });
 
@@ -36,7 +49,8 @@ public sealed class CustomPartTests : TorchTest
     [Fact]
     public void Mistakes_name_their_remedy()
     {
-        string Refusal(RestoreSettings settings) => Assert.Throws<InputException>(() => Restore(Clean, settings)).Message;
+        string Refusal(RestoreSettings settings) =>
+            Assert.Throws<InputException>(() => Restore(Clean, settings)).Message;
 
         Assert.Contains("not the transpose", Refusal(new() { Operator = new Echo(Back: 3) }));
         Assert.Contains("Return Float32 of 1 × 1 × 40 × 40", Refusal(new() { Operator = new Echo { Width = 9 } }));

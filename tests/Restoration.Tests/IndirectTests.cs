@@ -68,12 +68,19 @@ public sealed class IndirectTests : TorchTest
         var options = new SolverOptions { MaxIterations = 18 };
         using var denoiser = BuiltIn.Load(CPU);
         using var first = new Solver(problem, options, BuiltIn, denoiser, CPU);
-        first.Run(TimeSpan.Zero);
-        first.Run(TimeSpan.Zero);
-        using var resumed = new Solver(problem, options, BuiltIn, denoiser, CPU, [.. first.Save().Select(part => part.Encode())]);
+        first.Run(TimeSpan.Zero, cancellation: TestContext.Current.CancellationToken);
+        first.Run(TimeSpan.Zero, cancellation: TestContext.Current.CancellationToken);
+        using var resumed = new Solver(
+            problem,
+            options,
+            BuiltIn,
+            denoiser,
+            CPU,
+            [.. first.Save().Select(part => part.Encode())]
+        );
 
-        first.Run();
-        resumed.Run();
+        first.Run(cancellation: TestContext.Current.CancellationToken);
+        resumed.Run(cancellation: TestContext.Current.CancellationToken);
 
         Assert.Equal(first.Estimate().Pixels, resumed.Estimate().Pixels);
     }
@@ -82,7 +89,9 @@ public sealed class IndirectTests : TorchTest
     public void Mistakes_in_k_space_get_a_warning()
     {
         var everything = new Mri(Side, Side, [.. Enumerable.Repeat(true, Side * Side)]);
-        var full = Simulator.Simulate(Samples.Photo(Side, Side), everything, 0, new(1)).Measurement.Values.ToTensor(CPU);
+        var full = Simulator
+            .Simulate(Samples.Photo(Side, Side), everything, 0, new(1))
+            .Measurement.Values.ToTensor(CPU);
         var sparse = Recorded("real", Side).Measurement.Values.ToTensor(CPU);
         using var sampling = new FourierSampling(Instruments.Sampling(Side), CPU);
         string Doubt(Tensor values) => Assert.Single(new KSpace(everything, values.ToRaster()).Doubts());
@@ -109,7 +118,10 @@ public sealed class IndirectTests : TorchTest
         Assert.Contains("all black", Refusal(kSpace, new() { Operator = mri with { Sampled = new bool[64] } }));
         Assert.Contains("Transpose", Refusal(sinogram, new() { Operator = Ct.Even(12) }));
         Assert.Contains("Leave scale out", Refusal(sinogram, new() { Operator = Ct.Even(8), Scale = 2 }));
-        Assert.Contains("only with the operator blur", Refusal(sinogram, new() { Operator = Ct.Even(8), DataTerms = [new Photons { AtWhite = 9 }] }));
+        Assert.Contains(
+            "only with the operator blur",
+            Refusal(sinogram, new() { Operator = Ct.Even(8), DataTerms = [new Photons { AtWhite = 9 }] })
+        );
     }
 
     [Fact]

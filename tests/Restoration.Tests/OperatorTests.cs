@@ -4,7 +4,10 @@ namespace Pnp.Restoration.Tests;
 public sealed class OperatorTests : TorchTest
 {
     public static MatrixTheoryData<string, int> Operators =>
-        new(["1 circular", "2 circular", "3 circular", "1 open", "2 open", "3 open", .. Instruments.Names], [0, 1, 2, 3, 4]);
+        new(
+            ["1 circular", "2 circular", "3 circular", "1 open", "2 open", "3 open", .. Instruments.Names],
+            [0, 1, 2, 3, 4]
+        );
 
     [Theory]
     [MemberData(nameof(Operators))]

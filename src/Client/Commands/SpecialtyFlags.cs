@@ -15,7 +15,12 @@ internal sealed class SpecialtyFlags
         option => option,
         FlagOf
     );
-    private readonly Option<int?> scale = Flag.Integer("--scale", "For blur: the factor to enlarge by.", 1, Limits.Scale);
+    private readonly Option<int?> scale = Flag.Integer(
+        "--scale",
+        "For blur: the factor to enlarge by.",
+        1,
+        Limits.Scale
+    );
     private readonly Option<string[]> noise = new("--noise")
     {
         HelpName = "N",
@@ -45,7 +50,11 @@ internal sealed class SpecialtyFlags
             operators.AddRange(named.Select(one => one.Operator.At(factor, Boundary.Open)));
         }
 
-        return new(operators, [.. levels.Select(text => InputException.At("--noise", () => UserText.Noise(text)))], largestSide);
+        return new(
+            operators,
+            [.. levels.Select(text => InputException.At("--noise", () => UserText.Noise(text)))],
+            largestSide
+        );
     }
 
     private static Option FlagOf(OptionName option) =>
@@ -62,12 +71,20 @@ internal sealed class SpecialtyFlags
 
     private List<Dictionary<OptionName, string>> Combinations(ParseResult parsed, OperatorKind chosen)
     {
-        List<Dictionary<OptionName, string>> all = [[]];
+        List<Dictionary<OptionName, string>> all =
+        [
+            [],
+        ];
         foreach (var option in chosen.Options)
         {
             if (Values(parsed, option) is [_, ..] values)
             {
-                all = [.. all.SelectMany(others => values.Select(value => new Dictionary<OptionName, string>(others) { [option] = value }))];
+                all =
+                [
+                    .. all.SelectMany(others =>
+                        values.Select(value => new Dictionary<OptionName, string>(others) { [option] = value })
+                    ),
+                ];
             }
         }
 

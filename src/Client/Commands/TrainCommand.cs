@@ -126,7 +126,9 @@ internal sealed class TrainCommand : Command
         var run = new TrainingRun(
             plan,
             parsed.GetRequiredValue(output),
-            ContentHash.OfJson(hashes.Append(start?.FileHash ?? ContentHash.Of([])).Concat(specialty?.Fingerprints ?? [])),
+            ContentHash.OfJson(
+                hashes.Append(start?.FileHash ?? ContentHash.Of([])).Concat(specialty?.Fingerprints ?? [])
+            ),
             parsed.GetValue(validateEvery) ?? 200
         );
         var best = await ProgressDisplay.Show(report =>

@@ -64,9 +64,12 @@ public sealed record Mri(int Height, int Width, [property: JsonConverter(typeof(
     private static IReadOnlyList<NamedOperator> Read(IOperatorOptions options)
     {
         var file = options.Text(SamplingOption)
-            ?? throw new InputException("The operator mri needs to know which frequencies were recorded. Give sampling.");
+            ?? throw new InputException(
+                "The operator mri needs to know which frequencies were recorded. Give sampling."
+            );
         var (name, mask) = options.Picture(file);
-        var isComplex = options.Text(ComplexOption) is { } text
+        var isComplex =
+            options.Text(ComplexOption) is { } text
             && InputException.At(ComplexOption.Key, () => UserText.Switch(text));
         var mri = new Mri(mask.Height, mask.Width, Array.ConvertAll(mask.AsMask().Pixels, seen => seen > 0));
         if (options.Text(CoilsOption) is not { } coilsFile)

@@ -155,7 +155,9 @@ internal static class ImageFile
         new($"The file is a stack of images ({what}). Save the one to restore alone, or all as files in a folder.");
 
     private static IImageCodec? CodecFor(byte[] file) =>
-        Array.Find([ComplexArrays, Arrays, Tiffs, Fits, CmykJpegs, Photographs], codec => codec.Identify(file) is not null);
+        Array.Find([ComplexArrays, Arrays, Tiffs, Fits, CmykJpegs, Photographs], codec =>
+            codec.Identify(file) is not null
+        );
 
     private static T Decode<T>(byte[] file, Func<IImageCodec, T> read, long pixels = 0)
     {

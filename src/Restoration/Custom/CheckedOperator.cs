@@ -30,7 +30,8 @@ internal sealed class CheckedOperator : NearlyCirculant
 
     public override Tensor Forward(Tensor image) => Call(custom.Forward, nameof(Forward), image, recordedShape);
 
-    public override Tensor Adjoint(Tensor observation) => Call(custom.Adjoint, nameof(Adjoint), observation, imageShape);
+    public override Tensor Adjoint(Tensor observation) =>
+        Call(custom.Adjoint, nameof(Adjoint), observation, imageShape);
 
     private Tensor Call(Func<Tensor, Tensor> function, string name, Tensor argument, long[] expected)
     {

@@ -85,7 +85,12 @@ internal abstract class Defaults
             options.Alpha ?? 1,
             options.Lambda ?? Dpir.PaperLambda,
             ChosenDenoiserNoise(options, setting) ?? setting.Noise,
-            options.Schedule ?? (setting.Scale > 1 || setting.IndirectNoiseGain is not null ? Dpir.SuperResolutionIterations : Dpir.DeblurringIterations)
+            options.Schedule
+                ?? (
+                    setting.Scale > 1 || setting.IndirectNoiseGain is not null
+                        ? Dpir.SuperResolutionIterations
+                        : Dpir.DeblurringIterations
+                )
         );
 
     private SolverParameters Complete(

@@ -16,7 +16,12 @@ internal static class Simulator
         using var exposure = OperatorMath.Of(imaging).Expose(clean);
         var math = DataTermMath.Of(recordedBy);
         var values = math.Record(exposure, noise, random).mul_(exposure.Unit).ToRaster();
-        return new(new(values) { IsSimulated = true, IsComplex = exposure.IsComplex }, imaging, noise, Truth: exposure.Truth)
+        return new(
+            new(values) { IsSimulated = true, IsComplex = exposure.IsComplex },
+            imaging,
+            noise,
+            Truth: exposure.Truth
+        )
         {
             DataTerms = recordedBy is null ? [] : [recordedBy],
             WholeNoise = recordedBy is null ? null : math.RecordedNoise(values, noise),

@@ -132,7 +132,9 @@ internal sealed class Solver : TensorOwner
             Seconds,
             guarantees.StepCondition,
             guarantees.Monotone,
-            isScored ? Alignment.Score(Result().Magnitude(), OnInputScale(imaging.Input()).Magnitude(), truth!, scoring) : null,
+            isScored
+                ? Alignment.Score(Result().Magnitude(), OnInputScale(imaging.Input()).Magnitude(), truth!, scoring)
+                : null,
             [.. guarantees.Warnings, .. Plan.Warnings, .. Plausibility.Doubts(scene, imaging.Input())]
         )
         {
@@ -199,7 +201,9 @@ internal sealed class Solver : TensorOwner
         // On a GPU the score is queued behind the step, and both are read with one wait. On a CPU the step is done by now.
         var isDone = change.device_type == DeviceType.CPU;
         var untilScoring = clock.Elapsed;
-        var read = truth is null ? [change.Value()] : Tensors.Values(change, (Result().Magnitude() - truth).SquaredNorm());
+        var read = truth is null
+            ? [change.Value()]
+            : Tensors.Values(change, (Result().Magnitude() - truth).SquaredNorm());
         var seconds = Seconds + (isDone ? untilScoring : clock.Elapsed).TotalSeconds;
         var residual = read[0] / startSize;
         double? psnr = truth is null ? null : Quality.Psnr(read[1] / truth.numel());

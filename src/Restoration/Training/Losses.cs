@@ -86,7 +86,9 @@ internal sealed class Losses(Network tracked, Network frozen, Patches patches, S
     public static Tensor Gradient(Network network, Tensor image, Tensor strength) =>
         image.size(1) switch
         {
-            1 => network.Gradient(image.expand(-1, 3, -1, -1), strength * Math.Sqrt(3)).Gradient.mean([1], keepdim: true),
+            1 => network
+                .Gradient(image.expand(-1, 3, -1, -1), strength * Math.Sqrt(3))
+                .Gradient.mean([1], keepdim: true),
             Raster.ComplexChannels => Gradient(network, image.transpose(0, 1), strength).transpose(0, 1),
             _ => network.Gradient(image, strength).Gradient,
         };

@@ -35,7 +35,12 @@ internal sealed class Specialty(IReadOnlyList<ImagingOperator> operators, IReadO
     public IEnumerable<Problem> Examples(Raster image, int index) =>
         patches.Select(patch =>
             Simulator.Simulate(
-                image.Crop((image.Height - patch.Height) / 2, (image.Width - patch.Width) / 2, patch.Height, patch.Width),
+                image.Crop(
+                    (image.Height - patch.Height) / 2,
+                    (image.Width - patch.Width) / 2,
+                    patch.Height,
+                    patch.Width
+                ),
                 patch.Operator,
                 noises[index % noises.Count],
                 SeededRandom.From($"validation {index}")

@@ -26,7 +26,13 @@ internal sealed class Trainer : TensorOwner
 
     /// <param name="start">Weights to go on from, in place of random ones.</param>
     /// <param name="specialty">Null for the curriculum.</param>
-    public Trainer(TrainingPlan plan, IReadOnlyList<Raster> images, Device device, ModelWeights? start = null, Specialty? specialty = null)
+    public Trainer(
+        TrainingPlan plan,
+        IReadOnlyList<Raster> images,
+        Device device,
+        ModelWeights? start = null,
+        Specialty? specialty = null
+    )
     {
         if (images.Count < 2)
         {

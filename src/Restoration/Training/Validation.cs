@@ -8,7 +8,13 @@ internal static class Validation
 
     private static readonly double[] NoiseLevels = [2.55, 7.65, 12.75];
 
-    public static double Psnr(ModelWeights weights, Method method, IReadOnlyList<Raster> images, Device device, Specialty? specialty = null)
+    public static double Psnr(
+        ModelWeights weights,
+        Method method,
+        IReadOnlyList<Raster> images,
+        Device device,
+        Specialty? specialty = null
+    )
     {
         var model = Model.From(weights);
         using var denoiser = model.Load(device);

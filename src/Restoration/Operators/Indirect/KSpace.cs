@@ -78,10 +78,14 @@ internal sealed class KSpace(Mri mri, Raster values)
     private double Radius(int at)
     {
         var (row, column) = Math.DivRem(at, mri.Width);
-        return double.Hypot((double)(row - (mri.Height / 2)) / mri.Height, (double)(column - (mri.Width / 2)) / mri.Width);
+        return double.Hypot(
+            (double)(row - (mri.Height / 2)) / mri.Height,
+            (double)(column - (mri.Width / 2)) / mri.Width
+        );
     }
 
-    private double Energy(int at) => Enumerable.Range(0, mri.CoilCount).Sum(coil => Math.Pow(Value(at, coil).Magnitude, 2));
+    private double Energy(int at) =>
+        Enumerable.Range(0, mri.CoilCount).Sum(coil => Math.Pow(Value(at, coil).Magnitude, 2));
 
     private Complex Value(int at, int coil)
     {

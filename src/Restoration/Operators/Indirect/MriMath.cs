@@ -79,7 +79,10 @@ internal sealed class MriMath(Mri record) : IndirectMath
 
         IEnumerable<int> Kept(int side) =>
             Enumerable.Range(0, side / step).Select(at => (side / 2) + (step * (at - (side / step / 2))));
-        var sampled = from row in Kept(mri.Height) from column in Kept(mri.Width) select mri.Sampled[(row * mri.Width) + column];
+        var sampled =
+            from row in Kept(mri.Height)
+            from column in Kept(mri.Width)
+            select mri.Sampled[(row * mri.Width) + column];
         var patch = mri with { Height = mri.Height / step, Width = mri.Width / step, Sampled = [.. sampled] };
         return new(patch, patch.Height, patch.Width);
     }

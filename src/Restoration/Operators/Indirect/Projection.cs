@@ -25,7 +25,10 @@ internal sealed class Projection : NearlyCirculant
         this.side = side;
         this.factor = factor;
         Tensor PerView(Func<double, double> function) =>
-            Keep(tensor(Array.ConvertAll(ct.Degrees, degrees => (float)function(double.DegreesToRadians(degrees)))).to(device));
+            Keep(
+                tensor(Array.ConvertAll(ct.Degrees, degrees => (float)function(double.DegreesToRadians(degrees))))
+                    .to(device)
+            );
         cosines = PerView(Math.Cos);
         sines = PerView(Math.Sin);
         offsets = Keep((arange(side, float32) - (side / 2)).to(device));

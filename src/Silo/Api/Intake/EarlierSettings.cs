@@ -30,7 +30,10 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
         [
             .. FilesOf(definition, fields)
                 .Select(file => new SettingResource(file.Key, $"{ReferencePrefix}{id}/{file.Key}", file.Name)),
-            .. fields?.Where(field => field.Text is not null).Select(field => new SettingResource(field.Option.Key, field.Text!)) ?? [],
+            .. fields
+                ?.Where(field => field.Text is not null)
+                .Select(field => new SettingResource(field.Option.Key, field.Text!))
+                ?? [],
         ];
         if (IsFormula(definition.Kernels[0]))
         {

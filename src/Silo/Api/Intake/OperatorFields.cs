@@ -37,5 +37,7 @@ internal static class OperatorFields
     private static OperatorField OfAngles(double[] degrees) =>
         degrees.SequenceEqual(Ct.Even(degrees.Length).Degrees)
             ? new(Ct.AnglesOption, UserText.Text(degrees.Length))
-            : new(Ct.AnglesOption, File: () => Encoding.UTF8.GetBytes(string.Join('\n', degrees.Select(UserText.Text))));
+            : new(Ct.AnglesOption, File: () =>
+                Encoding.UTF8.GetBytes(string.Join('\n', degrees.Select(UserText.Text)))
+            );
 }
