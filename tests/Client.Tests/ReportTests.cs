@@ -32,7 +32,17 @@ public sealed class ReportTests : CommandTest
         await Ask<object>("document.querySelectorAll('details').forEach(node => node.open = true)");
 
         Assert.Equal(
-            ["Results", "Failures", "Best parameters", "Speed", "Gallery", "Convergence", "Guarantees", "Setup"],
+            [
+                "Results",
+                "Failures",
+                "Best parameters",
+                "Parameters",
+                "Speed",
+                "Gallery",
+                "Convergence",
+                "Guarantees",
+                "Setup",
+            ],
             await Texts("h2")
         );
         Assert.Equal(["<b>.png", "=1+1.png"], await Texts("#gallery h3"));

@@ -88,22 +88,28 @@ internal static class UserText
             )
             .ToUpperInvariant();
 
+    /// <summary>Two swapped letters are the commonest slip, and count as one edit.</summary>
     private static int EditDistance(string first, string second)
     {
-        var row = Enumerable.Range(0, second.Length + 1).ToArray();
-        foreach (var letter in first)
+        var edits = new int[first.Length + 1, second.Length + 1];
+        for (var i = 0; i <= first.Length; i++)
         {
-            var diagonal = row[0];
-            row[0]++;
-            for (var at = 1; at < row.Length; at++)
+            for (var j = 0; j <= second.Length; j++)
             {
-                var byInsertionOrDeletion = Math.Min(row[at], row[at - 1]) + 1;
-                var bySubstitution = diagonal + (letter == second[at - 1] ? 0 : 1);
-                diagonal = row[at];
-                row[at] = Math.Min(byInsertionOrDeletion, bySubstitution);
+                if (i == 0 || j == 0)
+                {
+                    edits[i, j] = i + j;
+                    continue;
+                }
+
+                var byInsertionOrDeletion = Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1;
+                var bySubstitution = edits[i - 1, j - 1] + (first[i - 1] == second[j - 1] ? 0 : 1);
+                var isSwap = i > 1 && j > 1 && first[i - 1] == second[j - 2] && first[i - 2] == second[j - 1];
+                var bySwap = isSwap ? edits[i - 2, j - 2] + 1 : int.MaxValue;
+                edits[i, j] = Math.Min(Math.Min(byInsertionOrDeletion, bySubstitution), bySwap);
             }
         }
 
-        return row[^1];
+        return edits[first.Length, second.Length];
     }
 }

@@ -22,6 +22,9 @@ internal sealed record Measurement(Raster Values)
     /// <summary>Whether we added the noise ourselves, so that its level is beyond doubt.</summary>
     public bool IsSimulated { get; init; }
 
+    /// <summary>False for work of state version 1, which stored no noise level and must find the same one again.</summary>
+    public bool MayHaveCorrelatedNoise { get; init; } = true;
+
     /// <summary>Whether the mask's file had soft edges, which count as holes.</summary>
     public bool IsMaskSoft { get; init; }
 

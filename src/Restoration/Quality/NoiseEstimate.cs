@@ -41,6 +41,11 @@ internal static class NoiseEstimate
     /// <summary>The reading, raised if the picture has correlated noise that clearly calls for more.</summary>
     public static NoiseReading WithCorrelated(NoiseReading reading, Measurement measurement, bool isBlurred)
     {
+        if (!measurement.MayHaveCorrelatedNoise)
+        {
+            return reading;
+        }
+
         var assumed = Math.Max(reading.Measured, reading.LeastAssumed);
         return CorrelatedNoise.Find(measurement) is { } found && found.Level(isBlurred) > Agreement * assumed
             ? reading with

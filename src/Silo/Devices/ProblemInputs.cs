@@ -52,7 +52,8 @@ internal sealed record ProblemInputs(
         picture = OperatorMath.Of(imaging).Levelled(picture.Under(mask?.Seen));
         var initial = Optional(Spec.Initial, Initial, "The initial image")?.OnScaleOf(picture);
         var truth = Optional(Spec.Truth, Truth, "The truth image")?.OnScaleOf(picture);
-        var problem = new Problem(Measurement.Of(picture, mask), imaging, Spec.Noise, initial, truth)
+        var measurement = Measurement.Of(picture, mask) with { MayHaveCorrelatedNoise = Spec.Preparation is not null };
+        var problem = new Problem(measurement, imaging, Spec.Noise, initial, truth)
         {
             DataTerms = Spec.DataTerms ?? [],
             Preparation = Spec.Preparation,

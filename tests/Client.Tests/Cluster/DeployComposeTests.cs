@@ -11,9 +11,10 @@ public sealed class DeployComposeTests : CommandTest
         await cluster.Storage.Start();
         WritePhotos(1, 32);
         var services = await Render();
+        var path = await StandIns.PathWith(Files, "hostname", "echo 127.0.0.1 ::1");
 
-        using var coordinator = await StartContainer(services["coordinator"], cluster);
-        using var worker = await StartContainer(services["worker"], cluster);
+        using var coordinator = StartContainer(services["coordinator"], cluster, path);
+        using var worker = StartContainer(services["worker"], cluster, path);
         await Task.WhenAll(coordinator.Ready(), worker.Ready());
         (await cluster.Run("restore", Files["photos/1.png"], "--kernel", "box:3", "-o", Files["out.png"])).Expect(0);
         worker.Process.Send(Signal.Terminate);
@@ -44,12 +45,12 @@ public sealed class DeployComposeTests : CommandTest
     }
 
     /// <summary>Does what Docker would, with loopback in place of the container's network.</summary>
-    private async Task<SiloProcess> StartContainer(Service service, LiveCluster cluster)
+    private SiloProcess StartContainer(Service service, LiveCluster cluster, string path)
     {
         var environment = service.Environment.ToDictionary(variable => variable.Key, variable => variable.Value ?? "");
         var database = new UriBuilder(cluster.Storage.Connection) { Password = "" };
         environment["PNP_STORAGE"] = database.Uri.AbsoluteUri;
-        environment["PATH"] = await StandIns.PathWith(Files, "hostname", "echo 127.0.0.1 ::1");
+        environment["PATH"] = path;
         var arguments = service.Command!.Select(word =>
             word.Replace("//*:8080", "//127.0.0.1:0", StringComparison.Ordinal)
         );
