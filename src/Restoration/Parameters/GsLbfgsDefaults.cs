@@ -13,7 +13,7 @@ internal static class GsLbfgsDefaults
     public const int MostIterations = 60;
 
     private const int StartSteps = 8;
-    private const int Iterations = 10;
+    private const int Iterations = 9;
 
     /// <summary>Margins and holes converge last.</summary>
     private const int IterationsPartlySeen = 20;

@@ -3,21 +3,22 @@ namespace Pnp.Restoration;
 /// <summary>The problems that gs-lbfgs is trained through. To train for another kind, add it to the list.</summary>
 internal static class Curriculum
 {
-    private const double GreyShare = 0.1;
+    private const double GreyShare = 0.12;
     private const double OpenShare = 0.2;
 
     private static readonly Lesson[] Lessons =
     [
-        new(Share: 46, Deblurring),
+        new(Share: 48, Deblurring),
         new(Share: 12, (clean, random) => Enlarging(clean, 2, random)),
         new(Share: 10, (clean, random) => Enlarging(clean, 3, random)),
-        new(Share: 3, (clean, random) => Enlarging(clean, 4, random)),
-        new(Share: 5, Inpainting),
-        new(Share: 7, Denoising),
+        new(Share: 2, (clean, random) => Enlarging(clean, 4, random)),
+        new(Share: 4, Inpainting),
+        new(Share: 6, Denoising),
         new(Share: 3, ClippingCamera),
-        new(Share: 4, CountingPhotons),
-        new(Share: 5, Compressed),
+        new(Share: 3, CountingPhotons),
+        new(Share: 4, Compressed),
         new(Share: 5, WrongKernel),
+        new(Share: 3, UndersampledKSpace),
     ];
 
     /// <summary>A random problem, with its truth, made from a colour image.</summary>
@@ -88,6 +89,25 @@ internal static class Curriculum
         var sum = weights.Sum();
         var kernel = blur.Kernel with { Weights = [.. weights.Select(weight => weight / sum)] };
         return problem with { Operator = blur with { Kernel = kernel } };
+    }
+
+    /// <summary>Spokes through the centre of k-space, which sample about a tenth to a third of it.</summary>
+    private static Problem UndersampledKSpace(Raster clean, SeededRandom random)
+    {
+        var spokes = (int)(clean.Width * random.Uniform(0.1, 0.4));
+        var spacing = Math.PI / spokes;
+        var turn = random.Uniform(0, spacing);
+        bool IsOnSpoke(int at)
+        {
+            var down = (at / clean.Width) - (clean.Height / 2);
+            var across = (at % clean.Width) - (clean.Width / 2);
+            var offSpoke = Math.IEEERemainder(Math.Atan2(down, across) - turn, spacing);
+            return Math.Abs(double.Hypot(down, across) * Math.Sin(offSpoke)) <= 0.5;
+        }
+
+        var sampled = Enumerable.Range(0, clean.Height * clean.Width).Select(IsOnSpoke);
+        var mri = new Mri(clean.Height, clean.Width, [.. sampled]);
+        return Simulator.Simulate(clean, mri, random.LogUniform(0.1, 5), random);
     }
 
     private static Blur DrawBlur(int scale, SeededRandom random)
