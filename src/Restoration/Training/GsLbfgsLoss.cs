@@ -5,8 +5,8 @@ namespace Pnp.Restoration;
 /// <param name="frozen">The same weights, untracked, with which the solver runs.</param>
 internal sealed class GsLbfgsLoss(Network tracked, Network frozen, Device device)
 {
-    /// <summary>The weight of the error after one step of the start, against that of the result.</summary>
-    private const double StartShare = 1.5;
+    /// <summary>The weight of the error after one step of the start, against that of the result. At 1.5 the result suffers.</summary>
+    private const double StartShare = 0.2;
 
     /// <summary>Now and then a long solve, so that slow drifts towards speckle are seen and trained away.</summary>
     private const double LongSolveShare = 0.06;
