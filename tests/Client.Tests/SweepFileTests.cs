@@ -126,7 +126,12 @@ public sealed class SweepFileTests : CommandTest
             "needs a truth",
             Assert.Throws<InputException>(() => Read(Encoding.UTF8.GetBytes(file))).Message
         );
-        Assert.Equal("strength=1..2", Read(Encoding.UTF8.GetBytes($"{file}\nimages: photos")).Variants[0].Parameters);
+        foreach (var photo in Directory.GetFiles(Files["photos"]))
+        {
+            Files.Write($"truths/{Path.GetFileName(photo)}", File.ReadAllBytes(photo));
+        }
+
+        Assert.Equal("strength=1..2", Read(Encoding.UTF8.GetBytes($"{file}\nimages: truths")).Variants[0].Parameters);
     }
 
     [Theory]

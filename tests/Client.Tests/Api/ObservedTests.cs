@@ -31,7 +31,7 @@ public sealed class ObservedTests : ApiTest
         const string Rest = """
             align: 2
             border: 6
-            methods: [{ name: told, max-iterations: 3 }, { name: blind, kernel: 'auto:5', max-iterations: 3 }]
+            methods: [{ name: told }, { name: blind, kernel: 'auto:5', max-iterations: 3 }]
             """;
         TorchRuntime.UseThreads(1);
         var scene = Samples.Grey(Samples.Photo(65, 64));
