@@ -79,7 +79,7 @@ internal static class BareSweep
     public static TimeSpan Solve(Job[] jobs)
     {
         TorchRuntime.UseThreads(1);
-        var model = Model.BuiltIn;
+        var model = Model.From(BuiltInModel.ForPaper);
         using var denoiser = model.Load(torch.CPU);
         var clock = Stopwatch.StartNew();
         foreach (var (problem, options) in jobs)

@@ -69,7 +69,7 @@ internal static class Blind
         var known = ProcessorSeconds(() =>
             restorer.Restore(picture, new() { Operator = blur, DataTerms = [new Camera { Clipping = Detection.None }] })
         );
-        var model = Model.BuiltIn.LoadOnto(torch.CPU);
+        var model = Model.From(BuiltInModel.ForGsLbfgs).LoadOnto(torch.CPU);
         using var denoiser = model.Denoiser;
         var estimating = ProcessorSeconds(() =>
         {

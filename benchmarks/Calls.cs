@@ -32,7 +32,7 @@ internal static class Calls
         // The driver scores gs-lbfgs without a wait of its own. The calls are those of an unscored solve.
         problem = method == Method.Lbfgs ? problem with { Truth = null } : problem;
         var options = new SolverOptions { Method = method, Stop = StopRule.None };
-        var model = Model.BuiltIn;
+        var model = Model.From(BuiltInModel.ForPaper);
         using var onCpu = model.Load(torch.CPU);
         using var earlier = new Solver(problem, options, model, onCpu, torch.CPU);
         while (earlier.Trace.Count < step - 2)

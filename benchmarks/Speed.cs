@@ -181,7 +181,7 @@ internal static class Speed
             var (weights, iterations) in new[]
             {
                 (drunet, 1),
-                (ModelWeights.FromSafetensors(BuiltInModel.File), BuiltInIterations),
+                (ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File), BuiltInIterations),
             }
         )
         {

@@ -61,8 +61,8 @@ public sealed class RestorationCluster : IAsyncDisposable
         var isScripted = file is not null && ScriptFile.Matches(file);
         var weights = file is null || isScripted ? null : ModelWeights.Read(file);
         var stored = new SweepModel(
-            file is null ? BuiltInModel.Name : "model",
-            await Upload(weights?.ToSafetensors() ?? file ?? BuiltInModel.File)
+            file is null ? BuiltInModel.ByMethod : "model",
+            await Upload(weights?.ToSafetensors() ?? file ?? BuiltInModel.For(settings.Solver).File)
         );
         var solver = settings.Solver.WithMethodChosen(
             isOwnModel: weights is null or { Defaults: not null },

@@ -88,16 +88,7 @@ internal sealed class InputSet(IInputFiles files)
 
     public SweepKernel AddOperator(NamedOperator named) => new(named.Name, Add(named.Operator.ToBlob()));
 
-    public (SweepModel Stored, Model Model) AddModel(ModelChoice choice)
-    {
-        if (!models.TryGetValue(choice, out var loaded))
-        {
-            loaded = LoadModel(choice);
-            models[choice] = loaded;
-        }
-
-        return loaded;
-    }
+    public bool IsScripted(ModelChoice choice) => !choice.IsBuiltIn && AddModel(choice).Model.IsScripted;
 
     /// <summary>Settles the method, and checks that it can run with the model and the data terms.</summary>
     public Variant AddVariant(
@@ -107,7 +98,7 @@ internal sealed class InputSet(IInputFiles files)
         IEnumerable<string> otherParameters
     )
     {
-        var (stored, model) = AddModel(choice);
+        var (stored, model) = AddModel(choice.For(settings.Solver));
         var chosen = settings with { Solver = MethodCatalog.Choose(settings.Solver, model, settings.DataTerms) };
         return Variant.Of(chosen, stored, name, otherParameters);
     }
@@ -139,6 +130,17 @@ internal sealed class InputSet(IInputFiles files)
         return content;
     }
 
+    private (SweepModel Stored, Model Model) AddModel(ModelChoice choice)
+    {
+        if (!models.TryGetValue(choice, out var loaded))
+        {
+            loaded = LoadModel(choice);
+            models[choice] = loaded;
+        }
+
+        return loaded;
+    }
+
     private (SweepModel, Model) LoadModel(ModelChoice choice)
     {
         if (choice.IsWavelet)
@@ -146,7 +148,7 @@ internal sealed class InputSet(IInputFiles files)
             return (new(choice.Name.ToLowerInvariant(), ReconstructionSpec.WaveletModel), Model.Wavelet);
         }
 
-        var file = choice.IsBuiltIn ? BuiltInModel.File : files.Read(choice.Name);
+        var file = choice.Embedded?.File ?? files.Read(choice.Name);
         if (ScriptFile.Matches(file))
         {
             // Loading would run it, and this may be a server that has yet to refuse it. Only a slot loads one.
@@ -160,7 +162,7 @@ internal sealed class InputSet(IInputFiles files)
 
         var model = choice.Load(_ => file, files.NameOf);
         contents[model.Hash] = () => model.Safetensors;
-        var name = choice.IsBuiltIn ? ModelChoice.BuiltIn : files.NameOf(choice.Name);
+        var name = choice.IsBuiltIn ? choice.Name.ToLowerInvariant() : files.NameOf(choice.Name);
         return (new(name, model.Hash, model.FileHash), Model.From(model.Weights));
     }
 }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Pnp.Formats;
 using Pnp.Restoration;
 using TorchSharp;
@@ -18,14 +19,26 @@ internal sealed record LoadedModel(ModelWeights Weights, byte[] Safetensors, str
 /// <summary>What <c>--model</c> and <c>--activation</c> name.</summary>
 internal sealed record ModelChoice(string Name, Activation? Activation = null)
 {
-    public const string BuiltIn = BuiltInModel.Name;
+    public const string BuiltIn = BuiltInModel.ByMethod;
     public const string Help = "builtin (the default), wavelet, a weights file, or a TorchScript denoiser.";
 
-    private static readonly Lazy<LoadedModel> LoadedBuiltIn = new(() => LoadedModel.From(BuiltInModel.File, null));
+    private static readonly ConcurrentDictionary<BuiltInModel, LoadedModel> LoadedBuiltIn = [];
 
     public bool IsWavelet => Name.Equals("wavelet", StringComparison.OrdinalIgnoreCase);
 
-    public bool IsBuiltIn => Name.Equals(BuiltIn, StringComparison.OrdinalIgnoreCase);
+    public bool IsBuiltIn => Embedded is not null;
+
+    /// <summary>The built-in weights that the name stands for, if it names any.</summary>
+    public BuiltInModel? Embedded =>
+        Name.Equals(BuiltIn, StringComparison.OrdinalIgnoreCase)
+            ? SuitedToMethod
+            : BuiltInModel.All.FirstOrDefault(model => Name.Equals(model.Name, StringComparison.OrdinalIgnoreCase));
+
+    private BuiltInModel SuitedToMethod { get; init; } = BuiltInModel.ForPaper;
+
+    /// <summary>With <c>builtin</c> standing for the weights that suit these options' method.</summary>
+    public ModelChoice For(SolverOptions options) =>
+        IsBuiltIn ? this with { SuitedToMethod = BuiltInModel.For(options) } : this;
 
     /// <summary>The weights, checked against their architecture.</summary>
     public LoadedModel Load(Func<string, byte[]> readFile, Func<string, string>? nameOf = null)
@@ -35,12 +48,12 @@ internal sealed record ModelChoice(string Name, Activation? Activation = null)
             throw new InputException("wavelet is a formula and has no weights. Name builtin or a weights file.");
         }
 
-        if (IsBuiltIn && Activation is null)
+        if (Embedded is { } embedded && Activation is null)
         {
-            return LoadedBuiltIn.Value;
+            return LoadedBuiltIn.GetOrAdd(embedded, model => LoadedModel.From(model.File, null));
         }
 
-        var file = IsBuiltIn ? BuiltInModel.File : readFile(Name);
+        var file = Embedded?.File ?? readFile(Name);
         return InputException.At(IsBuiltIn || nameOf is null ? Name : nameOf(Name), () =>
         {
             if (ScriptFile.Matches(file))

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Pnp.Restoration;
 
-/// <summary>Restores pictures in this process. It holds one denoiser on one device, and threads may share it.</summary>
+/// <summary>Restores pictures in this process. It holds its denoiser on one device, and threads may share it.</summary>
 /// <example><code>
 /// using var restorer = new Restorer();
 /// Picture sharp = restorer.Restore(blurred, new() { Kernel = kernel }).Picture;
@@ -10,7 +10,8 @@ namespace Pnp.Restoration;
 public sealed class Restorer : IDisposable
 {
     private readonly Device device;
-    private readonly LoadedPrior prior;
+    private readonly LoadedPrior? given;
+    private readonly Dictionary<BuiltInModel, LoadedPrior> builtIn = [];
     private readonly int threads;
     private bool isDisposed;
 
@@ -29,7 +30,7 @@ public sealed class Restorer : IDisposable
         );
         TorchRuntime.UseThreads(this.threads);
         this.device = TorchRuntime.Devices(InputException.At(nameof(device), () => DeviceChoice.From(device)))[0];
-        prior = Load(model, this.device);
+        given = model is null ? null : Load(model, this.device);
         LargeArrays.Return();
     }
 
@@ -48,6 +49,7 @@ public sealed class Restorer : IDisposable
             DataTerms = settings.DataTerms,
             Preparation = settings.Preparation,
         };
+        var prior = given ?? BuiltIn(BuiltInModel.For(settings.Solver));
         using var solver = new StackReconstruction(StackProblem.Of(picture, problem), settings.Solver, prior, device);
         solver.Run(cancellation: cancellation);
         cancellation.ThrowIfCancellationRequested();
@@ -62,11 +64,29 @@ public sealed class Restorer : IDisposable
     public void Dispose()
     {
         isDisposed = true;
-        prior.Denoiser.Dispose();
+        given?.Denoiser.Dispose();
+        foreach (var prior in builtIn.Values)
+        {
+            prior.Denoiser.Dispose();
+        }
     }
 
     /// <summary>On its own, so that nothing holds the file's bytes once it returns.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static LoadedPrior Load(Stream? model, Device device) =>
-        (model is null ? Model.BuiltIn : Model.Read(ModelWeights.FileOf(model))).LoadOnto(device);
+    private static LoadedPrior Load(Stream model, Device device) =>
+        Model.Read(ModelWeights.FileOf(model)).LoadOnto(device);
+
+    private LoadedPrior BuiltIn(BuiltInModel model)
+    {
+        lock (builtIn)
+        {
+            if (!builtIn.TryGetValue(model, out var prior))
+            {
+                prior = Model.From(model).LoadOnto(device);
+                builtIn[model] = prior;
+            }
+
+            return prior;
+        }
+    }
 }

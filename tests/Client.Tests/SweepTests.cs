@@ -27,7 +27,7 @@ public sealed class SweepTests : CommandTest
             sweep.GetProperty("images")[0].GetProperty("hash").GetString()
         );
         Assert.Equal(
-            ContentHash.Of(BuiltInModel.File),
+            ContentHash.Of(BuiltInModel.ForPaper.File),
             sweep.GetProperty("variants")[0].GetProperty("model").GetProperty("fileHash").GetString()
         );
     }
@@ -72,7 +72,7 @@ public sealed class SweepTests : CommandTest
     public async Task Only_new_or_changed_cells_are_computed()
     {
         WritePhotos(2, 24);
-        var weights = ModelWeights.FromSafetensors(BuiltInModel.File);
+        var weights = ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File);
         Files.Write("mine.safetensors", weights.ToSafetensors());
         async Task<List<string>> Timings(string noise)
         {

@@ -50,7 +50,7 @@ internal sealed class TestSilo(IStorage storage, DeviceSlots slots, EmbeddedSilo
     /// <summary>Small crops of a photograph, each blurred and restored with every set of options.</summary>
     public async Task<SweepDefinition> Define(int images, int side, params SolverOptions[] variants)
     {
-        var model = new SweepModel("builtin", await Upload(BuiltInModel.File));
+        var model = new SweepModel("builtin", await Upload(BuiltInModel.ForPaper.File));
         var files = await Task.WhenAll(
             Enumerable
                 .Range(0, images)

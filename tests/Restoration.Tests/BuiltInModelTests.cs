@@ -7,7 +7,7 @@ public sealed class BuiltInModelTests : TorchTest
     [MemberData(nameof(Sides))]
     public void The_denoiser_is_a_proximal_map_at_any_image_size(int side)
     {
-        using var denoiser = Model.From(ModelWeights.FromSafetensors(BuiltInModel.File)).Load(CPU);
+        using var denoiser = BuiltIn.Load(CPU);
         var defaults = TrainingPlan.Defaults;
 
         var constant = Lipschitz.Estimate(denoiser, Samples.Photo(side, side), defaults.DenoiserNoise(12.75, 1), CPU);

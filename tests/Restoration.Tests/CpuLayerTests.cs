@@ -9,7 +9,7 @@ public sealed class CpuLayerTests : TorchTest
     [InlineData(1, 97, 130)]
     public void The_built_in_network_agrees_with_libtorch_in_float64(int images, int height, int width)
     {
-        var weights = ModelWeights.FromSafetensors(BuiltInModel.File);
+        var weights = ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File);
         using var fast = NetworkDenoiser.LoadNetwork(weights, CPU);
         using var exact = Network.Create(
             weights.Architecture,

@@ -61,7 +61,7 @@ public sealed class DataTermTests : TorchTest
         var problem = Draw(Terms[term], seed, side: 24);
         var options = new SolverOptions { Method = Method.GsLbfgs, Memory = 3 };
         var expected = Solve(problem, options);
-        using var denoiser = Model.BuiltIn.Load(CPU);
+        using var denoiser = BuiltIn.Load(CPU);
         List<byte[]> saved = [];
         Raster? result = null;
         foreach (var point in expected.Trace)

@@ -44,15 +44,17 @@ public sealed class DefaultsTests
         double? beta
     )
     {
-        var parameters = Model.BuiltIn.Defaults.Resolve(
-            new()
-            {
-                Method = Method.Lbfgs,
-                Gamma = gamma,
-                Beta = beta,
-            },
-            new(3, 2, squaredNorm)
-        );
+        var parameters = Model
+            .From(BuiltInModel.ForPaper)
+            .Defaults.Resolve(
+                new()
+                {
+                    Method = Method.Lbfgs,
+                    Gamma = gamma,
+                    Beta = beta,
+                },
+                new(3, 2, squaredNorm)
+            );
 
         Assert.Equal(1 - parameters.Beta, parameters.Gamma * parameters.Lambda * squaredNorm, 1e-12);
     }

@@ -162,7 +162,7 @@ public sealed class DeviceTests : TorchTest
     [Fact]
     public void Tiles_shrink_to_a_small_device()
     {
-        var weights = ModelWeights.FromSafetensors(BuiltInModel.File);
+        var weights = ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File);
         using var large = NetworkDenoiser.Load(weights, CPU, deviceBytes: 80_000_000_000);
         using var small = NetworkDenoiser.Load(weights, CPU, deviceBytes: 400_000_000);
 

@@ -120,7 +120,7 @@ public sealed class RealPhotographTests : TorchTest
     {
         var weights = isDrunet
             ? new(Architecture.Drunet, Activation.Softplus, DenoiserKind.GradientStep, RandomNetworks.Drunet(3), null)
-            : ModelWeights.FromSafetensors(BuiltInModel.File);
+            : ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File);
         var network = NetworkDenoiser.LoadNetwork(weights, CPU);
         var side = (2 * network.Reach) + 64;
         var image = nn.functional.interpolate(Samples.Photo(128, 128).ToTensor(CPU), [side + 13, side + 91]);

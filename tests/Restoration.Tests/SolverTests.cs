@@ -95,7 +95,7 @@ public sealed class SolverTests : TorchTest
             Stop = StopRule.None,
             Memory = method == Method.Lbfgs ? 3 : null,
         };
-        foreach (var (model, gamma) in new[] { (Model.BuiltIn, 1.0), (Model.Wavelet, method == Method.Lbfgs ? 30 : 1) })
+        foreach (var (model, gamma) in new[] { (BuiltIn, 1.0), (Model.Wavelet, method == Method.Lbfgs ? 30 : 1) })
         {
             var problem = Blurred(29, 34, boundary: Boundary.Open);
             var chosen = options with { Gamma = method == Method.GsLbfgs ? null : gamma };
@@ -207,7 +207,7 @@ public sealed class SolverTests : TorchTest
     public void A_method_that_needs_a_potential_refuses_a_direct_denoiser()
     {
         var direct = Model.From(
-            new(Architecture.Drunet, Activation.Relu, DenoiserKind.Direct, RandomNetworks.Drunet(3))
+            new ModelWeights(Architecture.Drunet, Activation.Relu, DenoiserKind.Direct, RandomNetworks.Drunet(3))
         );
 
         Assert.Contains(

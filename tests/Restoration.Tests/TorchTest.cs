@@ -8,7 +8,8 @@ public abstract class TorchTest : IDisposable
 {
     private protected static readonly SolverOptions Lbfgs = new() { Method = Method.Lbfgs };
 
-    private protected static readonly Model BuiltIn = Model.BuiltIn;
+    /// <summary>The weights with which every method converges.</summary>
+    private protected static readonly Model BuiltIn = Model.From(BuiltInModel.ForPaper);
 
     private readonly DisposeScope scope;
 
@@ -30,7 +31,7 @@ public abstract class TorchTest : IDisposable
         Model? model = null
     )
     {
-        model ??= BuiltIn;
+        model ??= Model.From(BuiltInModel.For(options));
         using var denoiser = model.Load(CPU);
         using var solver = new Solver(problem, options, model, denoiser, CPU);
         solver.Run();

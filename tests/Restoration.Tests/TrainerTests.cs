@@ -77,7 +77,7 @@ public sealed class TrainerTests : TorchTest
         var random = SeededRandom.From($"gradient");
         var blur = new Blur(SyntheticKernels.Shake(random, 12), 1, Boundary.Circular);
         var problem = Simulator.Simulate(Images[0], blur, 5, random);
-        var builtIn = ModelWeights.FromSafetensors(BuiltInModel.File).Tensors;
+        var builtIn = ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File).Tensors;
         (double Error, double Slope) WithTailTimes(double factor)
         {
             using var scope = NewDisposeScope();

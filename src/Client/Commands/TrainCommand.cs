@@ -119,7 +119,9 @@ internal sealed class TrainCommand : Command
             );
         }
 
-        var start = parsed.GetValue(from) is { } name ? new ModelChoice(name).Load(path => InputFile.Read(path)) : null;
+        var start = parsed.GetValue(from) is { } name
+            ? new ModelChoice(name).For(new() { Method = plan.Method }).Load(path => InputFile.Read(path))
+            : null;
         var (rasters, hashes) = ReadImages(parsed.GetRequiredValue(images), cancellation);
         var largestSide = rasters.Select(image => Math.Min(image.Height, image.Width)).DefaultIfEmpty().Min();
         var specialty = isSpecial ? specialtyFlags.Read(parsed, largestSide) : null;

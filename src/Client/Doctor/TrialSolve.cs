@@ -17,7 +17,7 @@ internal sealed record TrialSolve(SolveReport Report)
         var photo = ImageFile.Read(Embedded.Read(typeof(TrialSolve).Assembly, "examples/photos/astronaut.png"));
         var blur = new Blur(SyntheticKernels.Shake(new(1), 11), 1, Boundary.Circular);
         var problem = Simulator.Simulate(photo.Raster.CentreCrop(Side), blur, noise: 2.55, new(1));
-        var model = Model.BuiltIn;
+        var model = Model.From(BuiltInModel.ForGsLbfgs);
         using var denoiser = model.Load(device);
         TrialSolve Solve(int? iterations)
         {

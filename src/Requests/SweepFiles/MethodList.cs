@@ -143,9 +143,9 @@ internal sealed class MethodList(
             draft.OwnActivation is { } own ? $"activation={Json.Name(own)}" : null,
             draft.Settings.Boundary != boundary ? $"boundary={Json.Name(draft.Settings.Boundary)}" : null,
         ];
-        var (_, prior) = (draft.ModelSource ?? item).Blame(() => inputs.AddModel(draft.Model));
+        var isScripted = (draft.ModelSource ?? item).Blame(() => inputs.IsScripted(draft.Model));
         var settings = IsObserved ? draft.Settings.ForMeasurement() : draft.Settings;
-        if (prior.IsScripted && !draft.HasOwnMethod)
+        if (isScripted && !draft.HasOwnMethod)
         {
             // A sweep's usual method needs a potential.
             settings = settings with { Solver = settings.Solver with { Method = Method.Auto } };

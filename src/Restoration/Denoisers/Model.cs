@@ -10,8 +10,6 @@ internal sealed record Model(
     bool HasExactProx = false
 )
 {
-    public static Model BuiltIn => From(ModelWeights.FromSafetensors(BuiltInModel.File));
-
     public static Model Wavelet { get; } =
         new(_ => new WaveletShrinkage(), new WaveletDefaults(), HasPotential: true, HasExactProx: true);
 
@@ -32,6 +30,8 @@ internal sealed record Model(
         {
             IsScripted = true,
         };
+
+    public static Model From(BuiltInModel builtIn) => From(ModelWeights.FromSafetensors(builtIn.File));
 
     public static Model From(ModelWeights weights) =>
         new(

@@ -45,9 +45,10 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
             settings.Add(new(Blur.CleanupOption.Key, Json.Name(Detection.None)));
         }
 
-        if (variant.Model.Hash == ReconstructionSpec.WaveletModel)
+        var isNamedSet = BuiltInModel.All.Any(model => model.Name == variant.Model.Name);
+        if (isNamedSet || variant.Model.Hash == ReconstructionSpec.WaveletModel)
         {
-            settings.Add(new(RestoreOptions.Model.Key, ReconstructionSpec.WaveletModel));
+            settings.Add(new(RestoreOptions.Model.Key, variant.Model.Name));
         }
 
         var values = variant.ToSettings() with
@@ -138,7 +139,7 @@ internal sealed class EarlierSettings(TenantJobs jobs, TenantFiles files)
         Add(RestoreOptions.Initial, "starting point", image.Initial);
         Add(RestoreOptions.Truth, "true image", image.Truth);
         var model = definition.Variants[0].Model;
-        if (model.Name != ModelChoice.BuiltIn && model.Hash != ReconstructionSpec.WaveletModel)
+        if (!new ModelChoice(model.Name).IsBuiltIn && model.Hash != ReconstructionSpec.WaveletModel)
         {
             Add(RestoreOptions.Model, model.Name, model.Hash);
         }
