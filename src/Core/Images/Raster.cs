@@ -6,6 +6,8 @@ internal sealed record Raster(int Height, int Width, int Channels, float[] Pixel
     public const int ComplexChannels = 2;
     public const int CmykChannels = 4;
 
+    public TensorData ToData() => new([Height, Width, Channels], Pixels);
+
     public Raster Crop(int top, int left, int height, int width)
     {
         var pixels = new float[height * width * Channels];

@@ -15,5 +15,11 @@ internal sealed record TensorArchive(
     public static TensorArchive With<THeader>(THeader header, IReadOnlyDictionary<string, TensorData> tensors) =>
         new(tensors, new Dictionary<string, string> { [HeaderKey] = Json.Text(header) });
 
+    /// <summary>Null if it has no such array of height × width × channel.</summary>
+    public Raster? Image(string name) =>
+        Tensors.GetValueOrDefault(name) is { Shape: [var height, var width, var channels] } tensor
+            ? new((int)height, (int)width, (int)channels, tensor.Values)
+            : null;
+
     public THeader Header<THeader>() => Json.Parse<THeader>(Metadata[HeaderKey]);
 }

@@ -20,17 +20,12 @@ internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Resu
         var archive = Safetensors.Read(blob);
         var header = archive.Header<Header>();
         StoredFormat.State.Check(header.Version);
-        Raster? Image(string name) =>
-            archive.Tensors.GetValueOrDefault(name) is { Shape: [var height, var width, var channels] } tensor
-                ? new((int)height, (int)width, (int)channels, tensor.Values)
-                : null;
-
-        return new(header.Trace, Image("result"), Image("input"), Image("truth"))
+        return new(header.Trace, archive.Image("result"), archive.Image("input"), archive.Image("truth"))
         {
             Likeness = header.Likeness,
             Kernel = header.Kernel,
-            Alpha = Image("alpha"),
-            Blanks = Image("blanks"),
+            Alpha = archive.Image("alpha"),
+            Blanks = archive.Image("blanks"),
         };
     }
 
@@ -49,7 +44,7 @@ internal sealed record SolveOutput(IReadOnlyList<TracePoint> Trace, Raster? Resu
         {
             if (image is not null)
             {
-                tensors[name] = new([image.Height, image.Width, image.Channels], image.Pixels);
+                tensors[name] = image.ToData();
             }
         }
 

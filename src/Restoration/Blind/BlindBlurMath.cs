@@ -30,8 +30,9 @@ internal sealed class BlindBlurMath(BlindBlur blind) : OperatorMath
         return ImageShape.Of(measurement.Values);
     }
 
-    public override ImageShape UnknownShape(ImageShape input) =>
-        new BlurMath(new(SyntheticKernels.Box(SideFor(input.Height, input.Width)))).UnknownShape(input);
+    public override ImageShape UnknownShape(ImageShape input) => Widest(input, Boundary.Open).UnknownShape(input);
+
+    public override Locality? Locality(ImageShape input) => Widest(input, blind.Boundary).Locality(input);
 
     public override Imaging Load(Measurement measurement, Device device) =>
         throw new InvalidOperationException("The kernel has not been estimated.");
@@ -40,4 +41,7 @@ internal sealed class BlindBlurMath(BlindBlur blind) : OperatorMath
         throw new InputException(
             "A sweep blurs its images itself, so it needs real kernels. Put 'kernel: auto' in a method."
         );
+
+    private BlurMath Widest(ImageShape input, Boundary boundary) =>
+        new(new(SyntheticKernels.Box(SideFor(input.Height, input.Width)), 1, boundary));
 }

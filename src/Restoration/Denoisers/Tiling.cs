@@ -6,6 +6,10 @@ namespace Pnp.Restoration;
 internal sealed record Tile(long Top, long Left, long Height, long Width, Margins Halo)
 {
     public Tensor Of(Tensor image) => image.Window(Top, Left, Height, Width);
+
+    public Raster Of(Raster image) => image.Crop((int)Top, (int)Left, (int)Height, (int)Width);
+
+    public Tile Times(int scale) => new(Top * scale, Left * scale, Height * scale, Width * scale, Halo.Times(scale));
 }
 
 internal static class Tiling

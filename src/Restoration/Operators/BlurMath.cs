@@ -46,6 +46,11 @@ internal sealed class BlurMath(Blur blur) : OperatorMath
         return new((int)height, (int)width, input.Channels);
     }
 
+    public override Locality? Locality(ImageShape input) =>
+        blur.Boundary == Boundary.Open || blur.IsIdentity
+            ? new(blur.Scale, blur.Reach(Math.Max(blur.Kernel.Height, blur.Kernel.Width)))
+            : null;
+
     public override TrainingPatch ForTraining(int largestSide)
     {
         var wanted = Patches.LargestSide + Math.Max(blur.Kernel.Height, blur.Kernel.Width);

@@ -20,6 +20,9 @@ internal abstract class OperatorMath
     /// <summary>The most values that the operator holds at once, beyond a few images.</summary>
     public virtual long WorkingValues(ImageShape unknown) => 0;
 
+    /// <summary>Null unless any part of an input is a problem of its own, with this same operator.</summary>
+    public virtual Locality? Locality(ImageShape input) => null;
+
     /// <summary>The operator and the size at which a model is trained for it.</summary>
     /// <param name="largestSide">Of the square that fits in every image.</param>
     public virtual TrainingPatch ForTraining(int largestSide) =>
@@ -47,5 +50,9 @@ internal sealed record Exposure(LinearOperator Operator, Tensor Scene, Raster Tr
 
     public void Dispose() => Operator.Dispose();
 }
+
+/// <param name="Scale">The result's pixels for each of the input's, along a side.</param>
+/// <param name="Reach">How far a point of the scene spreads, in the input's pixels.</param>
+internal sealed record Locality(int Scale, int Reach);
 
 internal sealed record TrainingPatch(ImagingOperator Operator, int Height, int Width);

@@ -11,13 +11,15 @@ internal sealed record Prepared(Problem Problem)
     public IReadOnlyList<string> Warnings { get; private init; } = [];
 
     /// <summary>The stars that were fitted apart, to add to the result before the stretch is undone.</summary>
-    public Raster? Sources { get; private init; }
+    public Raster? Sources { get; init; }
 
     private Measurement Measurement => Problem.Measurement;
 
     /// <param name="stored">The plan of a resumed solve, whose range stands.</param>
     public static Prepared Of(Problem problem, Plan? stored, Device device)
     {
+        using var scope = NewDisposeScope();
+        problem.CheckSizes();
         if (problem.Preparation is not { } asked)
         {
             return new(problem);

@@ -65,6 +65,11 @@ internal static class MemoryEstimate
     /// <summary>A finished plane is copied as it is checkpointed, joined, stored and written, and freed late.</summary>
     private const int ResultCopies = 8;
 
+    /// <summary>The result of a solve in blocks, and its stored form. Scoring takes the whole picture at once.</summary>
+    private const int MosaicCopies = 2;
+
+    private const int ScoredCopies = 14;
+
     /// <summary>What the allocator keeps of tensors that are small enough to be reused.</summary>
     private const long MostKeptBytes = 200_000_000;
 
@@ -74,6 +79,14 @@ internal static class MemoryEstimate
     {
         var results = ResultCopies * (isScored ? 3 : 1);
         return (DecodingBytes * decodedValues) + (results * unknown.Values * sizeof(float));
+    }
+
+    /// <summary>The need of one block, with the whole picture's input and result beside it on the host.</summary>
+    public static MemoryNeed InBlocks(MemoryNeed block, ImageShape result, long decodedValues, bool isScored)
+    {
+        var copies = isScored ? ScoredCopies : MosaicCopies;
+        var whole = (DecodingBytes * decodedValues) + (copies * result.Values * sizeof(float));
+        return block with { Host = block.Host + whole };
     }
 
     /// <param name="unknown">The size of the iterates.</param>

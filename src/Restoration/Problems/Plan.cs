@@ -20,4 +20,14 @@ internal sealed record Plan(
 {
     /// <summary>Null if the solver works on the file's nominal scale.</summary>
     public Stretch? Stretch { get; init; }
+
+    public void CheckModel(Model loaded)
+    {
+        if (Model != loaded.Hash)
+        {
+            throw new InputException(
+                $"The checkpoint was made with the model {Model}, and not with {loaded.Hash}. Give that model."
+            );
+        }
+    }
 }

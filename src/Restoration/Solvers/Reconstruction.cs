@@ -8,13 +8,13 @@ namespace Pnp.Restoration;
 /// </summary>
 internal sealed class Reconstruction : IDisposable
 {
-    private readonly Func<Problem, IReadOnlyList<byte[]>?, Solver> startSolver;
+    private readonly Func<Problem, IReadOnlyList<byte[]>?, ISolver> startSolver;
 
     /// <summary>Null once the solver has all that it needs of it.</summary>
     private Problem? waiting;
     private KernelSearch? search;
     private SearchState? searched;
-    private Solver? solver;
+    private ISolver? solver;
 
     /// <param name="checkpoint">The parts to go on from, in the order of <see cref="Save"/>.</param>
     public Reconstruction(
@@ -25,7 +25,7 @@ internal sealed class Reconstruction : IDisposable
         IReadOnlyList<byte[]>? checkpoint = null
     )
     {
-        startSolver = (known, parts) => new(known, options, prior.Model, prior.Denoiser, device, parts);
+        startSolver = (known, parts) => StartSolver(known, options, prior, device, parts);
         if (problem.Operator is not BlindBlur)
         {
             solver = startSolver(problem, checkpoint);
@@ -64,7 +64,7 @@ internal sealed class Reconstruction : IDisposable
 
     private bool IsLeftAlone { get; set; }
 
-    private Solver Solver => solver ?? throw new InvalidOperationException("The kernel has not been estimated.");
+    private ISolver Solver => solver ?? throw new InvalidOperationException("The kernel has not been estimated.");
 
     /// <summary>Goes on until it stops, the budget is spent or it is cancelled. No step is left half done.</summary>
     public void Run(
@@ -133,6 +133,21 @@ internal sealed class Reconstruction : IDisposable
     {
         search?.Dispose();
         solver?.Dispose();
+    }
+
+    private static ISolver StartSolver(
+        Problem problem,
+        SolverOptions options,
+        LoadedPrior prior,
+        Device device,
+        IReadOnlyList<byte[]>? checkpoint
+    )
+    {
+        var method = MethodCatalog.Choose(options, prior.Model, problem.DataTerms).Method;
+        var layout = checkpoint is [_, ..] ? BlockSnapshot.Read(checkpoint)?.Blocks : BlockLayout.For(problem, method);
+        return layout is null
+            ? new Solver(problem, options, prior.Model, prior.Denoiser, device, checkpoint)
+            : new BlockSolver(problem, layout, options, prior, device, checkpoint);
     }
 
     private void StartSolving(Finding finding, IReadOnlyList<byte[]> checkpoint)

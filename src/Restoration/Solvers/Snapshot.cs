@@ -22,6 +22,8 @@ internal sealed class Snapshot
 
     public Header State { get; }
 
+    public static Snapshot? Of(IReadOnlyList<byte[]>? parts) => parts is [_, ..] ? new(parts) : null;
+
     public static IReadOnlyList<SnapshotPart> Save(Header header, Iteration iteration)
     {
         List<SnapshotPart> parts = [new($"iterates-{header.Trace.Count}", () => Encode(header, iteration.Iterates))];

@@ -5,7 +5,7 @@ namespace Pnp.Restoration;
 /// <summary>
 /// The driver of every method: loop, stopping, trace, timing, cancellation, and save and load. Use it on one thread.
 /// </summary>
-internal sealed class Solver : TensorOwner
+internal sealed class Solver : TensorOwner, ISolver
 {
     private readonly Imaging imaging;
     private readonly DataTermMath dataTerm;
@@ -27,20 +27,35 @@ internal sealed class Solver : TensorOwner
         Device device,
         IReadOnlyList<byte[]>? checkpoint = null
     )
+        : this(problem, options, new(model, denoiser), device, Snapshot.Of(checkpoint)) { }
+
+    /// <summary>For a block of a picture that has been prepared and planned as a whole.</summary>
+    public Solver(Prepared block, Plan plan, LoadedPrior prior, Device device, IReadOnlyList<byte[]>? checkpoint)
+        : this(block, plan, new(), prior, device, Snapshot.Of(checkpoint)) { }
+
+    private Solver(Problem problem, SolverOptions options, LoadedPrior prior, Device device, Snapshot? saved)
+        : this(Prepared.Of(problem, saved?.State.Plan, device), saved?.State.Plan, options, prior, device, saved) { }
+
+    /// <param name="plan">Null to make one from the options.</param>
+    private Solver(
+        Prepared prepared,
+        Plan? plan,
+        SolverOptions options,
+        LoadedPrior prior,
+        Device device,
+        Snapshot? saved
+    )
     {
         using var scope = NewDisposeScope();
-        problem.CheckSizes();
-        var saved = checkpoint is [_, ..] ? new Snapshot(checkpoint) : null;
-        CheckModel(saved?.State.Plan, model);
+        var problem = prepared.Problem;
+        var (model, denoiser) = prior;
+        plan?.CheckModel(model);
         try
         {
-            var prepared = Prepared.Of(problem, saved?.State.Plan, device);
-            problem = prepared.Problem;
             sources = prepared.Sources is null ? null : Keep(prepared.Sources.ToTensor(device));
             imaging = Own(OperatorMath.Of(problem.Operator).Load(problem.Measurement, device));
             var start = imaging.Start(problem.Initial);
-            Plan = saved?.State.Plan
-                ?? Planner.Resolve(prepared, imaging, options, model, start.numel() * start.ElementSize);
+            Plan = plan ?? Planner.Resolve(prepared, imaging, options, model, start.numel() * start.ElementSize);
             dataTerm = DataTermMath.Of(Plan.DataTerm);
             var fit = dataTerm.Fit(imaging.Operator, imaging.Data, Plan.Noise);
             var method = MethodCatalog.Describe(Parameters.Method);
@@ -79,12 +94,10 @@ internal sealed class Solver : TensorOwner
 
     public Iteration Iteration => iteration;
 
-    /// <summary>Null while the solve has further to go.</summary>
     public StopReason? StopReason => Stopping.Reason(trace, Parameters, imaging.Size);
 
     private double Seconds => trace is [.., var last] ? last.Seconds : 0;
 
-    /// <summary>Iterates until the solve stops, the budget is spent or it is cancelled. No step is left half done.</summary>
     public void Run(
         TimeSpan? budget = null,
         Action<int, TracePoint>? observe = null,
@@ -108,10 +121,8 @@ internal sealed class Solver : TensorOwner
     /// <summary>The picture that an unknown stands for.</summary>
     public Tensor Present(Tensor unknown) => dataTerm.Present(imaging.Result(unknown), Plan.Noise);
 
-    /// <summary>The observation at the result's size.</summary>
     public Raster Input() => Fetch(() => OnInputScale(imaging.Input()));
 
-    /// <param name="reason">Why it ends, if that is not a reason of its own.</param>
     public SolveReport Report(StopReason? reason = null)
     {
         using var scope = NewDisposeScope();
@@ -143,22 +154,11 @@ internal sealed class Solver : TensorOwner
         };
     }
 
-    /// <summary>The whole state. Encode the parts before the next step.</summary>
     public IReadOnlyList<SnapshotPart> Save() =>
         Snapshot.Save(
             new(StoredFormat.Checkpoint.Version, objective.Gamma, backtracks, trace, Plan, iteration.Descent),
             iteration
         );
-
-    private static void CheckModel(Plan? stored, Model model)
-    {
-        if (stored is not null && stored.Model != model.Hash)
-        {
-            throw new InputException(
-                $"The checkpoint was made with the model {stored.Model}, and not with {model.Hash}. Give that model."
-            );
-        }
-    }
 
     private static Raster Fetch(Func<Tensor> image)
     {

@@ -42,15 +42,13 @@ internal sealed record StackSnapshot(List<FinishedPlane> Finished, IReadOnlyList
 
     private static byte[] Encode(FinishedPlane[] group)
     {
-        static TensorData DataOf(Raster image) => new([image.Height, image.Width, image.Channels], image.Pixels);
-
         var tensors = new Dictionary<string, TensorData>();
         foreach (var (at, plane) in group.Index())
         {
-            tensors[$"result-{at}"] = DataOf(plane.Result);
+            tensors[$"result-{at}"] = plane.Result.ToData();
             if (plane.Input is { } input)
             {
-                tensors[$"input-{at}"] = DataOf(input);
+                tensors[$"input-{at}"] = input.ToData();
             }
         }
 
@@ -61,14 +59,15 @@ internal sealed record StackSnapshot(List<FinishedPlane> Finished, IReadOnlyList
     private static IEnumerable<FinishedPlane> Decode(byte[] part)
     {
         var archive = Safetensors.Read(part);
-        Raster? Image(string name) =>
-            archive.Tensors.GetValueOrDefault(name) is { Shape: [var height, var width, var channels] } tensor
-                ? new((int)height, (int)width, (int)channels, tensor.Values)
-                : null;
-
         foreach (var (at, header) in archive.Header<PlaneHeader[]>().Index())
         {
-            yield return new(header.Report, header.Trace, header.Kernel, Image($"result-{at}")!, Image($"input-{at}"));
+            yield return new(
+                header.Report,
+                header.Trace,
+                header.Kernel,
+                archive.Image($"result-{at}")!,
+                archive.Image($"input-{at}")
+            );
         }
     }
 

@@ -171,7 +171,12 @@ internal sealed class DeviceSlot(
             );
 
         public Task<(SolveReport Report, byte[] Output)> Finish(Keep keep) =>
-            slot.Compute(() => (solver.Report(), Output(keep).Encode()));
+            slot.Compute(() =>
+            {
+                // A solve in blocks has told only its progress so far.
+                trace = [.. solver.Trace];
+                return (solver.Report(), Output(keep).Encode());
+            });
 
         public async ValueTask DisposeAsync() =>
             await slot.thread.Run(() =>

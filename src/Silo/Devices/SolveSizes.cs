@@ -62,15 +62,31 @@ internal sealed class SolveSizes(Func<string, string?, Task<byte[]>> read)
             };
         var others = new[] { spec.Initial, spec.Truth }.Count(hash => hash is not null);
         var decoded = file.Values + (others * unknown.Values);
-        var need = MemoryEstimate.Of(unknown, decoded, spec.Options, spec.DataTerms ?? [], model);
+        var isScored = spec.Truth is not null || spec.Simulation is not null;
+        MemoryNeed OfSolve(ImageShape solved, long decodedValues) =>
+            MemoryEstimate.Of(solved, decodedValues, spec.Options, spec.DataTerms ?? [], model);
+
+        // A simulation takes the whole picture at once, however that is then solved.
+        var method = spec.Options.WithMethodChosen(isOwnModel: true).Method;
+        var blocks = spec.Simulation is null ? BlockLayout.For(imaging, file, method, spec.Mask is not null) : null;
+        var need = blocks is null
+            ? OfSolve(unknown, decoded)
+            : MemoryEstimate.InBlocks(
+                OfSolve(math.UnknownShape(blocks.LargestBlock(file)), 0),
+                unknown,
+                decoded,
+                isScored
+            );
         need = need with { Device = need.Device + (sizeof(float) * math.WorkingValues(unknown)) };
         if (stack.Planes == 1)
         {
             return need;
         }
 
-        var isScored = spec.Truth is not null || spec.Simulation is not null;
-        return need with { Host = need.Host + (stack.Planes * MemoryEstimate.OfPlane(unknown, decoded, isScored)) };
+        return need with
+        {
+            Host = need.Host + (stack.Planes * MemoryEstimate.OfPlane(unknown, decoded, isScored)),
+        };
     }
 
     private static StackShape ShapeOf(byte[] file)
