@@ -3,21 +3,21 @@ namespace Pnp.Restoration;
 /// <summary>The problems that gs-lbfgs is trained through. To train for another kind, add it to the list.</summary>
 internal static class Curriculum
 {
-    private const double GreyShare = 0.12;
+    private const double GreyShare = 0.2;
     private const double OpenShare = 0.2;
 
     private static readonly Lesson[] Lessons =
     [
-        new(Share: 48, Deblurring),
-        new(Share: 12, (clean, random) => Enlarging(clean, 2, random)),
-        new(Share: 10, (clean, random) => Enlarging(clean, 3, random)),
+        new(Share: 36, Deblurring),
+        new(Share: 10, (clean, random) => Enlarging(clean, 2, random)),
+        new(Share: 8, (clean, random) => Enlarging(clean, 3, random)),
         new(Share: 2, (clean, random) => Enlarging(clean, 4, random)),
         new(Share: 4, Inpainting),
-        new(Share: 6, Denoising),
+        new(Share: 5, Denoising),
         new(Share: 3, ClippingCamera),
         new(Share: 3, CountingPhotons),
         new(Share: 4, Compressed),
-        new(Share: 5, WrongKernel),
+        new(Share: 22, WrongKernel),
         new(Share: 3, UndersampledKSpace),
     ];
 
@@ -78,17 +78,24 @@ internal static class Curriculum
         };
     }
 
-    /// <summary>The solver is told a kernel that is a little too wide or too narrow, and uneven.</summary>
+    /// <summary>
+    /// The solver is told a kernel that is uneven and a little too large or small, as a real one is. It matters most
+    /// at low noise, where nothing else hides the ripples.
+    /// </summary>
     private static Problem WrongKernel(Raster clean, SeededRandom random)
     {
         var blur = DrawBlur(1, random);
-        var problem = Simulator.Simulate(clean, blur, random.LogUniform(1.5, 8), random);
+        var problem = Simulator.Simulate(clean, blur, random.LogUniform(0.7, 2.5), random);
         var power = random.LogUniform(0.85, 1.2);
-        double Distort(double weight) => Math.Pow(weight, power) * Math.Exp(0.1 * random.Normal());
-        double[] weights = [.. blur.Kernel.Weights.Select(Distort)];
-        var sum = weights.Sum();
-        var kernel = blur.Kernel with { Weights = [.. weights.Select(weight => weight / sum)] };
-        return problem with { Operator = blur with { Kernel = kernel } };
+        var unevenness = random.Uniform(0.05, 0.3);
+        double Distort(double weight) => Math.Pow(weight, power) * Math.Exp(unevenness * random.Normal());
+        var resized = random.Below(2) == 0 ? blur.Kernel : blur.Kernel.Scaled(random.LogUniform(0.96, 1.04));
+        var kernel = Kernel.Normalised(resized.Height, resized.Width, [.. resized.Weights.Select(Distort)]);
+        return problem with
+        {
+            Operator = blur with { Kernel = kernel },
+            Noise = problem.Noise + MethodCatalog.Describe(Method.GsLbfgs).KernelAllowance,
+        };
     }
 
     /// <summary>Spokes through the centre of k-space, which sample about a tenth to a third of it.</summary>
