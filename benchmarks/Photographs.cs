@@ -61,12 +61,14 @@ internal static class Photographs
         return isMet;
     }
 
-    /// <summary>Enough iterations to fill the L-BFGS history and write checkpoints.</summary>
-    public static async Task<bool> Large(int iterations)
+    /// <param name="iterations">Null for the default's.</param>
+    public static async Task<bool> Large(int megapixels, int? iterations)
     {
-        var small = await Measure(866, 1155, 3 * iterations);
-        var large = await Measure(3000, 4000, iterations);
-        return Target.AtMost("Peak memory at 12 megapixels, GB", large.Megabytes / 1000, 4)
+        var height = (int)Math.Round(Math.Sqrt(0.75e6 * megapixels));
+        var small = await Measure(866, 1155, iterations);
+        var large = await Measure(height, 4 * height / 3, iterations);
+        var mostGigabytes = megapixels <= 12 ? 1.5 : 3;
+        return Target.AtMost($"Peak memory at {megapixels} megapixels, GB", large.Megabytes / 1000, mostGigabytes)
             & Target.AtMost(
                 "Time per pixel and pass, over that at 1 megapixel",
                 large.Nanoseconds / small.Nanoseconds,
@@ -92,7 +94,7 @@ internal static class Photographs
             .Measurement.Values.Crop(0, 0, height, width);
     }
 
-    private static async Task<(double Nanoseconds, double Megabytes)> Measure(int height, int width, int iterations)
+    private static async Task<(double Nanoseconds, double Megabytes)> Measure(int height, int width, int? iterations)
     {
         using var files = new Scratch();
         files.Write(
@@ -102,17 +104,17 @@ internal static class Photographs
                 ImageFormat.Jpeg
             )
         );
-        using var command = Cli.Start(
+        string[] limit = iterations is null ? [] : ["--max-iterations", $"{iterations}"];
+        using var command = Cli.Start([
             "restore",
             files["in.jpg"],
             "--kernel",
             "line:15,30",
-            "--max-iterations",
-            $"{iterations}",
+            .. limit,
             "--json",
             "-o",
-            files["out.png"]
-        );
+            files["out.png"],
+        ]);
         var (output, megabytes) = await command.Measure();
         var run = JsonNode.Parse(output)!;
         var nanoseconds = 1e9 * (double)run["seconds"]! / (int)run["evaluations"]! / height / width;

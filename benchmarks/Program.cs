@@ -11,15 +11,12 @@ if (args is [BareSweep.Verb, var sweep, var index, var count, var signal])
     return await BareSweep.RunShare(sweep, int.Parse(index), int.Parse(count), signal);
 }
 
-var (faults, seed) = (
-    Flag.Integer("--faults", "Default: 100.", 1, 10_000),
-    Flag.Integer("--seed", "Default: 1 for soak, and 0 for blind.", 0, 1_000_000)
-);
+var faults = Flag.Integer("--faults", "Default: 100.", 1, 10_000);
+var seed = Flag.Integer("--seed", "Default: 1 for soak, and 0 for blind.", 0, 1_000_000);
 var data = Flag.Required(Flag.Text("--data", "DIR", "Holds CBSD10, CID22, BSDS400 and kernels."));
-var (pictures, iterations) = (
-    Flag.OptionalOutput("DIR", "Keep the pictures here."),
-    Flag.Integer("--iterations", "Default: 12.", 1, 1000)
-);
+var pictures = Flag.OptionalOutput("DIR", "Keep the pictures here.");
+var iterations = Flag.Integer("--iterations", "Default: the method's own.", 1, 1000);
+var megapixels = Flag.Integer("--megapixels", "Default: 12.", 2, 50);
 var results = Flag.OptionalOutput("DIR", "Keep the results here, and reuse those that it has.");
 var shots = Flag.Integer("--shots", "Default: 40.", 2, 1000);
 var soakStorage = Flag.Parsed(
@@ -93,8 +90,9 @@ return await CommandRunner.Run(
         ),
         Benchmark(
             "large",
-            "Memory and time at 12 megapixels.",
-            parsed => Photographs.Large(parsed.GetValue(iterations) ?? 12),
+            "Memory and time for a large photograph.",
+            parsed => Photographs.Large(parsed.GetValue(megapixels) ?? 12, parsed.GetValue(iterations)),
+            megapixels,
             iterations
         ),
         Benchmark(

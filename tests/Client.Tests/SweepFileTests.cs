@@ -29,6 +29,21 @@ public sealed class SweepFileTests : CommandTest
 
     public SweepFileTests() => WritePhotos(2, 16);
 
+    [Theory]
+    [InlineData("lbfgs", "builtin", false)]
+    [InlineData("gs-lbfgs", "builtin", true)]
+    [InlineData("gs-lbfgs", "builtin-paper", false)]
+    [InlineData("dpir", "Builtin-GS", true)]
+    public void Builtin_means_the_weights_that_suit_the_method(string method, string model, bool isForGsLbfgs)
+    {
+        var file = $"images: photos\nkernels: box:3\nnoise: 5\nmodel: {model}\nmethods: {method}";
+
+        var stored = Read(Encoding.UTF8.GetBytes(file)).Variants.Single().Model;
+
+        var expected = isForGsLbfgs ? BuiltInModel.ForGsLbfgs : BuiltInModel.ForPaper;
+        Assert.Equal((model.ToLowerInvariant(), ContentHash.Of(expected.File)), (stored.Name, stored.FileHash));
+    }
+
     [Fact]
     public void Lists_are_grid_axes_and_cells_are_in_grid_order()
     {

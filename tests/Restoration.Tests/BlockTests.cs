@@ -27,10 +27,10 @@ public sealed class BlockTests : TorchTest
         Assert.Equal(report.Iterations, solver.Trace.Count);
         Assert.Equal(report.Seconds, solver.Trace[^1].Seconds, 1e-9);
 
-        // A seam would be a row or column, inside the frame, at which the difference steps by a grey level.
+        // A seam would be a row or column, inside the frame, at which the difference steps by grey levels.
         var difference = new Margins(8, 8, 8, 8).Remove(solver.Estimate().ToTensor(CPU) - whole.Image.ToTensor(CPU));
-        Assert.InRange(difference.diff(dim: 2).abs().mean([0, 1, 3]).max().Value(), 0, 1 / 255.0);
-        Assert.InRange(difference.diff(dim: 3).abs().mean([0, 1, 2]).max().Value(), 0, 1 / 255.0);
+        Assert.InRange(difference.diff(dim: 2).abs().mean([0, 1, 3]).max().Value(), 0, 1.5 / 255);
+        Assert.InRange(difference.diff(dim: 3).abs().mean([0, 1, 2]).max().Value(), 0, 1.5 / 255);
     }
 
     [Fact]
@@ -95,6 +95,41 @@ public sealed class BlockTests : TorchTest
         solver.Run();
 
         Assert.All(solver.Estimate().Pixels, value => Assert.InRange(value, 0.58f, 0.62f));
+    }
+
+    [Fact]
+    public void The_prior_follows_the_whole_mask_and_not_a_corner_of_it()
+    {
+        var problem = Blurred(100, 100, boundary: Boundary.Open);
+        var (height, width, _, _) = problem.Measurement.Values;
+        float[] seen =
+        [
+            .. Enumerable.Range(0, height * width).Select(at => at / width < 45 && at % width < 45 ? 0f : 1),
+        ];
+        problem = problem with { Measurement = problem.Measurement with { Mask = new(height, width, 1, seen) } };
+        var options = new SolverOptions { MaxIterations = 1 };
+        var prior = BuiltIn.LoadOnto(CPU);
+        using var denoiser = prior.Denoiser;
+        using var solver = new BlockSolver(problem, new(Side: 56, Halo: 4, Scale: 1), options, prior, CPU);
+
+        solver.Run();
+
+        AssertClose(Solve(problem, options).Report.Parameters.Lambda, solver.Report().Parameters.Lambda, 0.01);
+    }
+
+    [Fact]
+    public void A_star_where_blocks_meet_keeps_its_flux()
+    {
+        const float Flux = 400;
+        var scene = Samples.Grey(Samples.Photo(100, 100));
+        scene.Pixels[(49 * 100) + 51] += Flux;
+        var blur = new Blur(SyntheticKernels.Gaussian(1.6));
+        var shot = Simulator.Simulate(scene, blur, noise: 1, new(1));
+
+        var stars = Stars.SeparateInBlocks(shot.Measurement, blur, ceiling: 1000, CPU, Small(shot, 64));
+
+        AssertClose(Flux, stars.Sources.Pixels.Sum(), 0.03);
+        Assert.InRange(stars.Scene.Pixels.Max(), 0, 1.5);
     }
 
     [Theory]

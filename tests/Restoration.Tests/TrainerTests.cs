@@ -8,6 +8,18 @@ public sealed class TrainerTests : TorchTest
     ];
 
     [Fact]
+    public void Every_problem_of_the_curriculum_can_be_posed()
+    {
+        var clean = Samples.Photo(Patches.LargestSide, Patches.LargestSide);
+
+        var problems = Enumerable.Range(0, 400).Select(seed => Curriculum.Draw(clean, new((ulong)seed))).ToList();
+
+        Assert.All(problems, problem => problem.CheckSizes());
+        Assert.Contains(problems, problem => problem.Operator is Mri);
+        Assert.All(problems, problem => Assert.True(problem.Measurement.Values.Pixels.All(float.IsFinite)));
+    }
+
+    [Fact]
     public void Training_improves_validation()
     {
         using var trainer = new Trainer(new(0, [16], DenoisingSteps: 120, SolverSteps: 0), Images, CPU);

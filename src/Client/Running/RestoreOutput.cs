@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Pnp.Grains;
 using Pnp.Reports;
+using Pnp.Restoration;
 
 namespace Pnp.Client;
 
@@ -21,6 +22,7 @@ internal static class RestoreOutput
         foreach (var row in rows)
         {
             var path = paths.Image(row.Cell.Image.Name);
+            LargeArrays.Return();
             var output = await service.Output(status.Id, row.Outcome, cancellation);
             if (output?.Result is not null)
             {

@@ -19,7 +19,7 @@ internal sealed class Defocus(Regions regions, Pyramid pyramid, double noise)
     /// <summary>A disk has one number to fit, so it may explain the picture a little worse than the free kernel.</summary>
     private const double EdgesAllowance = 0.06;
 
-    private const double MisfitAllowance = 0.15;
+    private const double MisfitAllowance = 0.06;
 
     /// <summary>Null if no disk explains the picture as well.</summary>
     /// <param name="rough">At full size.</param>

@@ -16,7 +16,8 @@ internal sealed record Prepared(Problem Problem)
     private Measurement Measurement => Problem.Measurement;
 
     /// <param name="stored">The plan of a resumed solve, whose range stands.</param>
-    public static Prepared Of(Problem problem, Plan? stored, Device device)
+    /// <param name="blocks">For a picture that is too large for the device.</param>
+    public static Prepared Of(Problem problem, Plan? stored, Device device, BlockLayout? blocks = null)
     {
         using var scope = NewDisposeScope();
         problem.CheckSizes();
@@ -48,7 +49,7 @@ internal sealed record Prepared(Problem Problem)
             prepared = prepared.Stretched(stretch, isAsked: asked.Range is not null);
         }
 
-        return scene.HasStars ? prepared.WithoutStars(device) : prepared;
+        return scene.HasStars ? prepared.WithoutStars(device, blocks) : prepared;
     }
 
     private Prepared With(Measurement measurement) =>
@@ -166,7 +167,7 @@ internal sealed record Prepared(Problem Problem)
         return isAsked ? stretched : stretched.Noting(note);
     }
 
-    private Prepared WithoutStars(Device device)
+    private Prepared WithoutStars(Device device, BlockLayout? blocks)
     {
         if (Problem.Operator is BlindBlur)
         {
@@ -178,7 +179,10 @@ internal sealed record Prepared(Problem Problem)
 
         var nominal = Measurement.Levels.MostStored() / Measurement.Levels.White;
         var ceiling = Measurement.Stretch?.Apply(nominal) ?? nominal;
-        if (Stars.Separate(Measurement, Problem.Operator, ceiling, device) is not { } stars)
+        var stars = blocks is null
+            ? Stars.Separate(Measurement, Problem.Operator, ceiling, device)
+            : Stars.SeparateInBlocks(Measurement, Problem.Operator, ceiling, device, blocks);
+        if (stars is null)
         {
             return this;
         }

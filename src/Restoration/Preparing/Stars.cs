@@ -75,6 +75,32 @@ internal sealed record Stars(Raster Scene, Raster Sources)
         return new(scene.expand(-1, measurement.Values.Channels, -1, -1).ToRaster(), restored.ToRaster());
     }
 
+    /// <summary>As <see cref="Separate"/>, with only one block on the device at a time.</summary>
+    public static Stars SeparateInBlocks(
+        Measurement measurement,
+        ImagingOperator record,
+        double ceiling,
+        Device device,
+        BlockLayout layout
+    )
+    {
+        var shape = ImageShape.Of(measurement.Values);
+        var scene = new Mosaic(shape);
+        var sources = new Mosaic(OperatorMath.Of(record).ResultShape(measurement));
+        foreach (var block in layout.Cover(shape))
+        {
+            var part = measurement.Within(block);
+            var stars = Separate(part, record, ceiling, device);
+            scene.Blend(block, stars?.Scene ?? part.Values);
+            if (stars is not null)
+            {
+                sources.Blend(block.Times(layout.Scale), stars.Sources);
+            }
+        }
+
+        return new(scene.Picture, sources.Picture);
+    }
+
     /// <summary>A sharpened star may outgrow its file's numbers. It is widened to fit, since clipping would lose flux.</summary>
     private static Tensor SpreadBelow(Tensor sources, double ceiling)
     {

@@ -65,9 +65,10 @@ internal static class MemoryEstimate
     /// <summary>A finished plane is copied as it is checkpointed, joined, stored and written, and freed late.</summary>
     private const int ResultCopies = 8;
 
-    /// <summary>The result of a solve in blocks, and its stored form. Scoring takes the whole picture at once.</summary>
-    private const int MosaicCopies = 2;
+    /// <summary>The result of a solve in blocks, its stored form, and the checkpoint that it resumed from.</summary>
+    private const int MosaicCopies = 3;
 
+    /// <summary>Scoring takes the whole picture at once.</summary>
     private const int ScoredCopies = 14;
 
     /// <summary>What the allocator keeps of tensors that are small enough to be reused.</summary>

@@ -3,7 +3,8 @@ namespace Pnp.Restoration;
 /// <summary>The solve of one picture whose operator is known. Use it on one thread.</summary>
 internal interface ISolver : IDisposable
 {
-    SolverParameters Parameters { get; }
+    /// <summary>The longest that its trace can grow while it runs.</summary>
+    int MaxSteps { get; }
 
     IReadOnlyList<TracePoint> Trace { get; }
 

@@ -53,9 +53,7 @@ internal sealed class Reconstruction : IDisposable
 
     /// <summary>While the kernel is sought, the solve's own share is a guess.</summary>
     public int MaxIterations =>
-        solver is null
-            ? search!.Steps + GsLbfgsDefaults.MostIterations
-            : SearchTrace.Count + solver.Parameters.MaxIterations;
+        solver is null ? search!.Steps + GsLbfgsDefaults.MostIterations : SearchTrace.Count + solver.MaxSteps;
 
     /// <summary>Null while it has further to go.</summary>
     public StopReason? StopReason => IsLeftAlone ? Pnp.StopReason.Sharp : solver?.StopReason;

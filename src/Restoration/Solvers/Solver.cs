@@ -87,6 +87,8 @@ internal sealed class Solver : TensorOwner, ISolver
 
     public SolverParameters Parameters => Plan.Parameters;
 
+    public int MaxSteps => Parameters.MaxIterations;
+
     public IReadOnlyList<TracePoint> Trace => trace;
 
     /// <summary>With <see cref="Iteration"/>, what training differentiates.</summary>

@@ -89,7 +89,10 @@ internal static class Curriculum
         var power = random.LogUniform(0.85, 1.2);
         var unevenness = random.Uniform(0.05, 0.3);
         double Distort(double weight) => Math.Pow(weight, power) * Math.Exp(unevenness * random.Normal());
-        var resized = random.Below(2) == 0 ? blur.Kernel : blur.Kernel.Scaled(random.LogUniform(0.96, 1.04));
+
+        // An even box has no middle pixel to be stretched about.
+        var keepsSize = random.Below(2) == 0 || int.IsEvenInteger(blur.Kernel.Width);
+        var resized = keepsSize ? blur.Kernel : blur.Kernel.Scaled(random.LogUniform(0.96, 1.04));
         var kernel = Kernel.Normalised(resized.Height, resized.Width, [.. resized.Weights.Select(Distort)]);
         return problem with
         {

@@ -66,9 +66,9 @@ internal sealed class SolveSizes(Func<string, string?, Task<byte[]>> read)
         MemoryNeed OfSolve(ImageShape solved, long decodedValues) =>
             MemoryEstimate.Of(solved, decodedValues, spec.Options, spec.DataTerms ?? [], model);
 
-        // A simulation takes the whole picture at once, however that is then solved.
+        // A simulation takes the whole picture at once, however that is then solved. Any file may have holes.
         var method = spec.Options.WithMethodChosen(isOwnModel: true).Method;
-        var blocks = spec.Simulation is null ? BlockLayout.For(imaging, file, method, spec.Mask is not null) : null;
+        var blocks = spec.Simulation is null ? BlockLayout.For(imaging, file, method, hasHoles: true) : null;
         var need = blocks is null
             ? OfSolve(unknown, decoded)
             : MemoryEstimate.InBlocks(

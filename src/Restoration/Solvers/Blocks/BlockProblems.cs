@@ -23,10 +23,30 @@ internal static class BlockProblems
         };
     }
 
-    private static Measurement Within(this Measurement whole, Tile block)
+    public static Measurement Within(this Measurement whole, Tile block) => Part(whole, block.Of);
+
+    /// <summary>Evenly spread pixels, as many as a block has. It is as grey and as full of holes as the whole.</summary>
+    public static Measurement Miniature(this Measurement whole, ImageShape size) =>
+        Part(whole, image => Sampled(image, size.Height, size.Width));
+
+    private static Raster Sampled(Raster image, int height, int width)
     {
-        var values = block.Of(whole.Values);
-        var mask = whole.Mask is null ? null : block.Of(whole.Mask);
+        var pixels = new float[height * width * image.Channels];
+        for (var at = 0; at < height * width; at++)
+        {
+            var row = (long)(at / width) * image.Height / height;
+            var column = (long)(at % width) * image.Width / width;
+            var from = ((row * image.Width) + column) * image.Channels;
+            Array.Copy(image.Pixels, from, pixels, at * image.Channels, image.Channels);
+        }
+
+        return new(height, width, image.Channels, pixels);
+    }
+
+    private static Measurement Part(Measurement whole, Func<Raster, Raster> take)
+    {
+        var values = take(whole.Values);
+        var mask = whole.Mask is null ? null : take(whole.Mask);
         if (mask is not null && !mask.Pixels.AsSpan().ContainsAnyExcept(0))
         {
             // The block lies inside one hole, so nothing in it is likelier than the mean of all that was seen.

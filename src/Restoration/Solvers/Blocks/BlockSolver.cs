@@ -4,7 +4,7 @@ namespace Pnp.Restoration;
 
 /// <summary>
 /// Solves a large picture in overlapping blocks, in turn and with one plan. Only the current block is on the device.
-/// Until it stops, its trace only tells the progress, in iterations of the whole picture.
+/// Until it stops, its trace only tells the progress, with a point for each step of each block.
 /// </summary>
 internal sealed class BlockSolver : ISolver
 {
@@ -35,7 +35,7 @@ internal sealed class BlockSolver : ISolver
         this.layout = layout;
         this.prior = prior;
         this.device = device;
-        whole = Prepared.Of(problem, saved?.Plan, device);
+        whole = Prepared.Of(problem, saved?.Plan, device, layout);
         blocks = layout.Cover(ImageShape.Of(problem.Measurement.Values));
         plan = saved?.Plan ?? MakePlan(options);
         plan.CheckModel(prior.Model);
@@ -47,7 +47,7 @@ internal sealed class BlockSolver : ISolver
         }
     }
 
-    public SolverParameters Parameters => plan.Parameters;
+    public int MaxSteps => blocks.Count * plan.Parameters.MaxIterations;
 
     public IReadOnlyList<TracePoint> Trace => HasStopped ? BlockTotals.Trace(finished) : progress;
 
@@ -66,7 +66,7 @@ internal sealed class BlockSolver : ISolver
         while (!HasStopped && !cancellation.IsCancellationRequested)
         {
             current ??= Start(finished.Count);
-            current.Run(budget - clock.Elapsed, (count, point) => NoteProgress(count, point, observe), cancellation);
+            current.Run(budget - clock.Elapsed, (_, point) => NoteProgress(point, observe), cancellation);
             if (current.StopReason is not null)
             {
                 Finish(current);
@@ -118,16 +118,15 @@ internal sealed class BlockSolver : ISolver
 
     public void Dispose() => current?.Dispose();
 
-    /// <summary>The noise and the data term come from the whole picture, and the operator's properties from a block.</summary>
+    /// <summary>The noise and the data term come from the whole picture, and the operator is loaded at a block's size.</summary>
     private Plan MakePlan(SolverOptions options)
     {
         using var scope = NewDisposeScope();
-        var first = whole.Within(blocks[0], layout.Scale).Problem;
-        var math = OperatorMath.Of(first.Operator);
-        using var imaging = math.Load(first.Measurement, device);
-        var unknown = math.UnknownShape(ImageShape.Of(first.Measurement.Values));
-        var made = Planner.Resolve(whole, imaging, options, prior.Model, unknown.Values * sizeof(float));
-        return made with { Notes = [.. made.Notes, $"The picture was solved in {blocks.Count} overlapping blocks."] };
+        var measurement = whole.Problem.Measurement;
+        var size = layout.LargestBlock(ImageShape.Of(measurement.Values));
+        var math = OperatorMath.Of(whole.Problem.Operator);
+        using var imaging = math.Load(measurement.Miniature(size), device);
+        return Planner.Resolve(whole, imaging, options, prior.Model, math.UnknownShape(size).Values * sizeof(float));
     }
 
     private void Resume(BlockSnapshot saved, IReadOnlyList<byte[]> checkpoint)
@@ -154,24 +153,27 @@ internal sealed class BlockSolver : ISolver
         block.Dispose();
         current = null;
         LargeArrays.Return();
+        if (HasStopped)
+        {
+            // The result is about to be copied, which needs the room.
+            Glibc.ReturnFreedMemory();
+        }
     }
 
-    /// <summary>Adds a point whenever the steps of all blocks amount to another iteration of the whole picture.</summary>
-    private void NoteProgress(int stepsInBlock, TracePoint latest, Action<int, TracePoint>? observe)
+    private void NoteProgress(TracePoint latest, Action<int, TracePoint>? observe)
     {
-        var steps = ((long)finished.Count * Parameters.MaxIterations) + stepsInBlock;
-        if (progress.Count > 0 && steps / blocks.Count <= progress.Count)
-        {
-            return;
-        }
-
         var passes = finished.Sum(block => block.Report.Evaluations) + latest.Evaluations;
         var seconds = finished.Sum(block => block.Report.Seconds) + latest.Seconds;
         progress.Add(new(null, null, 0, null, passes / blocks.Count, seconds));
         observe?.Invoke(progress.Count, progress[^1]);
     }
 
-    private SolveReport Totals() => BlockTotals.Report([.. finished.Select(block => block.Report)]);
+    private SolveReport Totals()
+    {
+        var report = BlockTotals.Report([.. finished.Select(block => block.Report)]);
+        var note = $"The picture was solved in {blocks.Count} overlapping blocks.";
+        return report with { Notes = [.. report.Notes ?? [], note] };
+    }
 
     private Raster Blended(Func<Solver, Raster> pictureOf)
     {

@@ -20,6 +20,7 @@ internal static class BlockTotals
             Evaluations = Mean(blocks.Select(block => block.Evaluations)),
             Backtracks = Mean(blocks.Select(block => block.Backtracks)),
             Scores = null,
+            Notes = blocks[0].Notes,
             Warnings = [.. blocks.SelectMany(block => block.Warnings).Distinct()],
         };
 

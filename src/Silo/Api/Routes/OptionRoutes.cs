@@ -35,7 +35,12 @@ internal static class OptionRoutes
 
         if (option == RestoreOptions.Model)
         {
-            return [ModelChoice.BuiltIn, ReconstructionSpec.WaveletModel];
+            return
+            [
+                ModelChoice.BuiltIn,
+                ReconstructionSpec.WaveletModel,
+                .. BuiltInModel.All.Select(model => model.Name),
+            ];
         }
 
         // A placeholder has its words in lower case, and what stands for a value in capitals.
