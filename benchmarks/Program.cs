@@ -26,6 +26,7 @@ var soakStorage = Flag.Parsed(
     Soak.ParseStorage
 );
 var onPostgres = new Option<bool>("--postgresql") { Description = "On PostgreSQL and a folder, not on Azurite." };
+var onDpir = new Option<bool>("--dpir") { Description = "Tune dpir, and not gs-lbfgs." };
 var python = Flag.Text("--python", "PROGRAM", "A Python with PyTorch and NumPy. Default: python3.");
 return await CommandRunner.Run(
     new("Measures the targets in docs/performance.md. The exit code is 1 if one is missed.")
@@ -84,8 +85,10 @@ return await CommandRunner.Run(
         Benchmark(
             "search",
             "A search against a 6×6×6 grid and a random search.",
-            parsed => SearchQuality.Run(parsed.GetRequiredValue(data), parsed.GetValue(results)),
+            parsed =>
+                SearchQuality.Run(parsed.GetRequiredValue(data), parsed.GetValue(results), parsed.GetValue(onDpir)),
             data,
+            onDpir,
             results
         ),
         Benchmark(

@@ -3,7 +3,7 @@ using Pnp.Reports;
 namespace Pnp.Benchmarks;
 
 /// <summary>A search against the whole grid, and against random settings at the same cost, all through the command.</summary>
-internal sealed class SearchQuality(string data, string folder)
+internal sealed class SearchQuality(string data, string folder, bool isDpir)
 {
     private const int Images = 10;
     private const int Steps = 6;
@@ -11,25 +11,28 @@ internal sealed class SearchQuality(string data, string folder)
     private const double Tolerance = 0.03;
 
     private static readonly int[] Seeds = [1, 2, 3];
-    private static readonly ParameterRange[] Ranges =
+
+    private readonly ParameterRange[] ranges =
     [
-        new("lambda", 0.5, 50, Log: true),
+        isDpir ? new("lambda", 0.5, 50, Log: true) : new("strength", 0.1, 10, Log: true),
         new("denoiser-ratio", 0.25, 4, Log: true),
         new("alpha", 0.1, 2, Log: false),
     ];
 
     /// <param name="kept">A folder in which the results stay, so that another run reuses them.</param>
-    public static async Task<bool> Run(string data, string? kept)
+    public static async Task<bool> Run(string data, string? kept, bool isDpir)
     {
         using var scratch = new Scratch();
-        return await new SearchQuality(Path.GetFullPath(data), kept ?? scratch.Root).Run();
+        return await new SearchQuality(Path.GetFullPath(data), kept ?? scratch.Root, isDpir).Run();
     }
 
-    /// <summary>DPIR, since its eight passes make a grid affordable.</summary>
-    private static string Method(Func<ParameterRange, string> value) =>
-        $"{{method: dpir, {string.Join(", ", Ranges.Select(range => $"{range.Key}: {value(range)}"))}}}";
-
     private static double Mean(IEnumerable<ResultRow> rows) => rows.Average(row => row.Psnr ?? 0);
+
+    private string Method(Func<ParameterRange, string> value)
+    {
+        var options = string.Join(", ", ranges.Select(range => $"{range.Key}: {value(range)}"));
+        return $"{{method: {(isDpir ? "dpir" : "gs-lbfgs")}, {options}}}";
+    }
 
     private async Task<bool> Run()
     {

@@ -23,7 +23,7 @@ public sealed class LargePictureTests : CommandTest
 
         var report = JsonNode.Parse((await Run(command)).Expect(0).Output)!;
 
-        Assert.Contains("4 overlapping blocks", report["notes"]!.ToJsonString());
+        Assert.Contains("9 overlapping blocks", report["notes"]!.ToJsonString());
         Assert.Equal((2, 2), ((int)report["iterations"]!, report["trace"]!.AsArray().Count));
         var result = InputFile.ReadImage(Files["out.npy"]);
         var interpolated = small.Enlarged(8);

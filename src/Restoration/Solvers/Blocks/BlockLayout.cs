@@ -7,10 +7,10 @@ namespace Pnp.Restoration;
 internal sealed record BlockLayout(int Side, int Halo, int Scale)
 {
     /// <summary>Below this, in the result's pixels, the overlaps cost more time than the memory is worth.</summary>
-    private const long MostWholePixels = 1_500_000;
+    private const long MostWholePixels = 1_100_000;
 
     /// <summary>The side of a block's unknown, with its margins. The FFT is fast at it, and it needs no tiles.</summary>
-    private const int CanvasSide = 896;
+    private const int CanvasSide = 640;
 
     /// <summary>How far in from a block's edge the prior misses its neighbours, in the result's pixels.</summary>
     private const int PriorReach = 12;
