@@ -15,7 +15,7 @@ internal sealed class GsLbfgsLoss(Network tracked, Network frozen, Device device
     private const double ErrorFloor = 3.0 / 255 * 3.0 / 255;
 
     /// <summary>Its value is the result's error. Its gradient takes a tracked pass, and one for the start.</summary>
-    /// <param name="withStart">Whether to lower the error of a random half-quadratic step as well.</param>
+    /// <param name="withStart">Whether to lower the error of a random half-quadratic step, or of an earlier stage.</param>
     /// <returns>Null if the solve diverged.</returns>
     public Tensor? Of(Problem problem, bool withStart, SeededRandom random)
     {
@@ -33,6 +33,11 @@ internal sealed class GsLbfgsLoss(Network tracked, Network frozen, Device device
         var startSteps = stages.Count(stage => stage.Iterations == 0);
         var watched = withStart && startSteps > 1 ? 1 + random.Below(startSteps - 1) : 0;
         Tensor? watchedInput = null;
+
+        // In MRI and CT the earlier stages fill in most of the picture, and the last one's gradient says nothing of them.
+        var endsEarly = withStart && !problem.Operator.RecordsPicture;
+        var last = endsEarly ? random.Below(stages.Count - 1) : stages.Count - 1;
+        using var ending = new CancellationTokenSource();
         solver.Run(
             observe: (stepsDone, _) =>
             {
@@ -40,7 +45,13 @@ internal sealed class GsLbfgsLoss(Network tracked, Network frozen, Device device
                 {
                     watchedInput = method.Point.clone();
                 }
-            }
+
+                if (endsEarly && stepsDone == stages.Take(last + 1).Sum(stage => stage.Steps))
+                {
+                    ending.Cancel();
+                }
+            },
+            cancellation: ending.Token
         );
 
         if (solver.StopReason == StopReason.Diverged)
@@ -54,7 +65,7 @@ internal sealed class GsLbfgsLoss(Network tracked, Network frozen, Device device
         var error = Error(result);
         error.backward();
         var sensitivity = new ImplicitGradient(solver, method).ByPriorGradient(result.grad!);
-        var pull = (PriorGradient(method.Point.clone(), stages[^1]) * sensitivity).sum();
+        var pull = (PriorGradient(method.Point.clone(), stages[solver.Trace[^1].Stage!.Value]) * sensitivity).sum();
         if (watchedInput is not null)
         {
             pull = pull.add(Error(watchedInput - PriorGradient(watchedInput, stages[watched])), StartShare);

@@ -31,7 +31,7 @@ internal sealed class ImplicitGradient
     {
         objective = solver.Objective;
         metric = method.Metric!;
-        stage = solver.Parameters.Stages![^1];
+        stage = solver.Parameters.Stages![solver.Trace[^1].Stage!.Value];
         alpha = solver.Parameters.Alpha;
         x = method.Point;
         priorGradient = (x - method.Estimate) / alpha;
