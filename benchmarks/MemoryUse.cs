@@ -18,8 +18,9 @@ internal static class MemoryUse
         (256, "--kernel line:15,30"),
         (800, "--kernel line:15,30 --method lbfgs --memory 4 --max-iterations 7"),
         (800, "--kernel line:15,30 --response srgb --memory 4 --max-iterations 7"),
-        (200, "--scale 8 --memory 2 --max-iterations 12"),
+        (200, "--scale 8 --boundary circular --memory 2 --max-iterations 12"),
         (1300, "--kernel line:15,30 --max-iterations 18"),
+        (400, "--scale 8 --max-iterations 1"),
         (1000, "--kernel box:9 --method pgd --model wavelet --max-iterations 3"),
     ];
 
@@ -52,7 +53,10 @@ internal static class MemoryUse
         return isMet;
     }
 
-    /// <summary>Three of the largest enlargements that the server admits, and meanwhile another tenant's small job.</summary>
+    /// <summary>
+    /// Three of the largest enlargements that the server admits, and meanwhile another tenant's small job. They are
+    /// circular, since that is solved whole and takes the most memory.
+    /// </summary>
     public static async Task<bool> Burst()
     {
         using var server = new ApiServer();
@@ -63,7 +67,7 @@ internal static class MemoryUse
         var side = 500;
         while (ids.Count < 3)
         {
-            var reply = await large.Restore(Picture(side), "scale=8", $"noise={2 + ids.Count}");
+            var reply = await large.Restore(Picture(side), "scale=8", "boundary=circular", $"noise={2 + ids.Count}");
             if (reply.Status == System.Net.HttpStatusCode.Accepted)
             {
                 ids.Add(reply.Id);
