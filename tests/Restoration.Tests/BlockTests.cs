@@ -17,7 +17,7 @@ public sealed class BlockTests : TorchTest
         using var denoiser = prior.Denoiser;
         using var solver = new BlockSolver(problem, Small(problem, 104 / scale), new(), prior, CPU);
 
-        solver.Run();
+        solver.Run(cancellation: TestContext.Current.CancellationToken);
 
         var report = solver.Report();
         Assert.InRange(report.Scores!.Psnr - whole.Report.Scores!.Psnr, -0.05, 0.15);
@@ -41,14 +41,14 @@ public sealed class BlockTests : TorchTest
         var prior = BuiltIn.LoadOnto(CPU);
         using var denoiser = prior.Denoiser;
         using var undisturbed = new BlockSolver(problem, layout, Brief, prior, CPU);
-        undisturbed.Run();
+        undisturbed.Run(cancellation: TestContext.Current.CancellationToken);
 
         Dictionary<string, byte[]> stored = [];
         List<byte[]> checkpoint = [];
         for (var step = 0; step < 4 * Brief.MaxIterations - 1; step++)
         {
             using var interrupted = new BlockSolver(problem, layout, Brief, prior, CPU, checkpoint);
-            interrupted.Run(TimeSpan.Zero);
+            interrupted.Run(TimeSpan.Zero, cancellation: TestContext.Current.CancellationToken);
             Assert.Null(interrupted.StopReason);
             var parts = interrupted.Save();
             foreach (var part in parts.Where(part => !stored.ContainsKey(part.Name)))
@@ -61,7 +61,7 @@ public sealed class BlockTests : TorchTest
 
         // The picture is too small for blocks, so it is the checkpoint that asks for them.
         using var resumed = new Reconstruction(problem, Brief, prior, CPU, checkpoint);
-        resumed.Run();
+        resumed.Run(cancellation: TestContext.Current.CancellationToken);
 
         Assert.Equal(undisturbed.Estimate().Pixels, resumed.Estimate().Pixels);
         Assert.Equal(
@@ -92,7 +92,7 @@ public sealed class BlockTests : TorchTest
         using var denoiser = prior.Denoiser;
         using var solver = new BlockSolver(problem, new(Side: 64, Halo: 6, Scale: 1), Brief, prior, CPU);
 
-        solver.Run();
+        solver.Run(cancellation: TestContext.Current.CancellationToken);
 
         Assert.All(solver.Estimate().Pixels, value => Assert.InRange(value, 0.58f, 0.62f));
     }
@@ -112,7 +112,7 @@ public sealed class BlockTests : TorchTest
         using var denoiser = prior.Denoiser;
         using var solver = new BlockSolver(problem, new(Side: 56, Halo: 4, Scale: 1), options, prior, CPU);
 
-        solver.Run();
+        solver.Run(cancellation: TestContext.Current.CancellationToken);
 
         AssertClose(Solve(problem, options).Report.Parameters.Lambda, solver.Report().Parameters.Lambda, 0.01);
     }
