@@ -60,7 +60,7 @@ public sealed class DataTermTests : TorchTest
     {
         var problem = Draw(Terms[term], seed, side: 24);
         var options = new SolverOptions { Method = Method.GsLbfgs, Memory = 3 };
-        var expected = Solve(problem, options);
+        var expected = Solve(problem, options, BuiltIn);
         using var denoiser = BuiltIn.Load(CPU);
         List<byte[]> saved = [];
         Raster? result = null;

@@ -82,7 +82,7 @@ public sealed class PlanTests : TorchTest
         );
         resumed.Run(cancellation: TestContext.Current.CancellationToken);
 
-        Assert.Equal(Solve(problem, options).Image.Pixels, resumed.Estimate().Pixels);
+        Assert.Equal(Solve(problem, options, BuiltIn).Image.Pixels, resumed.Estimate().Pixels);
     }
 
     [Fact]

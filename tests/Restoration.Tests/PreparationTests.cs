@@ -131,7 +131,7 @@ public sealed class PreparationTests : TorchTest
         );
         resumed.Run(cancellation: TestContext.Current.CancellationToken);
 
-        Assert.Equal(Solve(problem, options).Image.Pixels, resumed.Estimate().Pixels);
+        Assert.Equal(Solve(problem, options, BuiltIn).Image.Pixels, resumed.Estimate().Pixels);
     }
 
     private static float[] Counts(double black, double span) =>
