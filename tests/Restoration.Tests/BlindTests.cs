@@ -85,6 +85,19 @@ public sealed class BlindTests : TorchTest
         Assert.InRange(restored.Kernel!.Radius(), 2.5, 6);
     }
 
+    [Theory]
+    [InlineData(0.1f, 0)]
+    [InlineData(0.5f, 1)]
+    public void The_glare_round_a_lamp_is_left_out_only_at_night(float background, float counts)
+    {
+        var scene = full([1, 3, 64, 64], background);
+        scene.Window(30, 30, 4, 4).fill_(1);
+
+        var usable = Regions.Of(new(scene.ToRaster()), new(), CPU).Usable.ToRaster().Pixels;
+
+        Assert.Equal([0, counts, 1], [usable[(31 * 64) + 31], usable[(31 * 64) + 38], usable[(31 * 64) + 45]]);
+    }
+
     [Fact]
     public void Defocus_is_found_as_a_disk()
     {

@@ -19,6 +19,16 @@ internal sealed record Regions(Tensor Light, Tensor Usable)
     /// <summary>Where more than this share is white, it is paper or a backdrop, which blurs like any other tone.</summary>
     private const double MostClippedShare = 0.25;
 
+    /// <summary>A night scene is darker than this on average, and its lamps with their glare cover less than that share.</summary>
+    private const double BrightestNight = 0.2;
+
+    private const double MostGlareShare = 0.1;
+
+    /// <summary>Glare is where any channel is this bright, and this many pixels around.</summary>
+    private const double GlareLevel = 0.9;
+
+    private const int GlareReach = 6;
+
     /// <summary>The tensors belong to the caller's dispose scope.</summary>
     public static Regions Of(Measurement measurement, DataTermMath dataTerm, Device device)
     {
@@ -31,7 +41,8 @@ internal sealed record Regions(Tensor Light, Tensor Usable)
             cat([.. corners.Select(corner => image.Crop(corner.Top, corner.Left, height, width).ToTensor(device))]);
 
         var pixels = Cut(values);
-        var usable = measurement.Mask is null ? Unclipped(pixels) : Unclipped(pixels) * Cut(measurement.Mask);
+        var unclipped = AwayFromLamps(pixels, Unclipped(pixels));
+        var usable = measurement.Mask is null ? unclipped : unclipped * Cut(measurement.Mask);
         var light = dataTerm.Linearise(pixels).mean([1], keepdim: true);
         if (measurement.Mask is not null)
         {
@@ -64,6 +75,19 @@ internal sealed record Regions(Tensor Light, Tensor Usable)
         var clipped = pixels.ge(NearWhite).to(float32).mean([1], keepdim: true).gt(0.5).to(float32);
         var canClip = pixels.max().Value() <= 1 && clipped.mean().Value() < MostClippedShare;
         return canClip ? 1 - nn.functional.max_pool2d(clipped, 3, 1, 1) : ones_like(clipped);
+    }
+
+    /// <summary>At night the lamps' rims outweigh all other edges, even where only one channel is clipped.</summary>
+    private static Tensor AwayFromLamps(Tensor pixels, Tensor unclipped)
+    {
+        if (pixels.mean().Value() >= BrightestNight || unclipped.min().Value() > 0)
+        {
+            return unclipped;
+        }
+
+        var bright = pixels.amax([1], keepdim: true).ge(GlareLevel).to(float32);
+        var glare = nn.functional.max_pool2d(bright, (2 * GlareReach) + 1, 1, GlareReach);
+        return glare.mean().Value() < MostGlareShare ? 1 - glare : unclipped;
     }
 
     /// <summary>A square tells as much as its edges do in their weakest direction.</summary>
