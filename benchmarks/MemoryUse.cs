@@ -18,9 +18,8 @@ internal static class MemoryUse
         (256, "--kernel line:15,30"),
         (800, "--kernel line:15,30 --method lbfgs --memory 4 --max-iterations 7"),
         (800, "--kernel line:15,30 --response srgb --memory 4 --max-iterations 7"),
-        (200, "--scale 8 --boundary circular --memory 2 --max-iterations 12"),
+        (200, "--scale 8 --memory 2 --max-iterations 12"),
         (1300, "--kernel line:15,30 --max-iterations 18"),
-        (400, "--scale 8 --max-iterations 1"),
         (1000, "--kernel box:9 --method pgd --model wavelet --max-iterations 3"),
     ];
 

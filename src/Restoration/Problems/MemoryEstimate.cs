@@ -17,7 +17,7 @@ internal sealed record ModelFootprint(long Weights, double PerPixel, long TilePi
 
     private const double TileShare = 0.25;
 
-    public static ModelFootprint Wavelet { get; } = new(0, 6 * 3 * sizeof(float), long.MaxValue);
+    public static ModelFootprint Wavelet { get; } = new(0, 9 * 3 * sizeof(float), long.MaxValue);
 
     /// <summary>
     /// A script does not say what it needs, so it is taken for a DRUNet: eight maps of 64 channels, and no tiles. Its file
