@@ -152,6 +152,7 @@ public sealed class SweepFileTests : CommandTest
     [Theory]
     [InlineData("comparison", 90)]
     [InlineData("levin", 64)]
+    [InlineData("mri", 150)]
     [InlineData("deblurring", 18_360)]
     [InlineData("super-resolution", 14_688)]
     [InlineData("lbfgs-deblurring", 2040)]
