@@ -99,9 +99,30 @@ public sealed class BlindTests : TorchTest
     }
 
     [Fact]
-    public void Defocus_is_found_as_a_disk()
+    public void A_shake_is_read_from_the_spectrum_of_texture_with_no_edges()
     {
-        var disk = SyntheticKernels.Disk(5.3);
+        var kernel = SyntheticKernels.Shake(new(3), 21);
+        var slopes = new SeededRandom(1).Normal([1, 1, 300, 300], CPU);
+        var texture = CircularBlur.Filter(slopes, (Deconvolution.Laplacian([300, 300], CPU) + 0.01).rsqrt());
+        var shot = Simulator.Simulate(((texture * 0.1) + 0.5).ToRaster(), new Blur(kernel), 1, new(1));
+        var spectrum = new Periodogram(Regions.Of(shot.Measurement, new(), CPU));
+        var ripples = new Ripples(spectrum);
+
+        var found = new PhaseRetrieval(spectrum, ratio: 0.5).Kernels(seed: 0)[0];
+
+        var most = ripples.Explained(kernel, ratio: 1);
+        Assert.InRange(ripples.Explained(found, ratio: 0.5), 0.7 * most, 1.3 * most);
+        Assert.InRange(ripples.Explained(SyntheticKernels.Shake(new(4), 21), ratio: 1), -5, 0.2 * most);
+        Assert.Null(Defocus.Find(spectrum, mostSide: 101));
+    }
+
+    [Theory]
+    [InlineData(3.4)]
+    [InlineData(5.3)]
+    [InlineData(10.5)]
+    public void Defocus_is_found_as_a_disk(double radius)
+    {
+        var disk = SyntheticKernels.Disk(radius);
         var shot = Simulator.Simulate(Samples.Grey(Samples.Photo(200, 200)), new Blur(disk), 1, new(1));
 
         var found = Restore(shot.Measurement.Values).Kernel!;

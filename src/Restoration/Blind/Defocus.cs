@@ -1,59 +1,97 @@
 namespace Pnp.Restoration;
 
 /// <summary>
-/// Tries a disk in place of a rough kernel. A free fit spreads its errors over all of a disk's many weights, while one
-/// radius can be read from the rings that the blur leaves in the picture's spectrum.
+/// Reads a disk's radius from the rings that it leaves in the picture's spectrum. A free fit would spread its errors
+/// over all of the disk's many weights.
 /// </summary>
-/// <param name="noise">σ on the 0–255 scale.</param>
-internal sealed class Defocus(Regions regions, Pyramid pyramid, double noise)
+internal static class Defocus
 {
-    /// <summary>A disk's area over the number of pixels that share the weight. A shake's thin path lies far above it.</summary>
-    private const double MostSparseness = 5;
+    /// <summary>Simulated defocus correlates with its rings by 0.75 or more, and shake with any rings by under 0.4.</summary>
+    private const double LeastCorrelation = 0.6;
 
-    /// <summary>The radii that are tried, as factors of the rough kernel's.</summary>
-    private const double LeastFactor = 0.65;
+    /// <summary>The rings must show in each of these directions, which a shake's ripples do not.</summary>
+    private const int Sectors = 6;
 
-    private const double Spacing = 1.035;
-    private const int Radii = 21;
+    private const double SmallestRadius = 2;
+    private const double Spacing = 1.01;
 
-    /// <summary>A disk has one number to fit, so it may explain the picture a little worse than the free kernel.</summary>
-    private const double EdgesAllowance = 0.06;
+    /// <summary>The range of 2π · radius · frequency that holds the first three dark rings.</summary>
+    private const double FirstPhase = 2.6;
 
-    private const double MisfitAllowance = 0.06;
+    private const double LastPhase = 11.5;
 
-    /// <summary>Null if no disk explains the picture as well.</summary>
-    /// <param name="rough">At full size.</param>
-    /// <param name="edges">Its <see cref="Pyramid.Edges"/>.</param>
-    public Kernel? InPlaceOf(Kernel rough, double edges, int mostSide)
+    /// <summary>With fewer frequencies than this in that range, chance draws rings too.</summary>
+    private const int FewestRings = 12;
+
+    /// <summary>A dark ring keeps this share of the bright ones' power.</summary>
+    private const double RingFloor = 0.06;
+
+    /// <summary>Null unless the rings are clear.</summary>
+    public static Kernel? Find(Periodogram spectrum, int mostSide)
     {
-        var radius = Math.Sqrt(2) * rough.Radius();
-        var sparseness = Math.PI * Math.Pow(radius * rough.Norm(), 2);
-        double[] radii = [.. Enumerable.Range(0, Radii).Select(step => radius * LeastFactor * Math.Pow(Spacing, step))];
-        if (sparseness > MostSparseness || radii[0] < 1 || 2 * radii[^1] >= mostSide)
+        using var scope = NewDisposeScope();
+        var profile = Profile.Of(spectrum);
+        var resolved = (LastPhase - FirstPhase) * profile.Rings / (Math.PI * FewestRings);
+        var steps = Math.Log(Math.Min((mostSide - 1) / 2.0, resolved) / SmallestRadius, Spacing);
+        if (steps < 1)
         {
             return null;
         }
 
-        using var scope = NewDisposeScope();
-        var room = (int)Math.Ceiling(radii[^1]);
-        var canvas = Canvas.Around(regions, rough.Centred(room, mostSide));
-        double Misfit(Kernel kernel)
+        var radii = (arange((int)steps, dtype: float64) * Math.Log(Spacing)).exp() * SmallestRadius;
+        var (correlation, best) = Correlations(profile, radii).max(0);
+        return correlation.Value() >= LeastCorrelation ? SyntheticKernels.Disk(radii[best.ToInt64()].Value()) : null;
+    }
+
+    /// <summary>For each radius, how well its rings match what the profile has beyond a smooth trend.</summary>
+    private static Tensor Correlations(Profile profile, Tensor radii)
+    {
+        var frequency = (arange(profile.Rings, dtype: float64) / (2.0 * profile.Rings)).clamp_min(1e-6);
+        var phase = radii.view(-1, 1, 1) * frequency * (2 * Math.PI);
+        var weights = profile.Counts * phase.gt(FirstPhase) * phase.lt(LastPhase);
+        Tensor Dot(Tensor a, Tensor b) => (a * b * weights).sum([2], keepdim: true);
+
+        // A parabola in the logarithm of the frequency, by Gram and Schmidt.
+        List<Tensor> trends = [];
+        Tensor Ripple(Tensor values) => trends.Aggregate(values, (rest, trend) => rest - (trend * Dot(rest, trend)));
+        for (var degree = 0; degree <= 2; degree++)
         {
-            using var inner = NewDisposeScope();
-            return new TextureModel(canvas, noise).Misfit(kernel);
+            var trend = Ripple(phase.log().pow(degree));
+            trends.Add(trend / Dot(trend, trend).add(1e-12).sqrt());
         }
 
-        var bar = Misfit(rough.Centred(0, mostSide)) + MisfitAllowance;
-        var misfits = Array.ConvertAll(radii, tried => Misfit(SyntheticKernels.Disk(tried)));
+        var seen = Ripple(profile.LogPower);
+        var envelope = 8 / Math.PI / phase.pow(3);
+        var rings = Ripple(((2 * special.bessel_j1(phase) / phase).square() + (RingFloor * envelope)).log());
 
-        // A smaller disk's first ring can fall on the true one's second, and only the edges tell the two apart.
-        return Enumerable
-            .Range(1, Radii - 2)
-            .Where(at => misfits[at] < Math.Min(bar, Math.Min(misfits[at - 1], misfits[at + 1])))
-            .Select(at => (Radius: radii[at], Edges: pyramid.Edges(SyntheticKernels.Disk(radii[at] / Math.Sqrt(2)))))
-            .Where(disk => disk.Edges <= edges + EdgesAllowance)
-            .OrderBy(disk => disk.Edges)
-            .Select(disk => SyntheticKernels.Disk(disk.Radius))
-            .FirstOrDefault();
+        // Noise fills the dark rings.
+        var signal = (1 - (profile.LogNoise - (profile.LogPower - seen)).exp()).clamp(0.02, 1);
+        var expected = Ripple(((signal * rings.clamp(-5, 5).exp()) + (1 - signal)).log());
+        return (Dot(seen, expected) / (Dot(seen, seen) * Dot(expected, expected)).add(1e-12).sqrt()).mean([1, 2]);
+    }
+
+    /// <summary>Means over the frequencies in each sector and ring, and how many those are.</summary>
+    private sealed record Profile(Tensor LogPower, Tensor LogNoise, Tensor Counts)
+    {
+        public long Rings => Counts.size(1);
+
+        public static Profile Of(Periodogram spectrum)
+        {
+            var rings = spectrum.Power.shape.Min() / 2;
+            var ring = (hypot(spectrum.Down, spectrum.Across) * (2 * rings)).round().clamp_max(rings);
+            var sector = (atan2(spectrum.Down, spectrum.Across) * (Sectors / Math.PI)).round().remainder(Sectors);
+            var cell = ((sector * (rings + 1)) + ring).to(int64).flatten();
+
+            // The last ring takes the corners, and is dropped.
+            Tensor Sums(Tensor values) =>
+                zeros(Sectors * (rings + 1), float64)
+                    .index_add_(0, cell, values.flatten().to(float64), 1)
+                    .view(Sectors, -1)
+                    .narrow(1, 0, rings);
+
+            var counts = Sums(ones_like(spectrum.Power));
+            Tensor MeanLog(Tensor power) => Sums(power.log()) / counts.clamp_min(1);
+            return new(MeanLog(spectrum.Power), MeanLog(spectrum.Noise) - Periodogram.LogBias, counts);
+        }
     }
 }

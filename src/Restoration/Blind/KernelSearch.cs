@@ -20,6 +20,9 @@ internal sealed class KernelSearch : TensorOwner
     /// <summary>The <see cref="Regions.Contrast"/> at a sixth of the size that the costs and strengths suit.</summary>
     private const double UsualContrast = 0.13;
 
+    /// <summary>A disk has one number to fit, so its cost may be this much above a free kernel's.</summary>
+    private const double DiskAllowance = 0.12;
+
     /// <summary>A dull picture is stretched until its noise reaches this, on the 0–255 scale.</summary>
     private const double MostStretchedNoise = 4;
 
@@ -81,21 +84,32 @@ internal sealed class KernelSearch : TensorOwner
     private SearchState AfterClimb(SearchState state, Climb climb)
     {
         var kernel = pyramid.Run(climb, state.Kernel);
-        var edges = pyramid.Edges(kernel);
-        return edges >= state.Edges ? state : state with { Kernel = kernel, Edges = edges };
+        var cost = pyramid.Cost(kernel);
+        return cost >= state.Cost ? state : state with { Kernel = kernel, Cost = cost };
     }
 
     private SearchState AfterAllClimbs(SearchState state)
     {
-        var kernel = pyramid.ToFullSize(state.Kernel);
-        var edges = state.Edges ?? pyramid.Edges(state.Kernel);
-        if (Trust.AfterClimbs(steepness, kernel.Radius(), pyramid.Edges(Kernel.Identity) - edges) is { } finding)
+        var kernel = Pyramid.ToFullSize(state.Kernel);
+        var cost = state.Cost ?? pyramid.Cost(state.Kernel);
+        if (Trust.AfterClimbs(steepness, kernel.Radius(), pyramid.Cost(Kernel.Identity) - cost) is { } finding)
         {
             return state with { Finding = finding };
         }
 
-        var disk = new Defocus(regions, pyramid, AssumedNoise).InPlaceOf(kernel, edges, mostSide);
-        return state with { Kernel = disk ?? AgainstCartoons(kernel), IsDefocus = disk is not null };
+        // A lens's softness draws faint rings too, so the disk must also explain the picture as the rough kernel does.
+        if (
+            Defocus.Find(new(regions), mostSide) is { } disk
+            && pyramid.Cost(Pyramid.AtSummit(disk)) <= cost + DiskAllowance
+        )
+        {
+            return state with { Kernel = disk, IsDefocus = true };
+        }
+
+        return state with
+        {
+            Kernel = AgainstCartoons(kernel),
+        };
     }
 
     private Kernel AgainstCartoons(Kernel kernel)
@@ -107,7 +121,7 @@ internal sealed class KernelSearch : TensorOwner
         {
             using var scope = NewDisposeScope();
             var cartoon = canvas.Cartoon(canvas.Transfer(kernel), Pyramid.FinestEdgeCost);
-            kernel = texture.Improve(kernel, cartoon, smoothness: 1).Cleaned(faint: 0.005, light: 0.01);
+            kernel = texture.Improve(kernel, cartoon, smoothness: 1).Cleaned(faint: 0.02, light: 0.01);
         }
 
         return kernel;
@@ -130,7 +144,7 @@ internal sealed class KernelSearch : TensorOwner
             // A thresholding prior's strength is on another scale, so its guess cannot be trusted that far.
             if (round > 0 && !isFinal && !prior.Model.HasExactProx)
             {
-                kernel = texture.Improve(kernel, guess, smoothness: 1.5).Cleaned(faint: 0.005, light: 0.01);
+                kernel = texture.Improve(kernel, guess, smoothness: 1.5).Cleaned(faint: 0.02, light: 0.01);
             }
         }
 

@@ -60,6 +60,10 @@ internal static class KernelShapes
         );
     }
 
+    /// <summary>Turned by half a circle.</summary>
+    public static Kernel Turned(this Kernel kernel) =>
+        Tabulate(kernel.Height / 2, kernel.Width / 2, (row, column) => kernel.FromCentre(-row, -column));
+
     /// <summary>Each weight to this power. Below 1 it lowers the knots and raises the path between them.</summary>
     public static Kernel Evened(this Kernel kernel, double power) =>
         Kernel.Normalised(kernel.Height, kernel.Width, [.. kernel.Weights.Select(weight => Math.Pow(weight, power))]);

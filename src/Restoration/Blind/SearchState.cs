@@ -13,8 +13,8 @@ internal sealed record SearchState(int Version, IReadOnlyList<TracePoint> Trace,
 {
     public static SearchState New { get; } = new(StoredFormat.Checkpoint.Version, [], Kernel.Identity);
 
-    /// <summary>The kernel's <see cref="Pyramid.Edges"/>, once a climb has found one.</summary>
-    public double? Edges { get; init; }
+    /// <summary>The kernel's <see cref="Pyramid.Cost"/>, once a climb has found one.</summary>
+    public double? Cost { get; init; }
 
     /// <summary>Whether the kernel is a disk, which is not refined.</summary>
     public bool IsDefocus { get; init; }

@@ -67,17 +67,6 @@ internal sealed class TextureModel
         return KernelFit.Solve(curvature, slope, canvas.Size, kernel);
     }
 
-    /// <summary>The negative logarithm of the likelihood, for each frequency, with all of the scene taken as texture.</summary>
-    public double Misfit(Kernel kernel)
-    {
-        using var scope = NewDisposeScope();
-        var power = Canvas.Power(canvas.Transfer(kernel));
-        var observed = MeanPower(SpectrumOf(canvas.Frame - canvas.Frame.mean([2, 3], keepdim: true), power));
-        FitTexture(power, observed);
-        var expected = (Texture * power).add_(variance);
-        return (observed / expected).add_(expected.log()).mean().Value();
-    }
-
     /// <summary>With what is not seen continued as texture would be.</summary>
     private Tensor SpectrumOf(Tensor miss, Tensor power)
     {

@@ -9,16 +9,19 @@ internal static class Trust
     /// <summary>Above this lie soft photographs, and also shakes that dwell on one spot. The search tells them apart.</summary>
     private const double UnclearSteepness = 0.42;
 
-    /// <summary>Such a shake is at least this wide, in pixels, and saves this much of <see cref="Pyramid.Edges"/>.</summary>
+    /// <summary>Such a shake is at least this wide, in pixels, and saves this much of <see cref="Pyramid.Cost"/>.</summary>
     private const double ClearRadius = 2.5;
 
-    private const double ClearSaving = 0.1;
+    private const double ClearSaving = 0.15;
 
     /// <summary>A kernel of this radius, in pixels, is no more than any lens's softness.</summary>
     private const double HarmlessRadius = 0.9;
 
     /// <summary>The restoration's <see cref="Sharpness.Spread"/> over the picture's, above which the kernel has not helped.</summary>
     private const double DoubtfulSpread = 0.9;
+
+    /// <summary>Fine texture has no edges to gather, so there it is enough that the kernel explains this much.</summary>
+    private const double ClearRipples = 0.3;
 
     /// <summary>A wrong kernel wider than this ruins a picture at any noise level.</summary>
     private const double WidestDoubtfulRadius = 4;
@@ -27,7 +30,7 @@ internal static class Trust
     private const double UnevenSpread = 1.05;
 
     /// <summary>Noise levels, on the 0–255 scale, that stand for the kernel's error.</summary>
-    private const double UsualError = 1;
+    private const double UsualError = 0.8;
 
     private const double UnevenError = 5;
     private const double DoubtfulError = 10;
@@ -39,7 +42,7 @@ internal static class Trust
 
     /// <summary>Null if the rough kernel is worth refining.</summary>
     /// <param name="radius">The rough kernel's, in the picture's pixels.</param>
-    /// <param name="saving">The <see cref="Pyramid.Edges"/> that it saves against no blur.</param>
+    /// <param name="saving">The <see cref="Pyramid.Cost"/> that it saves against no blur.</param>
     public static Finding? AfterClimbs(double steepness, double radius, double saving)
     {
         var isClear = radius >= ClearRadius && saving >= ClearSaving;
@@ -60,7 +63,9 @@ internal static class Trust
             .ToData()
             .Values;
         var note = $"The blur was estimated from the picture, and spans {kernel.Width}×{kernel.Height} pixels.";
-        if (!(ratios[^1] <= DoubtfulSpread))
+        var hasHelped =
+            ratios[^1] <= DoubtfulSpread || new Ripples(new(regions)).Explained(kernel, ratio: 1) >= ClearRipples;
+        if (!hasHelped)
         {
             return Doubtful(kernel, note);
         }
