@@ -18,7 +18,7 @@ internal static class IndirectDefaults
     public static FinalPrior Prior(double noise, double noiseGain)
     {
         var inImage = noise * noiseGain;
-        var strength = Math.Max(LeastStrength, 3.2 * Math.Pow(inImage / 2.55, 0.6));
+        var strength = Math.Max(LeastStrength, 2.6 * Math.Pow(inImage / 2.55, 0.6));
 
         // The last step would spoil data that are more exact than the denoiser assumes.
         var lastStep = 0.8 * Math.Min(1, Math.Pow(inImage / strength, 2));

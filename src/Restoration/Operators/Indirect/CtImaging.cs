@@ -9,10 +9,11 @@ internal sealed class CtImaging : IndirectImaging
     /// <summary>No real object is made of pixels, so its sinogram is never exactly the operator's.</summary>
     private const double LeastNoise = 0.3;
 
-    private const int Order = 4;
+    /// <summary>Lower differences keep more of the object's own detail.</summary>
+    private const int HighestOrder = 16;
 
-    /// <summary>The median size of a fourth difference of white noise whose deviation is 1.</summary>
-    private const double MedianDifference = 5.643;
+    /// <summary>The median size of white noise whose deviation is 1.</summary>
+    private const double MedianSize = 0.6745;
 
     private readonly Ct ct;
     private readonly Projection projection;
@@ -60,18 +61,22 @@ internal sealed class CtImaging : IndirectImaging
 
     protected override Tensor Reconstruct() => projection.Invert(Data);
 
-    /// <summary>By a fourth difference along the detector. Sparse views differ too much to be compared.</summary>
+    /// <summary>By a high difference along the detector. Sparse views differ too much to be compared.</summary>
     private static double NoiseOf(Tensor sinogram)
     {
-        if (sinogram.size(2) <= Order)
+        var order = (int)Math.Clamp(sinogram.size(2) / 8, 4, HighestOrder);
+        if (sinogram.size(2) <= order)
         {
             return 0;
         }
 
-        var sizes = Enumerable.Range(0, Order).Aggregate(sinogram, (values, _) => values.diff(dim: 2)).abs();
+        var sizes = Enumerable.Range(0, order).Aggregate(sinogram, (values, _) => values.diff(dim: 2)).abs();
+
+        // The difference multiplies the variance by the central binomial coefficient.
+        var varianceGain = Enumerable.Range(1, order).Aggregate(1.0, (product, at) => product * (order + at) / at);
 
         // Rays that miss the object are often set to zero, and then hold no noise.
         var noisy = sizes.masked_select(sizes.gt(1e-9));
-        return noisy.numel() == 0 ? 0 : noisy.median().Value() / MedianDifference;
+        return noisy.numel() == 0 ? 0 : noisy.median().Value() / MedianSize / Math.Sqrt(varianceGain);
     }
 }
