@@ -27,11 +27,12 @@ internal sealed class ImplicitGradient
     private readonly Tensor priorGradient;
     private readonly Tensor dataGradient;
 
-    public ImplicitGradient(Solver solver, GsLbfgs method)
+    /// <param name="stage">The one that the solve has reached.</param>
+    public ImplicitGradient(Solver solver, GsLbfgs method, Stage stage)
     {
         objective = solver.Objective;
         metric = method.Metric!;
-        stage = solver.Parameters.Stages![solver.Trace[^1].Stage!.Value];
+        this.stage = stage;
         alpha = solver.Parameters.Alpha;
         x = method.Point;
         priorGradient = (x - method.Estimate) / alpha;

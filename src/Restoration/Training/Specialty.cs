@@ -28,7 +28,10 @@ internal sealed class Specialty(IReadOnlyList<ImagingOperator> operators, IReadO
     {
         var (imaging, height, width) = patches[random.Below(patches.Length)];
         var noise = noises[random.Below(noises.Count)];
-        return Simulator.Simulate(images.DrawAsStored(random, height, width), imaging, noise, random);
+
+        // Scans are largely empty background, which takes as long to solve and teaches nothing.
+        var clean = Enumerable.Range(0, 2).Select(_ => images.DrawAsStored(random, height, width)).MaxBy(Variance)!;
+        return Simulator.Simulate(clean, imaging, noise, random);
     }
 
     /// <summary>A fixed problem for each operator, on the centre of a held-out image.</summary>
@@ -46,4 +49,10 @@ internal sealed class Specialty(IReadOnlyList<ImagingOperator> operators, IReadO
                 SeededRandom.From($"validation {index}")
             )
         );
+
+    private static double Variance(Raster image)
+    {
+        var mean = image.Pixels.Average();
+        return image.Pixels.Average(value => (value - mean) * (value - mean));
+    }
 }

@@ -5,8 +5,8 @@ internal sealed class MriMath(Mri record) : IndirectMath
     /// <summary>The maps, the data, and the copies that a transform makes, for each coil and part.</summary>
     private const int CoilImages = 10;
 
-    /// <summary>The side that a training patch keeps at least.</summary>
-    private const int PatchSide = 80;
+    /// <summary>The side that a training patch keeps at least. Smaller ones pose a harder problem than the whole slice.</summary>
+    private const int PatchSide = 128;
 
     private readonly Mri mri = (Mri)record.Checked();
 
