@@ -127,6 +127,7 @@ public sealed class DeviceTests : TorchTest
                 .. canvas.Fit(kernel, transfer, guess).Weights,
                 .. new TextureModel(canvas, noise: 2).Improve(kernel, guess, smoothness: 1).Weights,
                 Sharpness.Steepness(regions, noise: 1),
+                new Ripples(new(regions)).Explained(kernel, ratio: 1),
                 Sharpness.Spread(regions.Light, regions.Usable).sum().Value(),
             ];
         }

@@ -99,7 +99,7 @@ internal sealed class Pyramid(Regions regions, int mostSide)
 
     private static List<Climb> ClimbsFor(int mostSide)
     {
-        var coarsest = (int)Math.Max(Summit, Math.Ceiling(2 * Math.Log2((double)mostSide / CoarsestSide)));
+        var coarsest = (int)Math.Max(Summit + 1, Math.Ceiling(2 * Math.Log2((double)mostSide / CoarsestSide)));
         Climb[] climbs =
         [
             new(coarsest, EdgeCost: 1, Origin.Dot),

@@ -51,7 +51,9 @@ internal sealed class BlockSolver : ISolver
 
     public IReadOnlyList<TracePoint> Trace => HasStopped ? BlockTotals.Trace(finished) : progress;
 
-    public StopReason? StopReason => HasStopped ? Totals().StopReason : null;
+    public StopReason? StopReason => HasStopped ? Totals.StopReason : null;
+
+    private SolveReport Totals => field ??= AddUp();
 
     private bool HasStopped =>
         finished.Count == blocks.Count || finished is [.., { Report.StopReason: Pnp.StopReason.Diverged }];
@@ -88,7 +90,7 @@ internal sealed class BlockSolver : ISolver
     {
         using var scope = NewDisposeScope();
         using var unstarted = HasStopped ? null : Start(0);
-        var report = unstarted?.Report(reason) ?? Totals();
+        var report = unstarted?.Report(reason) ?? Totals;
         if (whole.Problem.Truth is not { } truth || report.StopReason == Pnp.StopReason.Diverged)
         {
             return report;
@@ -168,7 +170,7 @@ internal sealed class BlockSolver : ISolver
         observe?.Invoke(progress.Count, progress[^1]);
     }
 
-    private SolveReport Totals()
+    private SolveReport AddUp()
     {
         var report = BlockTotals.Report([.. finished.Select(block => block.Report)]);
         var note = $"The picture was solved in {blocks.Count} overlapping blocks.";
