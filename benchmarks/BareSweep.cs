@@ -67,13 +67,7 @@ internal static class BareSweep
         var specs = Enumerable.Range(0, sweep.Count).Select(cell => sweep.SpecOf(sweep.CellAt(cell))!);
         var fetched = await Task.WhenAll(specs.Select(spec => ProblemInputs.Fetch(spec, blobs)));
         TorchRuntime.UseThreads(1);
-        return Array.ConvertAll(fetched, inputs => new Job(
-            inputs.Decode().Problem.Planes[0] with
-            {
-                Truth = null,
-            },
-            inputs.Spec.Options
-        ));
+        return Array.ConvertAll(fetched, inputs => new Job(inputs.Decode().Problem.Planes[0], inputs.Spec.Options));
     }
 
     public static TimeSpan Solve(Job[] jobs)
@@ -84,7 +78,7 @@ internal static class BareSweep
         var clock = Stopwatch.StartNew();
         foreach (var (problem, options) in jobs)
         {
-            using var solver = new Solver(problem, options, model, denoiser, torch.CPU);
+            using var solver = new Solver(problem with { Truth = null }, options, model, denoiser, torch.CPU);
             solver.Run();
         }
 
@@ -92,7 +86,7 @@ internal static class BareSweep
     }
 
     /// <summary>The silo only stores the inputs, and has stopped before anything is timed.</summary>
-    private static async Task<Job[]> Read(string file)
+    public static async Task<Job[]> Read(string file)
     {
         using var files = new Scratch();
         using var storage = new LocalStorage(files["state"]);

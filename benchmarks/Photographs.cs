@@ -94,22 +94,21 @@ internal static class Photographs
             .Measurement.Values.Crop(0, 0, height, width);
     }
 
+    /// <summary>Writes a motion-blurred JPEG, and returns the arguments that restore it.</summary>
+    public static string[] WriteLarge(Scratch files, int height, int width)
+    {
+        var blurred = Mosaic(height, width, new(SyntheticKernels.Line(15, 30), 1, Boundary.Open), 3);
+        files.Write("in.jpg", ImageFile.Write(new(blurred), ImageFormat.Jpeg));
+        return [files["in.jpg"], "--kernel", "line:15,30"];
+    }
+
     private static async Task<(double Nanoseconds, double Megabytes)> Measure(int height, int width, int? iterations)
     {
         using var files = new Scratch();
-        files.Write(
-            "in.jpg",
-            ImageFile.Write(
-                new(Mosaic(height, width, new(SyntheticKernels.Line(15, 30), 1, Boundary.Open), 3)),
-                ImageFormat.Jpeg
-            )
-        );
         string[] limit = iterations is null ? [] : ["--max-iterations", $"{iterations}"];
         using var command = Cli.Start([
             "restore",
-            files["in.jpg"],
-            "--kernel",
-            "line:15,30",
+            .. WriteLarge(files, height, width),
             .. limit,
             "--json",
             "-o",

@@ -27,6 +27,7 @@ var soakStorage = Flag.Parsed(
 );
 var onPostgres = new Option<bool>("--postgresql") { Description = "On PostgreSQL and a folder, not on Azurite." };
 var onDpir = new Option<bool>("--dpir") { Description = "Tune dpir, and not gs-lbfgs." };
+var release = Flag.Required(Flag.Text("--release", "PROGRAM", "A build of the first release's pnp."));
 var python = Flag.Text("--python", "PROGRAM", "A Python with PyTorch and NumPy. Default: python3.");
 return await CommandRunner.Run(
     new("Measures the targets in docs/performance.md. The exit code is 1 if one is missed.")
@@ -36,6 +37,22 @@ return await CommandRunner.Run(
             "Against the same algorithm in PyTorch.",
             parsed => Speed.AgainstPyTorch(parsed.GetValue(python) ?? "python3"),
             python
+        ),
+        Benchmark(
+            "release",
+            "Passes and time to the first release's PSNR, at 256².",
+            parsed => AgainstRelease.Small(parsed.GetRequiredValue(release), parsed.GetRequiredValue(data)),
+            release,
+            data
+        ),
+        Benchmark(
+            "release-large",
+            "Time and memory against the first release, at 12 megapixels.",
+            parsed => AgainstRelease.Large(parsed.GetRequiredValue(release)),
+            release
+        ),
+        Benchmark("command", "Two threads against one, and the command's cost beyond its solve.", _ =>
+            AgainstRelease.Command()
         ),
         Benchmark("sizes", "Time and memory at 256², 1024² and 2048².", _ => Speed.Sizes()),
         Benchmark("blind-time", "Estimating a kernel against restoring with it.", _ => Blind.Time()),

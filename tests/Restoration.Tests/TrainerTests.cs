@@ -82,20 +82,12 @@ public sealed class TrainerTests : TorchTest
         Assert.Equal(Json.Text(new TrainingPlan(7, [8], 1, 2, Method: Method.Lbfgs)), Json.Text(stored));
     }
 
-    /// <param name="leastShare">At the minimum, damping and the few steps of conjugate gradients leave about half of the slope.</param>
-    [Theory]
-    [InlineData(false, 1, 0.3)]
-    [InlineData(true, 1, 0.8)]
-    [InlineData(true, 2, 0.8)]
-    public void The_gradient_through_gs_lbfgs_predicts_how_the_solvers_error_changes(
-        bool ofStart,
-        int scale,
-        double leastShare
-    )
+    [Fact]
+    public void The_gradient_through_gs_lbfgs_predicts_how_the_solvers_error_changes()
     {
         const double Change = 0.02;
         var random = SeededRandom.From($"gradient");
-        var blur = new Blur(SyntheticKernels.Shake(random, 12), scale, Boundary.Circular);
+        var blur = new Blur(SyntheticKernels.Shake(random, 12), 1, Boundary.Circular);
         var problem = Simulator.Simulate(Images[0], blur, 5, random);
         var builtIn = ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File).Tensors;
         (double Error, double Slope) WithTailTimes(double factor)
@@ -106,14 +98,15 @@ public sealed class TrainerTests : TorchTest
             using var frozen = Network.Create(Architecture.Compact, Activation.Silu, weights);
             weights = weights.ToDictionary(pair => pair.Key, pair => pair.Value.clone().requires_grad_());
             using var tracked = Network.Create(Architecture.Compact, Activation.Silu, weights);
-            var loss = new GsLbfgsLoss(tracked, frozen, CPU).Of(problem, ofStart, SeededRandom.From($"loss"));
+            var loss = new GsLbfgsLoss(tracked, frozen, CPU).Of(problem, withStart: false, SeededRandom.From($"loss"));
             loss!.backward();
             return (loss.Value(), weights["tail"].grad!.Dot(tail).Value() / factor);
         }
 
         var measured = (WithTailTimes(1 + Change).Error - WithTailTimes(1 - Change).Error) / (2 * Change);
 
-        Assert.InRange(WithTailTimes(1).Slope / measured, leastShare, 1.2);
+        // Damping and the few steps of conjugate gradients leave about half of the slope.
+        Assert.InRange(WithTailTimes(1).Slope / measured, 0.3, 1.2);
     }
 
     [Theory]

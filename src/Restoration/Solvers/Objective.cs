@@ -36,10 +36,6 @@ internal sealed class Objective(
     /// <summary>prox_{weight·f}(v).</summary>
     public Tensor DataProx(Tensor v, double weight) => degradation.Prox(v, observed, weight * parameters.Lambda);
 
-    /// <summary>The Jacobian of <see cref="DataFit.DataStep"/> times a direction, as if all pixels were seen.</summary>
-    public Tensor DataStepAlong(Tensor direction, double pull) =>
-        (degradation is PartlyObserved part ? part.Whole : degradation).InvertNormal(direction, pull) * pull;
-
     /// <summary>⟨d, ∇²f d⟩.</summary>
     public double Curvature(Tensor direction) =>
         parameters.Lambda * degradation.Forward(direction).SquaredNorm().Value();

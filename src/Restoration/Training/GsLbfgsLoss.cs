@@ -5,86 +5,73 @@ namespace Pnp.Restoration;
 /// <param name="frozen">The same weights, untracked, with which the solver runs.</param>
 internal sealed class GsLbfgsLoss(Network tracked, Network frozen, Device device)
 {
+    /// <summary>The weight of the error after one step of the start, against that of the result. More trades the result for speed.</summary>
+    private const double StartShare = 0.2;
+
     /// <summary>Now and then a long solve, so that slow drifts towards speckle are seen and trained away.</summary>
     private const double LongSolveShare = 0.06;
 
     /// <summary>Keeps flat patches from dominating: a whole photograph's squared error is seldom below it.</summary>
     private const double ErrorFloor = 3.0 / 255 * 3.0 / 255;
 
-    /// <param name="ofStart">Whether it is the error after the half-quadratic start, or else after an earlier stage.</param>
+    /// <summary>Its value is the result's error. Its gradient takes a tracked pass, and one for the start.</summary>
+    /// <param name="withStart">Whether to lower the error of a random half-quadratic step, or of an earlier stage's denoiser.</param>
     /// <returns>Null if the solve diverged.</returns>
-    public Tensor? Of(Problem problem, bool ofStart, SeededRandom random)
+    public Tensor? Of(Problem problem, bool withStart, SeededRandom random)
     {
-        using var solver = CreateSolver(problem, isLong: random.Uniform() < LongSolveShare);
         var truth = problem.Truth!.ToTensor(device);
-        if (IterationOf(solver).Point.size(1) == Raster.ComplexChannels)
+        using var solver = CreateSolver(problem, isLong: random.Uniform() < LongSolveShare);
+        var method = (GsLbfgs)solver.Iteration;
+        if (method.Point.size(1) == Raster.ComplexChannels)
         {
             truth = cat([truth, zeros_like(truth)], 1);
         }
 
+        var stages = solver.Parameters.Stages!;
+
+        // The first step's input is made within that step, so it cannot be watched.
+        var startSteps = stages.Count(stage => stage.Iterations == 0);
+        var watched = withStart && startSteps > 1 ? 1 + random.Below(startSteps - 1) : 0;
+        Tensor? watchedInput = null;
+        solver.Run(
+            observe: (stepsDone, _) =>
+            {
+                if (stepsDone == watched)
+                {
+                    watchedInput = method.Point.clone();
+                }
+            }
+        );
+
+        if (solver.StopReason == StopReason.Diverged)
+        {
+            return null;
+        }
+
         Tensor Error(Tensor unknown) => ((solver.Present(unknown) - truth).square().mean() + ErrorFloor).log();
 
-        var stages = solver.Parameters.Stages!;
-        if (ofStart && stages[0].Iterations == 0)
-        {
-            return ThroughStart(solver, Error);
-        }
-
-        // In MRI and CT the earlier stages fill in most of the picture, and the last one's gradient says nothing of them.
-        var endsEarly = ofStart && !problem.Operator.RecordsPicture;
-        var steps = endsEarly
-            ? stages.Take(1 + random.Below(stages.Count - 1)).Sum(stage => stage.Steps)
-            : solver.MaxSteps;
-        while (solver.Trace.Count < steps && solver.StopReason is null)
-        {
-            solver.Run(budget: TimeSpan.Zero);
-        }
-
-        return solver.StopReason == StopReason.Diverged ? null : AtMinimum(solver, Error);
-    }
-
-    private static GsLbfgs IterationOf(Solver solver) => (GsLbfgs)solver.Iteration;
-
-    private static Tensor WithGradientOf(Tensor value, Tensor other) => value.detach() + (other - other.detach());
-
-    /// <summary>One tracked pass gives the gradient.</summary>
-    private Tensor AtMinimum(Solver solver, Func<Tensor, Tensor> errorOf)
-    {
-        var method = IterationOf(solver);
-        var stage = solver.Parameters.Stages![solver.Trace[^1].Stage!.Value];
         var result = method.Estimate.clone().requires_grad_();
-        var error = errorOf(result);
+        var error = Error(result);
         error.backward();
-        var sensitivity = new ImplicitGradient(solver, method, stage).ByPriorGradient(result.grad!);
-        return WithGradientOf(error, (PriorGradient(method.Point.clone(), stage) * sensitivity).sum());
-    }
-
-    /// <summary>
-    /// The start minimises nothing, so it is differentiated step by step, along the points that the solver takes. The
-    /// first step's input is made within that step, so it is left out.
-    /// </summary>
-    private Tensor? ThroughStart(Solver solver, Func<Tensor, Tensor> errorOf)
-    {
-        Tensor NextPoint()
+        var reached = stages[solver.Trace[^1].Stage!.Value];
+        var sensitivity = new ImplicitGradient(solver, method, reached).ByPriorGradient(result.grad!);
+        var pull = (PriorGradient(method.Point.clone(), reached) * sensitivity).sum();
+        if (watchedInput is not null)
         {
-            solver.Run(budget: TimeSpan.Zero);
-            return IterationOf(solver).Point.clone();
+            pull = pull.add(Error(watchedInput - PriorGradient(watchedInput, stages[watched])), StartShare);
         }
 
-        var stages = solver.Parameters.Stages!;
-        var x = NextPoint();
-        var denoised = IterationOf(solver).Estimate.clone();
-        foreach (var stage in stages.Skip(1).Where(stage => stage.Iterations == 0))
+        // In MRI and CT the earlier stages fill in most of the picture. Trained through, they drift until they favour
+        // artefacts, so they are held to denoising.
+        if (withStart && !problem.Operator.RecordsPicture)
         {
-            var before = denoised;
-            denoised = x - PriorGradient(x, stage);
-            var ahead = denoised.add(denoised - before, GsLbfgs.Momentum);
-            x = WithGradientOf(NextPoint(), solver.Objective.DataStepAlong(ahead, stage.Weight));
+            var stage = stages[random.Below((stages.Count + 1) / 2)];
+            var noisy = truth.add(random.Normal(truth.shape, device), stage.DenoiserNoise / 255);
+            pull = pull.add(Error(noisy - PriorGradient(noisy, stage)), StartShare);
         }
 
-        // The second is the result that L-BFGS begins with.
-        var first = x.add(PriorGradient(x, stages[^1]), -solver.Parameters.Alpha);
-        return solver.StopReason == StopReason.Diverged ? null : (errorOf(denoised) + errorOf(first)) / 2;
+        // The value of the one, and the gradient of the other.
+        return error.detach() + (pull - pull.detach());
     }
 
     private Solver CreateSolver(Problem problem, bool isLong)

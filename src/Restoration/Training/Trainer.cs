@@ -182,7 +182,7 @@ internal sealed class Trainer : TensorOwner
         {
             var problem = specialty?.Draw(patches, random)
                 ?? Curriculum.Draw(patches.Draw(random, 1, Patches.LargestSide).ToRaster(), random);
-            var loss = new GsLbfgsLoss(tracked, frozen, device).Of(problem, ofStart: half == 0, random);
+            var loss = new GsLbfgsLoss(tracked, frozen, device).Of(problem, withStart: half == 0, random);
 
             // Weights that make the solver diverge must first learn to denoise.
             return loss ?? losses.Denoising(3, 64);

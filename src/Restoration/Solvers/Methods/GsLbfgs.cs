@@ -7,11 +7,9 @@ namespace Pnp.Restoration;
 /// </summary>
 internal sealed class GsLbfgs : Iteration
 {
-    /// <summary>Of the half-quadratic steps.</summary>
-    public const double Momentum = 0.4;
-
     private const double SufficientFall = 1e-4;
     private const int MaxBacktracks = 8;
+    private const double Momentum = 0.4;
 
     /// <summary>A pair counts while its quality is at least ω = min(this, this·‖∇F‖), and the scale stays in [ω, 1/ω].</summary>
     private const double Caution = 1e-6;
