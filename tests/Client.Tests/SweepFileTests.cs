@@ -156,6 +156,8 @@ public sealed class SweepFileTests : CommandTest
     [InlineData("deblurring", 18_360)]
     [InlineData("super-resolution", 14_688)]
     [InlineData("lbfgs-deblurring", 2040)]
+    [InlineData("table-deblurring", 2040)]
+    [InlineData("table-super-resolution", 1632)]
     [InlineData("gs-lbfgs-deblurring", 544)]
     [InlineData("gs-lbfgs-super-resolution", 408)]
     [InlineData("lbfgs-super-resolution", 1632)]
