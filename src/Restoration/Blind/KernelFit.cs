@@ -9,10 +9,10 @@ namespace Pnp.Restoration;
 /// </summary>
 internal static class KernelFit
 {
-    private const int MostSweeps = 40;
+    private const int MostSweeps = 400;
 
-    /// <summary>It stops once a sweep moves less than this share of the weight.</summary>
-    private const double Tolerance = 1e-3;
+    /// <summary>It stops once a sweep moves less than this share of the weight. Sooner would leave the kernel too wide.</summary>
+    private const double Tolerance = 1e-4;
 
     /// <summary>Minimises ⟨d, curvature·d⟩/2 + ⟨d, slope⟩ over changes d to the start, within its bounds.</summary>
     /// <param name="curvature">As a half spectrum on the canvas.</param>

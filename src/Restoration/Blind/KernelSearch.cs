@@ -90,7 +90,7 @@ internal sealed class KernelSearch : TensorOwner
 
     private SearchState AfterAllClimbs(SearchState state)
     {
-        var kernel = Pyramid.ToFullSize(state.Kernel);
+        var kernel = pyramid.ToFullSize(state.Kernel);
         var cost = state.Cost ?? pyramid.Cost(state.Kernel);
         if (Trust.AfterClimbs(steepness, kernel.Radius(), pyramid.Cost(Kernel.Identity) - cost) is { } finding)
         {
@@ -121,7 +121,7 @@ internal sealed class KernelSearch : TensorOwner
         {
             using var scope = NewDisposeScope();
             var cartoon = canvas.Cartoon(canvas.Transfer(kernel), Pyramid.FinestEdgeCost);
-            kernel = texture.Improve(kernel, cartoon, smoothness: 1).Cleaned(faint: 0.02, light: 0.01);
+            kernel = texture.Improve(kernel, cartoon, smoothness: 0.5).Cleaned(faint: 0.01, light: 0.01);
         }
 
         return kernel;
@@ -144,7 +144,7 @@ internal sealed class KernelSearch : TensorOwner
             // A thresholding prior's strength is on another scale, so its guess cannot be trusted that far.
             if (round > 0 && !isFinal && !prior.Model.HasExactProx)
             {
-                kernel = texture.Improve(kernel, guess, smoothness: 1.5).Cleaned(faint: 0.02, light: 0.01);
+                kernel = texture.Improve(kernel, guess, smoothness: 0.7).Cleaned(faint: 0.01, light: 0.01);
             }
         }
 

@@ -48,6 +48,7 @@ internal sealed class Pyramid(Regions regions, int mostSide)
     private const double FaintAtFirst = 0.12;
 
     private const double FaintLater = 0.035;
+    private const double FaintAtLast = 0.05;
 
     private const double RippleWeight = 0.4;
 
@@ -76,7 +77,7 @@ internal sealed class Pyramid(Regions regions, int mostSide)
     }
 
     /// <summary>From the summit's size.</summary>
-    public static Kernel ToFullSize(Kernel kernel) => Grown(kernel);
+    public Kernel ToFullSize(Kernel kernel) => AtLevel(Grown(kernel), level: 0, costFactor: 1, FaintAtLast);
 
     /// <summary>
     /// How many edges the scene's cartoons need with this kernel, on a log scale. Less is better: too small a kernel
@@ -140,7 +141,7 @@ internal sealed class Pyramid(Regions regions, int mostSide)
         using var scope = NewDisposeScope();
         kernel = kernel.Centred(Room, MostSide(level));
         var canvas = Canvas.Around(regions.Shrunk(Ratio(level)), kernel);
-        var rounds = level == Summit ? RoundsPerLevel / 2 : RoundsPerLevel;
+        var rounds = level <= Summit ? RoundsPerLevel / 2 : RoundsPerLevel;
         for (var round = 1; round <= rounds; round++)
         {
             using var inner = NewDisposeScope();

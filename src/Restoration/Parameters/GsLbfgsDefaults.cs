@@ -81,19 +81,15 @@ internal static class GsLbfgsDefaults
         return setting.HasStart ? [last] : [.. HalfQuadraticStart(prior), last];
     }
 
-    /// <summary>Strengths that fall evenly in their logarithm, with ρ·s² somewhat above its final value.</summary>
+    /// <summary>Strengths that fall evenly in their logarithm, with ρ·s² a little above its final value.</summary>
     private static IEnumerable<Stage> HalfQuadraticStart(FinalPrior prior)
     {
-        var first = Math.Max(50, 2.5 * prior.DenoiserNoise);
-        var last = 1.6 * prior.DenoiserNoise;
+        var first = Math.Max(35, 2.5 * prior.DenoiserNoise);
+        var last = 1.3 * prior.DenoiserNoise;
         for (var step = 0; step < StartSteps; step++)
         {
             var strength = first * Math.Pow(last / first, step / (StartSteps - 1.0));
-            yield return new(
-                strength,
-                1.55 * prior.Weight * Math.Pow(prior.DenoiserNoise / strength, 2),
-                Iterations: 0
-            );
+            yield return new(strength, 1.3 * prior.Weight * Math.Pow(prior.DenoiserNoise / strength, 2), Iterations: 0);
         }
     }
 

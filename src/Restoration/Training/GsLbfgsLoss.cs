@@ -15,7 +15,7 @@ internal sealed class GsLbfgsLoss(Network tracked, Network frozen, Device device
     private const double ErrorFloor = 3.0 / 255 * 3.0 / 255;
 
     /// <summary>Its value is the result's error. Its gradient takes a tracked pass, and one for the start.</summary>
-    /// <param name="withStart">Whether to lower the error of a random half-quadratic step, or of an earlier stage's denoiser.</param>
+    /// <param name="withStart">Whether to lower the error of a random half-quadratic step.</param>
     /// <returns>Null if the solve diverged.</returns>
     public Tensor? Of(Problem problem, bool withStart, SeededRandom random)
     {
@@ -59,15 +59,6 @@ internal sealed class GsLbfgsLoss(Network tracked, Network frozen, Device device
         if (watchedInput is not null)
         {
             pull = pull.add(Error(watchedInput - PriorGradient(watchedInput, stages[watched])), StartShare);
-        }
-
-        // In MRI and CT the earlier stages fill in most of the picture. Trained through, they drift until they favour
-        // artefacts, so they are held to denoising.
-        if (withStart && !problem.Operator.RecordsPicture)
-        {
-            var stage = stages[random.Below((stages.Count + 1) / 2)];
-            var noisy = truth.add(random.Normal(truth.shape, device), stage.DenoiserNoise / 255);
-            pull = pull.add(Error(noisy - PriorGradient(noisy, stage)), StartShare);
         }
 
         // The value of the one, and the gradient of the other.
