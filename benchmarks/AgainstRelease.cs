@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Globalization;
 using CsvHelper;
 using CsvHelper.Configuration;
@@ -12,7 +11,6 @@ internal static class AgainstRelease
 {
     private const int MostPasses = 9;
     private const double MostTimeShare = 0.2;
-    private const int Turns = 5;
 
     /// <summary>The release runs a sweep, and this build's solver then takes the same problems.</summary>
     /// <param name="release">The release's program.</param>
@@ -55,31 +53,11 @@ internal static class AgainstRelease
     {
         using var files = new Scratch();
         var arguments = Photographs.WriteLarge(files, 3000, 4000);
-        var ours = await Restore(Cli.Program, arguments);
-        var theirs = await Restore(release, arguments);
+        var ours = await TimedRestore.Run(Cli.Program, arguments);
+        var theirs = await TimedRestore.Run(release, arguments);
         Console.WriteLine($"This build: {ours}. The release: {theirs}.");
         return Target.AtMost("Peak memory, GB", ours.Megabytes / 1000, 1.5)
             & Target.AtMost("Time, over the release's", ours.Seconds / theirs.Seconds, MostTimeShare);
-    }
-
-    /// <summary>What a second core gains, and what the command costs beyond its solve.</summary>
-    public static async Task<bool> Command()
-    {
-        using var files = new Scratch();
-        List<double> gains = [];
-        List<double> overheads = [];
-        for (var turn = 0; turn < Turns; turn++)
-        {
-            var medium = Photographs.WriteLarge(files, 600, 800);
-            var one = await Restore(Cli.Program, medium, threads: 1);
-            var two = await Restore(Cli.Program, medium, threads: 2);
-            gains.Add(one.Trace[^1].Seconds / two.Trace[^1].Seconds);
-            var small = await Restore(Cli.Program, Photographs.WriteLarge(files, 128, 128), threads: 2);
-            overheads.Add(small.Seconds - small.Trace[^1].Seconds);
-        }
-
-        return Target.AtLeast("Speed on two threads over one, at 800×600", gains.Median(), 1.7)
-            & Target.AtMost("Seconds beyond the solve, at 128×128", overheads.Median(), 1);
     }
 
     private static List<ReleaseRow> ReadRows(string path)
@@ -110,27 +88,7 @@ internal static class AgainstRelease
         return new(theirs, solver.Trace.FirstOrDefault(point => point.Psnr >= theirs.Psnr), solver.Trace[^1]);
     }
 
-    private static async Task<Timed> Restore(string program, string[] arguments, int threads = 1)
-    {
-        using var files = new Scratch();
-        var clock = Stopwatch.StartNew();
-        using var command = new Child(
-            program,
-            ["restore", .. arguments, "--threads", $"{threads}", "--json", "-o", files["out.png"]]
-        );
-        var (output, megabytes) = await command.Measure();
-        return new(Json.Parse<Traced>(output).Trace, clock.Elapsed.TotalSeconds, megabytes);
-    }
-
     private sealed record ReleaseRow(double InputPsnr, double Psnr, int Evaluations, double Seconds);
-
-    private sealed record Traced(IReadOnlyList<TracePoint> Trace);
-
-    /// <param name="Seconds">Of the whole command.</param>
-    private sealed record Timed(IReadOnlyList<TracePoint> Trace, double Seconds, double Megabytes)
-    {
-        public override string ToString() => $"{Trace[^1].Evaluations} passes, {Seconds:F0} s, {Megabytes:F0} MB";
-    }
 
     /// <param name="Level">Where this build first reaches the release's final PSNR, if it does.</param>
     private sealed record Race(ReleaseRow Theirs, TracePoint? Level, TracePoint End);

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Pnp.Formats;
 using Pnp.Restoration;
 using TorchSharp;
@@ -106,22 +105,11 @@ internal static class Photographs
     {
         using var files = new Scratch();
         string[] limit = iterations is null ? [] : ["--max-iterations", $"{iterations}"];
-        using var command = Cli.Start([
-            "restore",
-            .. WriteLarge(files, height, width),
-            .. limit,
-            "--json",
-            "-o",
-            files["out.png"],
-        ]);
-        var (output, megabytes) = await command.Measure();
-        var run = JsonNode.Parse(output)!;
-        var nanoseconds = 1e9 * (double)run["seconds"]! / (int)run["evaluations"]! / height / width;
-        Console.WriteLine(
-            $"{width}×{height}: {run["iterations"]} iterations in {(double)run["seconds"]!:F0} s, {nanoseconds:F0} ns a pixel and pass, "
-                + $"memory {run["parameters"]!["memory"]}, peak {megabytes:F0} MB"
-        );
-        return (nanoseconds, megabytes);
+        string[] arguments = [.. WriteLarge(files, height, width), .. limit];
+        var run = await TimedRestore.Run(Cli.Program, arguments, Environment.ProcessorCount);
+        var nanoseconds = 1e9 * run.Solve.Seconds / run.Solve.Evaluations / height / width;
+        Console.WriteLine($"{width}×{height}: {run}, {nanoseconds:F0} ns a pixel and pass");
+        return (nanoseconds, run.Megabytes);
     }
 
     private static async Task<Scored> Score(string path, string kernel, double noise, string stem)

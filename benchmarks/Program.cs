@@ -52,7 +52,7 @@ return await CommandRunner.Run(
             release
         ),
         Benchmark("command", "Two threads against one, and the command's cost beyond its solve.", _ =>
-            AgainstRelease.Command()
+            CommandCost.Run()
         ),
         Benchmark("sizes", "Time and memory at 256², 1024² and 2048².", _ => Speed.Sizes()),
         Benchmark("blind-time", "Estimating a kernel against restoring with it.", _ => Blind.Time()),

@@ -3,7 +3,7 @@ namespace Pnp;
 /// <summary>A format that we store, and the newest version of it that this build reads and writes.</summary>
 internal sealed record StoredFormat(string Name, int Version)
 {
-    public static StoredFormat Model { get; } = new("model", 1);
+    public static StoredFormat Model { get; } = new("model", 2);
 
     public static StoredFormat Training { get; } = new("training state", 1);
 

@@ -59,7 +59,7 @@ public sealed class WeightsTests
     [Fact]
     public void Foreign_and_newer_files_are_named_for_what_they_are()
     {
-        var newer = new Dictionary<string, string> { ["architecture"] = "compact", ["format"] = "2" };
+        var newer = new Dictionary<string, string> { ["architecture"] = "compact", ["format"] = "3" };
 
         AssertRefused("Git LFS pointer", () =>
             WeightsFile.Read("version https://git-lfs.github.com/spec/v1"u8.ToArray())

@@ -64,8 +64,11 @@ public sealed class BlindTests : TorchTest
     public void A_wide_kernel_that_sharpens_nothing_is_not_used()
     {
         var light = Shaken.Measurement.Values.ToTensor(CPU);
+        var regions = new Regions(light, ones_like(light));
+        using var spectrum = new Periodogram(regions);
+        using var ripples = new Ripples(spectrum);
 
-        var finding = Trust.Of(SyntheticKernels.Disk(9), new(light, ones_like(light)), restored: light);
+        var finding = Trust.Of(SyntheticKernels.Disk(9), regions, ripples, restored: light);
 
         Assert.Equal([1.0], finding.Kernel.Weights);
         Assert.Contains("doubtful", finding.Doubts.Single());
@@ -105,8 +108,8 @@ public sealed class BlindTests : TorchTest
         var slopes = new SeededRandom(1).Normal([1, 1, 300, 300], CPU);
         var texture = CircularBlur.Filter(slopes, (Deconvolution.Laplacian([300, 300], CPU) + 0.01).rsqrt());
         var shot = Simulator.Simulate(((texture * 0.1) + 0.5).ToRaster(), new Blur(kernel), 1, new(1));
-        var spectrum = new Periodogram(Regions.Of(shot.Measurement, new(), CPU));
-        var ripples = new Ripples(spectrum);
+        using var spectrum = new Periodogram(Regions.Of(shot.Measurement, new(), CPU));
+        using var ripples = new Ripples(spectrum);
 
         var found = new PhaseRetrieval(spectrum, ratio: 0.5).Kernels(seed: 0)[0];
 

@@ -69,7 +69,7 @@ public sealed class CpuLayerTests : TorchTest
         {
             TorchRuntime.UseThreads(threads);
             using var downsampling = new CpuDownsampling<T>(head);
-            using var block = new CpuBlock<T>(first, second, Activation.Silu, bias);
+            using var block = new CpuBlock<T>(new("first", first), new("second", second), Activation.Silu, bias);
             var chain = new Chain([downsampling, block]);
             var pass = new Pass(full([1, 1, 1, 1], 0.03f), withAdjoint: true);
             return chain.Backward(chain.Forward(image, pass), pass).ToData().Values;

@@ -74,7 +74,7 @@ public sealed class DefaultsTests
         double lambda
     )
     {
-        var defaults = new TrainedDefaults(TrainingPlan.Defaults with { Inflow = inflow });
+        var defaults = new TrainedDefaults(TrainingPlan.Defaults with { Inflow = inflow }, StageCorrections.None);
 
         Assert.Equal(
             lambda,

@@ -122,12 +122,14 @@ public sealed class DeviceTests : TorchTest
             var canvas = Canvas.Around(regions, kernel);
             var transfer = canvas.Transfer(kernel);
             var guess = canvas.Nearest(transfer, canvas.Cartoon(transfer, edgeCost: 20), pull: 0.05);
+            using var spectrum = new Periodogram(regions);
+            using var ripples = new Ripples(spectrum);
             return
             [
                 .. canvas.Fit(kernel, transfer, guess).Weights,
                 .. new TextureModel(canvas, noise: 2).Improve(kernel, guess, smoothness: 1).Weights,
                 Sharpness.Steepness(regions, noise: 1),
-                new Ripples(new(regions)).Explained(kernel, ratio: 1),
+                ripples.Explained(kernel, ratio: 1),
                 Sharpness.Spread(regions.Light, regions.Usable).sum().Value(),
             ];
         }
@@ -148,6 +150,23 @@ public sealed class DeviceTests : TorchTest
         }
 
         Assert.Equal(On(CPU), On(lazy), (expected, actual) => Math.Abs(expected - actual) < 1e-4);
+    }
+
+    [Fact]
+    public void The_gradient_through_gs_lbfgs_agrees()
+    {
+        var problem = Blurred(Side, Side);
+        var trained = ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File);
+        double[] On(Device device)
+        {
+            var weights = trained.Tensors.ToDictionary(pair => pair.Key, pair => pair.Value.ToTensor(device));
+            weights[StageCorrections.Name] = zeros(StageCorrections.Count, device: device);
+            using var loss = new GsLbfgsLoss(weights);
+            using var gradients = new WeightGradients(weights);
+            return [loss.Of(problem, iterations: 10, gradients, new(0))!.Value, gradients.Length()];
+        }
+
+        Assert.Equal(On(CPU), On(lazy), (expected, actual) => Math.Abs(expected - actual) < 0.02 * Math.Abs(expected));
     }
 
     [Fact]

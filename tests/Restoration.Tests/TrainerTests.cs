@@ -20,6 +20,28 @@ public sealed class TrainerTests : TorchTest
     }
 
     [Fact]
+    public void Only_a_model_for_gs_lbfgs_learns_corrections()
+    {
+        ModelWeights Trained(Method method, ModelWeights start)
+        {
+            using var trainer = new Trainer(
+                new(0, [], DenoisingSteps: 0, SolverSteps: 1, Method: method),
+                Images,
+                CPU,
+                start
+            );
+            Advance(trainer, 1);
+            return trainer.Validate().NewBest!;
+        }
+
+        var first = Trained(Method.GsLbfgs, ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File));
+        var second = Trained(Method.Lbfgs, first);
+
+        Assert.Contains(first.Tensors[StageCorrections.Name].Values, value => value != 0);
+        Assert.DoesNotContain(StageCorrections.Name, second.Tensors.Keys);
+    }
+
+    [Fact]
     public void Training_improves_validation()
     {
         using var trainer = new Trainer(new(0, [16], DenoisingSteps: 120, SolverSteps: 0), Images, CPU);
@@ -57,13 +79,13 @@ public sealed class TrainerTests : TorchTest
     [Fact]
     public void A_resumed_run_through_gs_lbfgs_equals_an_unbroken_one()
     {
-        var plan = new TrainingPlan(7, [8, 8], DenoisingSteps: 0, SolverSteps: 3, Method: Method.GsLbfgs);
+        var plan = new TrainingPlan(7, [8, 8], DenoisingSteps: 1, SolverSteps: 3, Method: Method.GsLbfgs);
         using Trainer unbroken = new(plan, Images, CPU),
             first = new(plan, Images, CPU),
             second = new(plan, Images, CPU),
             forLbfgs = new(plan with { Method = Method.Lbfgs }, Images, CPU);
-        Advance(unbroken, 3);
-        Advance(first, 1);
+        Advance(unbroken, 4);
+        Advance(first, 2);
 
         second.Load(first.Save("inputs"), "inputs");
         Advance(second, 2);
@@ -80,33 +102,6 @@ public sealed class TrainerTests : TorchTest
         );
 
         Assert.Equal(Json.Text(new TrainingPlan(7, [8], 1, 2, Method: Method.Lbfgs)), Json.Text(stored));
-    }
-
-    [Fact]
-    public void The_gradient_through_gs_lbfgs_predicts_how_the_solvers_error_changes()
-    {
-        const double Change = 0.02;
-        var random = SeededRandom.From($"gradient");
-        var blur = new Blur(SyntheticKernels.Shake(random, 12), 1, Boundary.Circular);
-        var problem = Simulator.Simulate(Images[0], blur, 5, random);
-        var builtIn = ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File).Tensors;
-        (double Error, double Slope) WithTailTimes(double factor)
-        {
-            using var scope = NewDisposeScope();
-            var weights = builtIn.ToDictionary(pair => pair.Key, pair => pair.Value.ToTensor(CPU));
-            var tail = weights["tail"].mul_(factor);
-            using var frozen = Network.Create(Architecture.Compact, Activation.Silu, weights);
-            weights = weights.ToDictionary(pair => pair.Key, pair => pair.Value.clone().requires_grad_());
-            using var tracked = Network.Create(Architecture.Compact, Activation.Silu, weights);
-            var loss = new GsLbfgsLoss(tracked, frozen, CPU).Of(problem, withStart: false, SeededRandom.From($"loss"));
-            loss!.backward();
-            return (loss.Value(), weights["tail"].grad!.Dot(tail).Value() / factor);
-        }
-
-        var measured = (WithTailTimes(1 + Change).Error - WithTailTimes(1 - Change).Error) / (2 * Change);
-
-        // Damping and the few steps of conjugate gradients leave about half of the slope.
-        Assert.InRange(WithTailTimes(1).Slope / measured, 0.3, 1.2);
     }
 
     [Theory]

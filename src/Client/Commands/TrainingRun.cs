@@ -85,8 +85,9 @@ internal sealed class TrainingRun(TrainingPlan plan, string modelPath, string in
         return $", validation {psnr:F3} dB (best {trainer.Best:F3})";
     }
 
-    /// <summary>A step through the solver costs about nine denoising steps.</summary>
-    private double Work(int step) => step + (8.0 * Math.Max(0, step - plan.DenoisingSteps));
+    /// <summary>A step through the solver costs about nine denoising steps, or four of the larger ones for gs-lbfgs.</summary>
+    private double Work(int step) =>
+        step + ((plan.Method == Method.GsLbfgs ? 3.0 : 8.0) * Math.Max(0, step - plan.DenoisingSteps));
 
     private bool IsValidationDue(int step)
     {

@@ -28,6 +28,9 @@ internal sealed record SolverParameters(
 /// <param name="Iterations">Its L-BFGS iterations. With none, it is one half-quadratic step of the start.</param>
 internal sealed record Stage(double DenoiserNoise, double Weight, int Iterations)
 {
+    /// <summary>How far a half-quadratic step goes on beyond its denoised picture, as a share of the way from the last one.</summary>
+    public double? Momentum { get; init; }
+
     /// <summary>Its entries in the trace.</summary>
     public int Steps => Math.Max(1, Iterations);
 }

@@ -59,6 +59,9 @@ internal sealed record ModelWeights(
     TunedDefaults? Defaults = null
 )
 {
+    /// <summary>The tensor with the learned corrections to the stages of gs-lbfgs, which came with format 2.</summary>
+    public const string Corrections = "stages";
+
     public long ParameterCount => Tensors.Values.Sum(tensor => (long)tensor.Values.Length);
 
     /// <summary>Null if the archive's metadata does not describe a model.</summary>
@@ -122,9 +125,11 @@ internal sealed record ModelWeights(
 
     public byte[] ToSafetensors()
     {
+        // Stored work names a model by the hash of its file, which must stay the same for the same weights.
+        var version = Tensors.ContainsKey(Corrections) ? StoredFormat.Model.Version : 1;
         var metadata = new Dictionary<string, string>
         {
-            ["format"] = UserText.Text(StoredFormat.Model.Version),
+            ["format"] = UserText.Text(version),
             ["architecture"] = Json.Name(Architecture),
             ["activation"] = Json.Name(Activation),
             ["kind"] = Json.Name(Kind),

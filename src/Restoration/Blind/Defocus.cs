@@ -64,9 +64,8 @@ internal static class Defocus
         var envelope = 8 / Math.PI / phase.pow(3);
         var rings = Ripple(((2 * special.bessel_j1(phase) / phase).square() + (RingFloor * envelope)).log());
 
-        // Noise fills the dark rings.
-        var signal = (1 - (profile.LogNoise - (profile.LogPower - seen)).exp()).clamp(0.02, 1);
-        var expected = Ripple(((signal * rings.clamp(-5, 5).exp()) + (1 - signal)).log());
+        var noiseShare = (profile.LogNoise - (profile.LogPower - seen)).exp();
+        var expected = Ripple(Periodogram.Filled(rings.clamp(-5, 5).exp(), noiseShare));
         return (Dot(seen, expected) / (Dot(seen, seen) * Dot(expected, expected)).add(1e-12).sqrt()).mean([1, 2]);
     }
 

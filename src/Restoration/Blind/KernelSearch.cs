@@ -30,6 +30,8 @@ internal sealed class KernelSearch : TensorOwner
     private readonly double steepness;
     private readonly LoadedPrior prior;
     private readonly int mostSide;
+    private readonly Periodogram spectrum;
+    private readonly Ripples ripples;
     private readonly Pyramid pyramid;
     private readonly double noise;
 
@@ -55,7 +57,9 @@ internal sealed class KernelSearch : TensorOwner
         var gain = Math.Max(1, Math.Min(wanted, MostStretchedNoise / Math.Max(0.4, noise)));
         regions = new(Keep(chosen.Stretched(gain).Light), Keep(chosen.Usable));
         noise *= gain;
-        pyramid = new(regions, mostSide);
+        spectrum = Own(new Periodogram(regions));
+        ripples = Own(new Ripples(spectrum));
+        pyramid = new(regions, spectrum, ripples, mostSide);
     }
 
     /// <summary>A look at the picture, the climbs, and the two refinements.</summary>
@@ -91,7 +95,7 @@ internal sealed class KernelSearch : TensorOwner
     private SearchState AfterAllClimbs(SearchState state)
     {
         var kernel = pyramid.ToFullSize(state.Kernel);
-        var cost = state.Cost ?? pyramid.Cost(state.Kernel);
+        var cost = state.Cost!.Value;
         if (Trust.AfterClimbs(steepness, kernel.Radius(), pyramid.Cost(Kernel.Identity) - cost) is { } finding)
         {
             return state with { Finding = finding };
@@ -99,7 +103,7 @@ internal sealed class KernelSearch : TensorOwner
 
         // A lens's softness draws faint rings too, so the disk must also explain the picture as the rough kernel does.
         if (
-            Defocus.Find(new(regions), mostSide) is { } disk
+            Defocus.Find(spectrum, mostSide) is { } disk
             && pyramid.Cost(Pyramid.AtSummit(disk)) <= cost + DiskAllowance
         )
         {
@@ -149,7 +153,7 @@ internal sealed class KernelSearch : TensorOwner
         }
 
         kernel = isFinal ? kernel : kernel.Evened(Evening);
-        return Trust.Of(kernel.Centred(0, mostSide), regions, canvas.Margins.Remove(guess));
+        return Trust.Of(kernel.Centred(0, mostSide), regions, ripples, canvas.Margins.Remove(guess));
     }
 
     private Tensor Denoise(Tensor batch, double strength) =>

@@ -2,9 +2,9 @@ namespace Pnp.Restoration;
 
 /// <summary>
 /// The power in the regions' slopes at each frequency. A scene's is nearly even, so the ripples in it are the blur's.
-/// Its tensors are on the CPU, and belong to the dispose scope that it is made in.
+/// Its tensors are on the CPU.
 /// </summary>
-internal sealed class Periodogram
+internal sealed class Periodogram : TensorOwner
 {
     /// <summary>About how far the mean logarithm of the powers, which scatter, lies under the logarithm of their mean.</summary>
     public const double LogBias = 0.5;
@@ -20,19 +20,20 @@ internal sealed class Periodogram
 
     public Periodogram(Regions regions)
     {
+        using var scope = NewDisposeScope();
         var light = regions.Light.cpu();
-        Down = fft.fftfreq(light.size(2)).view(-1, 1);
-        Across = fft.fftfreq(light.size(3)).view(1, -1);
-        var roughness = ((Down * Math.PI).sin().square() + (Across * Math.PI).sin().square()).mul_(4).add_(1e-6);
+        Down = Keep(fft.fftfreq(light.size(2)).view(-1, 1));
+        Across = Keep(fft.fftfreq(light.size(3)).view(1, -1));
+        var roughness = Deconvolution.Laplacian(Down, Across).add_(1e-6);
 
         // The window is put on the curvature, since the picture's own low frequencies would leak over all the rest.
         var curvature = Canvas.Down(Canvas.Down(light)).roll(1, 2) + Canvas.Across(Canvas.Across(light)).roll(1, 3);
         var spectra = fft.fft2(curvature * Window(regions.Usable.cpu()), norm: FFTNormType.Ortho);
-        Power = (Canvas.Power(spectra).mean([0, 1]) / roughness).add_(1e-20);
+        Power = Keep((Canvas.Power(spectra).mean([0, 1]) / roughness).add_(1e-20));
 
         // One region's power at a frequency is exponential, with a median of ln 2 times its mean.
         var median = (Power / roughness).masked_select(hypot(Down, Across).gt(NoiseFrequency)).median();
-        Noise = roughness * (median / (1 - ((1 - Math.Log(2)) / light.size(0))));
+        Noise = Keep(roughness * (median / (1 - ((1 - Math.Log(2)) / light.size(0)))));
     }
 
     /// <summary>Each row's frequency, in cycles a pixel.</summary>
@@ -46,6 +47,18 @@ internal sealed class Periodogram
 
     /// <summary>The part of <see cref="Power"/> that noise explains.</summary>
     public Tensor Noise { get; }
+
+    /// <summary>The logarithm of the ripples that show, once noise has filled their notches.</summary>
+    /// <param name="ripples">The blur's power over its trend.</param>
+    /// <param name="noiseShare">The noise's power over the picture's trend.</param>
+    public static Tensor Filled(Tensor ripples, Tensor noiseShare)
+    {
+        var signal = Signal(noiseShare);
+        return ((signal * ripples) + (1 - signal)).log();
+    }
+
+    /// <summary>The share of the power that is not noise.</summary>
+    public static Tensor Signal(Tensor noiseShare) => (1 - noiseShare).clamp(0.02, 1);
 
     private static Tensor Window(Tensor usable)
     {

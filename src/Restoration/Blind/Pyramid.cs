@@ -22,7 +22,7 @@ internal sealed record Climb(int Level, double EdgeCost, Origin From);
 /// weights. No one cost of an edge suits every picture, so there are several climbs, and <see cref="Cost"/> chooses.
 /// </summary>
 /// <param name="mostSide">Of the kernel, at full size.</param>
-internal sealed class Pyramid(Regions regions, int mostSide)
+internal sealed class Pyramid(Regions regions, Periodogram spectrum, Ripples ripples, int mostSide)
 {
     /// <summary>What a pixel with a slope costs in a cartoon at full size.</summary>
     public const double FinestEdgeCost = 5e-4;
@@ -92,31 +92,32 @@ internal sealed class Pyramid(Regions regions, int mostSide)
     }
 
     /// <summary>Of a kernel at the summit's size. Edges tell little in fine texture, where the spectrum tells most.</summary>
-    public double Cost(Kernel kernel)
-    {
-        using var scope = NewDisposeScope();
-        return Edges(kernel) - (RippleWeight * new Ripples(new(regions)).Explained(kernel, Ratio(Summit)));
-    }
+    public double Cost(Kernel kernel) => Edges(kernel) - (RippleWeight * ripples.Explained(kernel, Ratio(Summit)));
 
     private static List<Climb> ClimbsFor(int mostSide)
     {
         var coarsest = (int)Math.Max(Summit + 1, Math.Ceiling(2 * Math.Log2((double)mostSide / CoarsestSide)));
+
+        // A coarse spectrum is needed only for a kernel that is too long for the finer ones.
+        var coarseSpectrum = coarsest - 4;
+        Climb[] forLongKernels = coarseSpectrum switch
+        {
+            < 3 => [],
+            3 => [new(3, EdgeCost: 1, Origin.Spectrum)],
+            _ => [new(3, EdgeCost: 1, Origin.Spectrum), new(coarseSpectrum, EdgeCost: 2, Origin.Spectrum)],
+        };
         Climb[] climbs =
         [
             new(coarsest, EdgeCost: 1, Origin.Dot),
             new(coarsest, EdgeCost: 3, Origin.Dot),
             new(coarsest, EdgeCost: 8, Origin.Dot),
             new(2, EdgeCost: 1, Origin.Spectrum),
-            new(3, EdgeCost: 1, Origin.Spectrum),
-            new(Math.Max(4, coarsest - 4), EdgeCost: 2, Origin.Spectrum),
+            .. forLongKernels,
             new(4, EdgeCost: 4, Origin.Best),
             new(3, EdgeCost: 1.5, Origin.Best),
             new(2, EdgeCost: 0.7, Origin.Best),
         ];
-
-        // A coarse spectrum is needed only for a kernel that is too long for the finer ones.
-        bool IsNeeded(Climb climb) => climb.From != Origin.Spectrum || climb.Level <= Math.Max(2, coarsest - 4);
-        return [.. climbs.Where(climb => climb.Level <= coarsest && IsNeeded(climb))];
+        return [.. climbs.Where(climb => climb.Level <= coarsest)];
     }
 
     private static double Ratio(int level) => Math.Pow(2, -level / 2.0);
@@ -128,7 +129,7 @@ internal sealed class Pyramid(Regions regions, int mostSide)
     private Kernel FromSpectrum(int level)
     {
         using var scope = NewDisposeScope();
-        return new PhaseRetrieval(new(regions), Ratio(level))
+        return new PhaseRetrieval(spectrum, Ratio(level))
             .Kernels(seed: level)
             .Take(RetrievedKernels)
             .Select(kernel => kernel.Cleaned(faint: 0.03, light: 0.02).Centred(0, MostSide(level)))

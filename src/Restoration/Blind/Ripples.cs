@@ -2,9 +2,9 @@ namespace Pnp.Restoration;
 
 /// <summary>
 /// What is left of the picture's log spectrum without its smooth trend, which may be the scene's. It judges a kernel
-/// where there are no edges to. Its tensors belong to the dispose scope that it is made in.
+/// where there are no edges to.
 /// </summary>
-internal sealed class Ripples
+internal sealed class Ripples : TensorOwner
 {
     /// <summary>The trend is what lags of about this many pixels make.</summary>
     private const double TrendLag = 3;
@@ -18,19 +18,22 @@ internal sealed class Ripples
     private readonly Periodogram spectrum;
     private readonly Tensor trendLags;
     private readonly Tensor seen;
-    private readonly Tensor signal;
+    private readonly Tensor noiseShare;
     private readonly Tensor trust;
 
     public Ripples(Periodogram spectrum)
     {
+        using var scope = NewDisposeScope();
         this.spectrum = spectrum;
         var lags = hypot(spectrum.Down * spectrum.Power.size(0), spectrum.Across * spectrum.Power.size(1));
-        trendLags = (lags / TrendLag).square().mul(-0.5).exp().narrow(1, 0, (lags.size(1) / 2) + 1);
+        trendLags = Keep((lags / TrendLag).square().mul(-0.5).exp().narrow(1, 0, (lags.size(1) / 2) + 1));
         var trend = Trend(spectrum.Power.log());
-        seen = spectrum.Power.log() - trend;
-        signal = (1 - (spectrum.Noise / (trend + Periodogram.LogBias).exp())).clamp(0.02, 1);
+        seen = Keep(spectrum.Power.log() - trend);
+        noiseShare = Keep(spectrum.Noise / (trend + Periodogram.LogBias).exp());
         var frequency = hypot(spectrum.Down, spectrum.Across);
-        trust = signal * frequency.gt(0.01) * frequency.lt(HighestFrequency) / (frequency + 0.05);
+        trust = Keep(
+            Periodogram.Signal(noiseShare) * frequency.gt(0.01) * frequency.lt(HighestFrequency) / (frequency + 0.05)
+        );
         trust.div_(trust.sum());
     }
 
@@ -46,7 +49,7 @@ internal sealed class Ripples
         var transfer = Waves(spectrum.Down, kernel.Height).mm(weights).mm(Waves(spectrum.Across, kernel.Width).t());
         var gain = Canvas.Power(transfer);
         var relative = ((gain / Trend(gain).clamp_min(1e-8)) + NotchFloor) / (1 + NotchFloor);
-        var expected = ((signal * relative) + (1 - signal)).log();
+        var expected = Periodogram.Filled(relative, noiseShare);
         expected.sub_(Trend(expected));
         return (trust * expected).Dot((2 * seen) - expected).Value();
     }

@@ -50,7 +50,7 @@ internal static class Trust
     }
 
     /// <param name="restored">The regions, restored with this kernel.</param>
-    public static Finding Of(Kernel kernel, Regions regions, Tensor restored)
+    public static Finding Of(Kernel kernel, Regions regions, Ripples ripples, Tensor restored)
     {
         if (kernel.Radius() < HarmlessRadius)
         {
@@ -63,8 +63,7 @@ internal static class Trust
             .ToData()
             .Values;
         var note = $"The blur was estimated from the picture, and spans {kernel.Width}×{kernel.Height} pixels.";
-        var hasHelped =
-            ratios[^1] <= DoubtfulSpread || new Ripples(new(regions)).Explained(kernel, ratio: 1) >= ClearRipples;
+        var hasHelped = ratios[^1] <= DoubtfulSpread || ripples.Explained(kernel, ratio: 1) >= ClearRipples;
         if (!hasHelped)
         {
             return Doubtful(kernel, note);

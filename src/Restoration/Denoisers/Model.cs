@@ -36,7 +36,9 @@ internal sealed record Model(
     public static Model From(ModelWeights weights) =>
         new(
             device => NetworkDenoiser.Load(weights, device),
-            weights.Defaults is { } tuned ? new TrainedDefaults(tuned) : new PaperDefaults(),
+            weights.Defaults is { } tuned
+                ? new TrainedDefaults(tuned, StageCorrections.Of(weights))
+                : new PaperDefaults(),
             weights.Kind == DenoiserKind.GradientStep
         );
 

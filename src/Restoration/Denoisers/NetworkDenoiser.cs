@@ -6,7 +6,9 @@ namespace Pnp.Restoration;
 /// <param name="tileSide">
 /// The longest side that goes through the network at once. By default, the network's own choice.
 /// </param>
-internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? tileSide = null) : IDenoiser
+/// <param name="tape">Records the one pass that the denoiser may then make.</param>
+internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? tileSide = null, Tape? tape = null)
+    : IDenoiser
 {
     /// <summary>The longest side of a tile.</summary>
     public long TileSide => tileSide ?? network.TileSide;
@@ -92,7 +94,8 @@ internal sealed class NetworkDenoiser(Network network, DenoiserKind kind, long? 
             return (halo.Clear(network.Residual(image, level)), zeros([], float64, image.device));
         }
 
-        var (residual, gradient) = network.Gradient(image, level, halo, noise);
+        tape?.Level = noise;
+        var (residual, gradient) = network.Gradient(image, level, halo, noise, tape);
         return (gradient, residual.SquaredNorm());
     }
 

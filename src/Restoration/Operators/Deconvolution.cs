@@ -99,12 +99,12 @@ internal sealed class Deconvolution(LinearOperator whole, int scale, Margins mar
         OnCanvas(mask ?? ones([1, 1, observed.size(2), observed.size(3)], device: observed.device));
 
     /// <summary>The squared gain of the gradient, as a half spectrum.</summary>
-    public static Tensor Laplacian(long[] size, Device device)
-    {
-        var rows = (fft.fftfreq(size[0]) * Math.PI).sin().square().view(-1, 1).to(device);
-        var columns = (fft.rfftfreq(size[1]) * Math.PI).sin().square().view(1, -1).to(device);
-        return (rows + columns).mul_(4);
-    }
+    public static Tensor Laplacian(long[] size, Device device) =>
+        Laplacian(fft.fftfreq(size[0]).view(-1, 1).to(device), fft.rfftfreq(size[1]).view(1, -1).to(device));
+
+    /// <summary>The same at these frequencies, in cycles a pixel.</summary>
+    public static Tensor Laplacian(Tensor down, Tensor across) =>
+        ((down * Math.PI).sin().square() + (across * Math.PI).sin().square()).mul_(4);
 
     /// <summary>The eigenvalues of I + CD⁻¹Cᵀ on the observation's grid, from |K|²/D on the unknown's.</summary>
     private Tensor Gram(Tensor gain)

@@ -15,6 +15,8 @@ internal sealed class Preconditioner : TensorOwner
         this.boost = boost is null ? null : Keep(boost);
     }
 
+    public double Shift => shift;
+
     /// <summary>A bound on ‖P⁻¹‖.</summary>
     public double InverseNorm => degradation.SquaredNorm + shift;
 

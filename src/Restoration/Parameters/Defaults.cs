@@ -11,6 +11,8 @@ internal abstract class Defaults
     /// <summary>The strength at which DPIR starts.</summary>
     protected virtual double ScheduleStart => 49;
 
+    protected virtual StageCorrections Corrections => StageCorrections.None;
+
     /// <param name="options">Their method is not <see cref="Method.Auto"/>.</param>
     public SolverParameters Resolve(SolverOptions options, Setting setting)
     {
@@ -20,9 +22,10 @@ internal abstract class Defaults
             Method.GsLbfgs when setting.IndirectNoiseGain is { } gain => GsLbfgsDefaults.Resolve(
                 options,
                 IndirectDefaults.Prior(setting.Noise, gain),
-                setting
+                setting,
+                Corrections
             ),
-            Method.GsLbfgs => GsLbfgsDefaults.Resolve(options, FinalPrior(setting), setting),
+            Method.GsLbfgs => GsLbfgsDefaults.Resolve(options, FinalPrior(setting), setting, Corrections),
             Method.Dpir => WithStrength(ForDpir(options, setting), options.Strength),
             _ => WithStrength(ForSplitting(options, setting), options.Strength),
         };

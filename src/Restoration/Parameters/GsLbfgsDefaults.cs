@@ -12,7 +12,9 @@ internal static class GsLbfgsDefaults
     /// <summary>No default schedule is longer.</summary>
     public const int MostIterations = 60;
 
-    private const int StartSteps = 8;
+    public const int StartSteps = 8;
+
+    private const double Momentum = 0.4;
     private const int Iterations = 9;
 
     /// <summary>Margins and holes converge last.</summary>
@@ -26,7 +28,12 @@ internal static class GsLbfgsDefaults
     public static FinalPrior Like(SolverParameters lbfgs) =>
         new(lbfgs.DenoiserNoise, lbfgs.Alpha / lbfgs.Lambda, lbfgs.Alpha);
 
-    public static SolverParameters Resolve(SolverOptions options, FinalPrior usual, Setting setting)
+    public static SolverParameters Resolve(
+        SolverOptions options,
+        FinalPrior usual,
+        Setting setting,
+        StageCorrections corrections
+    )
     {
         var strength = options.Strength ?? 1;
 
@@ -37,7 +44,7 @@ internal static class GsLbfgsDefaults
             strength * ((1 / options.Lambda) ?? usual.Weight),
             options.Alpha ?? usual.LastStep
         );
-        var stages = Stages(prior, setting);
+        var stages = Stages(prior, setting, corrections);
         var iterations = options.MaxIterations ?? stages.Sum(stage => stage.Steps);
         var method = MethodCatalog.Describe(Method.GsLbfgs);
         return new(
@@ -59,7 +66,7 @@ internal static class GsLbfgsDefaults
         };
     }
 
-    private static List<Stage> Stages(FinalPrior prior, Setting setting)
+    private static List<Stage> Stages(FinalPrior prior, Setting setting, StageCorrections corrections)
     {
         Stage Last(int iterations) => new(prior.DenoiserNoise, prior.Weight, iterations);
         if (setting.IsDenoising)
@@ -78,18 +85,27 @@ internal static class GsLbfgsDefaults
         }
 
         var last = Last(setting.IsPartlySeen ? IterationsPartlySeen : Iterations);
-        return setting.HasStart ? [last] : [.. HalfQuadraticStart(prior), last];
+        return setting.HasStart ? [last] : [.. HalfQuadraticStart(prior, setting, corrections), last];
     }
 
     /// <summary>Strengths that fall evenly in their logarithm, with ρ·s² a little above its final value.</summary>
-    private static IEnumerable<Stage> HalfQuadraticStart(FinalPrior prior)
+    private static IEnumerable<Stage> HalfQuadraticStart(
+        FinalPrior prior,
+        Setting setting,
+        StageCorrections corrections
+    )
     {
         var first = Math.Max(35, 2.5 * prior.DenoiserNoise);
         var last = 1.3 * prior.DenoiserNoise;
         for (var step = 0; step < StartSteps; step++)
         {
             var strength = first * Math.Pow(last / first, step / (StartSteps - 1.0));
-            yield return new(strength, 1.3 * prior.Weight * Math.Pow(prior.DenoiserNoise / strength, 2), Iterations: 0);
+            var weight = 1.3 * prior.Weight * Math.Pow(prior.DenoiserNoise / strength, 2);
+            var learned = corrections.OfStart(step, setting);
+            yield return new(strength * learned.Noise, weight * learned.Weight, Iterations: 0)
+            {
+                Momentum = step == 0 ? null : Momentum + learned.Step,
+            };
         }
     }
 

@@ -18,16 +18,15 @@ internal static class Planner
         var noise = double.Hypot(ChooseNoise(problem, imaging, dataTerm, notes, warnings), problem.KernelError);
         warnings.AddRange(imaging.Doubts());
 
-        var isKernelReal = problem.Noise is null && imaging.AmplifiesNoise && dataTerm is null;
-        var allowance = isKernelReal ? MethodCatalog.Describe(options.Method).KernelAllowance : 0;
-        var setting = math.Adapt(imaging.Describe(math.NoiseOfUnknown(noise) + allowance)) with
-        {
-            HasStart = problem.Initial is not null,
-        };
+        var setting = Describe(problem, imaging, dataTerm, noise, options.Method);
         var parameters = model.Defaults.Resolve(options, setting);
         parameters = WithinBudget(parameters, options, imageBytes, warnings);
         return new(dataTerm, noise, parameters, model.Hash, notes, warnings) { Stretch = problem.Measurement.Stretch };
     }
+
+    /// <summary>What the plan's default parameters came from.</summary>
+    public static Setting Describe(Problem problem, Imaging imaging, Plan plan) =>
+        Describe(problem, imaging, plan.DataTerm, plan.Noise, plan.Parameters.Method);
 
     /// <summary>Each L-BFGS pair is two images. One pair is always kept, as the method is far slower with none.</summary>
     public static int PairsWithinBudget(int wanted, SolverOptions options, long imageBytes) =>
@@ -46,6 +45,17 @@ internal static class Planner
             .OrderByDescending(term => term.IsAskedFor)
             .Select(term => DataTermMath.Of(term).Resolve(problem, mixesLight))
             .FirstOrDefault(resolved => resolved is not null);
+    }
+
+    private static Setting Describe(Problem problem, Imaging imaging, DataTerm? dataTerm, double noise, Method method)
+    {
+        var math = DataTermMath.Of(dataTerm);
+        var isKernelReal = problem.Noise is null && imaging.AmplifiesNoise && dataTerm is null;
+        var allowance = isKernelReal ? MethodCatalog.Describe(method).KernelAllowance : 0;
+        return math.Adapt(imaging.Describe(math.NoiseOfUnknown(noise) + allowance)) with
+        {
+            HasStart = problem.Initial is not null,
+        };
     }
 
     private static double ChooseNoise(

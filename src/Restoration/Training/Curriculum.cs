@@ -3,12 +3,12 @@ namespace Pnp.Restoration;
 /// <summary>The problems that gs-lbfgs is trained through. To train for another kind, add it to the list.</summary>
 internal static class Curriculum
 {
-    private const double GreyShare = 0.2;
-    private const double OpenShare = 0.2;
+    private const double GreyShare = 0.15;
+    private const double OpenShare = 0.1;
 
     private static readonly Lesson[] Lessons =
     [
-        new(Share: 36, Deblurring),
+        new(Share: 44, Deblurring),
         new(Share: 10, (clean, random) => Enlarging(clean, 2, random)),
         new(Share: 8, (clean, random) => Enlarging(clean, 3, random)),
         new(Share: 2, (clean, random) => Enlarging(clean, 4, random)),
@@ -17,7 +17,7 @@ internal static class Curriculum
         new(Share: 3, ClippingCamera),
         new(Share: 3, CountingPhotons),
         new(Share: 4, Compressed),
-        new(Share: 22, WrongKernel),
+        new(Share: 14, WrongKernel),
         new(Share: 3, UndersampledKSpace),
     ];
 
@@ -79,12 +79,12 @@ internal static class Curriculum
     }
 
     /// <summary>
-    /// The solver is told a kernel that is uneven and a little too large or small, as a real one is. It matters most
-    /// at low noise, where nothing else hides the ripples.
+    /// The solver is told a kernel that is uneven and a little too large or small, as a real one is, and like a real
+    /// picture this one has an open boundary. It matters most at low noise, where nothing else hides the ripples.
     /// </summary>
     private static Problem WrongKernel(Raster clean, SeededRandom random)
     {
-        var blur = DrawBlur(1, random);
+        var blur = new Blur(Patches.DrawKernel(random, scale: 1), 1, Boundary.Open);
         var problem = Simulator.Simulate(clean, blur, random.LogUniform(0.7, 2.5), random);
         var power = random.LogUniform(0.85, 1.2);
         var unevenness = random.Uniform(0.05, 0.3);

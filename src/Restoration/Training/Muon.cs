@@ -11,6 +11,9 @@ internal sealed class Muon : TensorOwner
     /// <summary>Without it the filters grow tenfold, and a network of such gain is hard to keep from diverging in the solver.</summary>
     private const double WeightDecay = 0.25;
 
+    /// <summary>The rate of the <see cref="StageCorrections"/> over that of the weights, which are far smaller numbers.</summary>
+    private const double CorrectionPace = 25;
+
     private readonly IReadOnlyDictionary<string, Tensor> weights;
 
     public Muon(IReadOnlyDictionary<string, Tensor> weights)
@@ -36,17 +39,14 @@ internal sealed class Muon : TensorOwner
             .Select(pair => (Name: pair.Key, Value: pair.Value.grad!))
             .ToList();
         var norm = Math.Sqrt(stack([.. gradients.Select(gradient => gradient.Value.SquaredNorm())]).sum().Value());
-        foreach (var (name, gradient) in gradients)
+        if (double.IsFinite(norm))
         {
-            if (double.IsFinite(norm))
-            {
-                weights[name]
-                    .mul_(gradient.dim() > 1 ? 1 - (rate * WeightDecay) : 1)
-                    .add_(Update(name, gradient * Math.Min(1, MaxGradientNorm / norm)), -rate);
-            }
-
-            gradient.zero_();
+            SideBySide.Run(gradients.Count, gradients[0].Value.device, index =>
+                Move(gradients[index].Name, gradients[index].Value.mul_(Math.Min(1, MaxGradientNorm / norm)), rate)
+            );
         }
+
+        gradients.ForEach(gradient => gradient.Value.zero_());
     }
 
     /// <summary>Five Newton-Schulz steps, which bring every singular value near 1.</summary>
@@ -65,6 +65,16 @@ internal sealed class Muon : TensorOwner
         }
 
         return x;
+    }
+
+    private void Move(string name, Tensor gradient, double rate)
+    {
+        using var scope = NewDisposeScope();
+        using var untracked = no_grad();
+        var pace = name == StageCorrections.Name ? CorrectionPace : 1;
+        weights[name]
+            .mul_(gradient.dim() > 1 ? 1 - (rate * WeightDecay) : 1)
+            .add_(Update(name, gradient), -rate * pace);
     }
 
     private Tensor Update(string name, Tensor gradient)

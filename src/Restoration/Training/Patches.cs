@@ -6,6 +6,8 @@ internal sealed class Patches(IReadOnlyList<Raster> images, Device device)
     /// <summary>The side of the largest patch, and so of the smallest usable image.</summary>
     public const int LargestSide = 96;
 
+    public bool AreGrey { get; } = images.All(image => image.Channels == 1 || image.HasEqualChannels());
+
     /// <summary>A kernel for deblurring at scale 1, or the anti-aliasing blur at a larger scale.</summary>
     public static Kernel DrawKernel(SeededRandom random, int scale) =>
         (scale, random.Uniform()) switch
@@ -38,6 +40,10 @@ internal sealed class Patches(IReadOnlyList<Raster> images, Device device)
         patch = patch.rot90(turns, (2, 3));
         return (random.Below(2) == 0 ? patch : patch.flip(2)).ToRaster();
     }
+
+    /// <summary>The rougher of two patches. Most of a picture's error is in its texture.</summary>
+    public Tensor DrawTextured(SeededRandom random, int side) =>
+        Draw(random, 2, side).split(1).MaxBy(patch => patch.diff(dim: 2).abs().mean().Value())!;
 
     public Tensor Draw(SeededRandom random, int count, int side) =>
         cat([

@@ -23,6 +23,7 @@ internal sealed class Trainer : TensorOwner
     private readonly Dictionary<string, Tensor> weights;
     private readonly Dictionary<string, Tensor> averages;
     private readonly Muon optimiser;
+    private readonly TapedSteps taped;
 
     /// <param name="start">Weights to go on from, in place of random ones.</param>
     /// <param name="specialty">Null for the curriculum.</param>
@@ -61,9 +62,17 @@ internal sealed class Trainer : TensorOwner
         patches = new([.. images.SkipLast(count)], device);
         var initial = start?.Tensors
             ?? CompactNetwork.InitialWeights(plan.Widths, SeededRandom.From($"weights {plan.Seed}"));
+        initial = WithCorrectionsFor(plan.Method, initial);
         weights = initial.ToDictionary(pair => pair.Key, pair => Keep(pair.Value.ToTensor(device).requires_grad_()));
+        foreach (var weight in weights.Values)
+        {
+            // Not every loss reaches every weight.
+            weight.grad = zeros_like(weight);
+        }
+
         averages = initial.ToDictionary(pair => pair.Key, pair => Keep(pair.Value.ToTensor(device)));
         optimiser = Own(new Muon(weights));
+        taped = new(weights, patches, specialty);
     }
 
     public int Step { get; private set; }
@@ -71,11 +80,19 @@ internal sealed class Trainer : TensorOwner
     /// <summary>The best validation PSNR so far.</summary>
     public double? Best { get; private set; }
 
+    private string StepName => $"step {plan.Seed} {Step}";
+
     /// <summary>Takes one step and returns its loss.</summary>
     public double Advance()
     {
         using var scope = NewDisposeScope();
-        var loss = Step < plan.DenoisingSteps ? Backward(DenoisingLoss) : BackwardThroughSolver();
+        var loss = (Step < plan.DenoisingSteps, plan.Method) switch
+        {
+            (true, Method.GsLbfgs) => taped.Denoising(StepName),
+            (false, Method.GsLbfgs) => taped.Solving(StepName),
+            (true, _) => Backward(DenoisingLoss),
+            (false, _) => BackwardThroughFixedPoint(),
+        };
         optimiser.Step(plan.Rate(Step));
         Step++;
         using var untracked = no_grad();
@@ -142,52 +159,45 @@ internal sealed class Trainer : TensorOwner
         Best = header.Best;
     }
 
-    /// <summary>
-    /// Two halves, side by side if there are threads for it, since patches are too small to share out well. Each
-    /// weight's gradient is then a sum of two terms, which is the same in either order.
-    /// </summary>
-    private double BackwardThroughSolver()
+    /// <summary>Only gs-lbfgs has stages to correct.</summary>
+    private static Dictionary<string, TensorData> WithCorrectionsFor(
+        Method method,
+        IReadOnlyDictionary<string, TensorData> tensors
+    )
+    {
+        var suited = tensors.ToDictionary();
+        if (method == Method.GsLbfgs)
+        {
+            suited.TryAdd(StageCorrections.Name, new([StageCorrections.Count], new float[StageCorrections.Count]));
+        }
+        else
+        {
+            suited.Remove(StageCorrections.Name);
+        }
+
+        return suited;
+    }
+
+    /// <summary>Each weight's gradient is a sum of two terms, which is the same in either order.</summary>
+    private double BackwardThroughFixedPoint()
     {
         using var frozen = Network.Create(
             Architecture.Compact,
             Activation.Silu,
             weights.ToDictionary(pair => pair.Key, pair => pair.Value.detach())
         );
-        double Half(int index) => Backward(tracked => 0.5 * SolverLoss(tracked, frozen, index));
-
-        var threads = get_num_threads();
-        if (threads == 1 || device.type != DeviceType.CPU)
-        {
-            return Half(0) + Half(1);
-        }
-
-        var halves = new double[2];
-        Parallel.For(0, 2, index =>
-        {
-            TorchRuntime.UseThreads(threads / 2);
-            halves[index] = Half(index);
-        });
-        TorchRuntime.UseThreads(threads);
-        return halves.Sum();
+        return SideBySide
+            .Map(2, device, half => Backward(tracked => 0.5 * FixedPointLoss(tracked, frozen, half)))
+            .Sum();
     }
 
     private Tensor DenoisingLoss(Network tracked) =>
         new Losses(tracked, tracked, patches, SeededRandom.From($"step {plan.Seed} {Step}")).Denoising(6, 64);
 
-    private Tensor SolverLoss(Network tracked, Network frozen, int half)
+    private Tensor FixedPointLoss(Network tracked, Network frozen, int half)
     {
         var random = SeededRandom.From($"step {plan.Seed} {Step} {half}");
         var losses = new Losses(tracked, frozen, patches, random);
-        if (plan.Method == Method.GsLbfgs)
-        {
-            var problem = specialty?.Draw(patches, random)
-                ?? Curriculum.Draw(patches.Draw(random, 1, Patches.LargestSide).ToRaster(), random);
-            var loss = new GsLbfgsLoss(tracked, frozen, device).Of(problem, withStart: half == 0, random);
-
-            // Weights that make the solver diverge must first learn to denoise.
-            return loss ?? losses.Denoising(3, 64);
-        }
-
         var (steps, momentum) = DrawFixedPointRun();
         if (half == 0)
         {

@@ -16,7 +16,8 @@ internal sealed record TrainingPlan(
 {
     public const double DefaultSolverRate = 4e-4;
 
-    private const double DenoisingRate = 2.5e-3;
+    private const double DenoisingRateForLbfgs = 2.5e-3;
+    private const double DenoisingRateForGsLbfgs = 1.3e-3;
     private const int WarmUpSteps = 50;
 
     /// <summary>The parameters that stage 2 trains the network for, and that the model then carries.</summary>
@@ -24,6 +25,8 @@ internal sealed record TrainingPlan(
         new(Alpha: 0.6, Strength: 0.75, Reference: 7.65, Exponent: 0.75, Inflow: 2);
 
     public int Steps => DenoisingSteps + SolverSteps;
+
+    private double DenoisingRate => Method == Method.GsLbfgs ? DenoisingRateForGsLbfgs : DenoisingRateForLbfgs;
 
     /// <summary>Each stage warms up briefly, then decays linearly.</summary>
     public double Rate(int step)

@@ -2,6 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Pnp.Restoration;
 
+/// <param name="Name">Under which a <see cref="Tape"/> knows them.</param>
+internal sealed record NamedFilters(string Name, Tensor Values);
+
 /// <summary>
 /// x + conv(act(conv(x) + bias)), with each pointwise step done as the convolution before it writes its pixels.
 /// </summary>
@@ -12,15 +15,19 @@ internal sealed unsafe class CpuBlock<T> : TensorOwner, ILayer
     private readonly WinogradConvolution<T> second;
     private readonly WinogradConvolution<T> firstAdjoint;
     private readonly WinogradConvolution<T> secondAdjoint;
+    private readonly string firstName;
+    private readonly string secondName;
     private readonly Activation activation;
     private readonly NoiseBias? bias;
 
-    public CpuBlock(Tensor first, Tensor second, Activation activation, NoiseBias? bias)
+    public CpuBlock(NamedFilters first, NamedFilters second, Activation activation, NoiseBias? bias)
     {
-        this.first = Own(new WinogradConvolution<T>(first));
-        firstAdjoint = Own(new WinogradConvolution<T>(Convolution.Adjoint(first)));
-        this.second = Own(new WinogradConvolution<T>(second));
-        secondAdjoint = Own(new WinogradConvolution<T>(Convolution.Adjoint(second)));
+        this.first = Own(new WinogradConvolution<T>(first.Values));
+        firstAdjoint = Own(new WinogradConvolution<T>(Convolution.Adjoint(first.Values)));
+        this.second = Own(new WinogradConvolution<T>(second.Values));
+        secondAdjoint = Own(new WinogradConvolution<T>(Convolution.Adjoint(second.Values)));
+        firstName = first.Name;
+        secondName = second.Name;
         this.activation = activation;
         this.bias = bias;
     }
@@ -39,6 +46,8 @@ internal sealed unsafe class CpuBlock<T> : TensorOwner, ILayer
             new Activate(activation, perImage, from.Channels, between.Start, new FeatureMap(slopes).Start)
         );
         second.Apply(between, new Sum(from.Start, new FeatureMap(output).Start));
+        pass.Tape?.AddInput(firstName, input);
+        pass.Tape?.AddInput(secondName, hidden);
         if (pass.WithAdjoint)
         {
             pass.Slopes.Push(slopes);
@@ -59,6 +68,8 @@ internal sealed unsafe class CpuBlock<T> : TensorOwner, ILayer
         var between = new FeatureMap(slopes);
         secondAdjoint.Apply(from, new Scale(between.Start));
         firstAdjoint.Apply(between, new Sum(from.Start, new FeatureMap(output).Start));
+        pass.Tape?.AddOutput(secondName, gradient);
+        pass.Tape?.AddOutput(firstName, slopes);
         return output;
     }
 

@@ -14,10 +14,16 @@ internal static class CpuLayers
         filters is { device_type: DeviceType.CPU, dtype: ScalarType.Float32, requires_grad: false }
         && filters.size(0) % ChannelMultiple == 0;
 
-    public static ILayer Block(Tensor first, Tensor second, Activation activation, NoiseBias? bias) =>
+    public static ILayer Block(NamedFilters first, NamedFilters second, Activation activation, NoiseBias? bias) =>
         Vector512.IsHardwareAccelerated
             ? new CpuBlock<WideLanes>(first, second, activation, bias)
             : new CpuBlock<PortableLanes>(first, second, activation, bias);
+
+    /// <summary>See <see cref="FilterGradient"/>.</summary>
+    public static Tensor Correlation(IReadOnlyList<FilterSides> terms) =>
+        Vector512.IsHardwareAccelerated
+            ? WinogradCorrelation<WideLanes>.Of(terms)
+            : WinogradCorrelation<PortableLanes>.Of(terms);
 
     /// <summary>Null unless a row of the filters is a whole number of 128-bit registers.</summary>
     public static ILayer? Downsampling(Tensor filters)

@@ -64,16 +64,45 @@ internal static unsafe class MatrixProduct<T>
                     length,
                     pieces,
                     pieceStep,
-                    (T*)(packed + ((long)column * length * pieces)),
+                    packed + ((long)column * length * pieces),
                     c[row] + column,
-                    c.Step * spread
+                    c.Step * spread,
+                    aAlong: 1,
+                    bAlong: Panel
                 );
             }
         }
     }
 
+    /// <summary>C = Aᵀ·B, where A and B have <paramref name="depth"/> rows of <paramref name="width"/> floats.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Block(float* a, long aStep, int length, int pieces, long pieceStep, T* b, float* c, long cStep)
+    public static void MultiplyTransposed(float* a, float* b, int depth, int width, float* c)
+    {
+        for (var column = 0; column < width; column += Panel)
+        {
+            for (var next = 0; next < width; next += Height)
+            {
+                var row = Math.Min(next, width - Height);
+                Block(a + row, 1, depth * width, 1, 0, b + column, c + (row * width) + column, width, width, width);
+            }
+        }
+    }
+
+    /// <param name="aAlong">The floats from one factor in A to the next.</param>
+    /// <param name="bAlong">The same for B.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Block(
+        float* a,
+        long aStep,
+        int length,
+        int pieces,
+        long pieceStep,
+        float* b,
+        float* c,
+        long cStep,
+        long aAlong,
+        long bAlong
+    )
     {
         T left0 = default,
             left1 = default,
@@ -89,10 +118,14 @@ internal static unsafe class MatrixProduct<T>
             right5 = default;
         for (; pieces > 0; pieces--, a += pieceStep)
         {
-            for (float* upper = a, lower = a + (3 * aStep), end = a + length; upper < end; upper++, lower++, b += 2)
+            for (
+                float* upper = a, lower = a + (3 * aStep), end = a + length;
+                upper < end;
+                upper += aAlong, lower += aAlong, b += bAlong
+            )
             {
-                T left = b[0],
-                    right = b[1],
+                T left = ((T*)b)[0],
+                    right = ((T*)b)[1],
                     value = T.All(upper[0]);
                 left0.AddProduct(value, left);
                 right0.AddProduct(value, right);

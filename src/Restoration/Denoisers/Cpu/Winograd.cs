@@ -16,7 +16,7 @@ internal static unsafe class Winograd<T>
     private const float AtB = 1 / (2 * B * B * ((B * B) - (A * A)));
 
     /// <summary>The weights of a filter's three taps at each point.</summary>
-    private static ReadOnlySpan<float> TapWeights =>
+    public static ReadOnlySpan<float> TapWeights =>
         [
             AtZero,
             0,
@@ -101,6 +101,30 @@ internal static unsafe class Winograd<T>
             *(T*)(to + (3 * toStep)) = T.MultiplyAdd(T.All(B), oddB, evenB);
             *(T*)(to + (4 * toStep)) = T.MultiplyAdd(T.All(-B), oddB, evenB);
             *(T*)(to + (5 * toStep)) = T.MultiplyAdd(T.All(-A * A), oddA, T.MultiplyAdd(T.All(-B * B), d3, d5));
+        }
+    }
+
+    /// <summary>The transpose of <see cref="Output"/>, times a factor: four rows into six.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void OutputAdjoint(Rows from, Rows to, int length, float factor)
+    {
+        var scale = T.All(factor);
+        for (var at = 0; at < length; at += T.Count)
+        {
+            T y0 = scale * *(T*)(from[0] + at),
+                y1 = scale * *(T*)(from[1] + at),
+                y2 = scale * *(T*)(from[2] + at),
+                y3 = scale * *(T*)(from[3] + at);
+            T evenA = T.MultiplyAdd(T.All(A * A), y2, y0),
+                oddA = T.MultiplyAdd(T.All(A * A), y3, y1);
+            T evenB = T.MultiplyAdd(T.All(B * B), y2, y0),
+                oddB = T.MultiplyAdd(T.All(B * B), y3, y1);
+            *(T*)(to[0] + at) = y0;
+            *(T*)(to[1] + at) = T.MultiplyAdd(T.All(A), oddA, evenA);
+            *(T*)(to[2] + at) = T.MultiplyAdd(T.All(-A), oddA, evenA);
+            *(T*)(to[3] + at) = T.MultiplyAdd(T.All(B), oddB, evenB);
+            *(T*)(to[4] + at) = T.MultiplyAdd(T.All(-B), oddB, evenB);
+            *(T*)(to[5] + at) = y3;
         }
     }
 

@@ -72,6 +72,39 @@ internal readonly unsafe struct WinogradTiles<T>(FeatureMap map, int plane)
         }
     }
 
+    /// <summary>The transpose of <see cref="Scatter"/>, times a factor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ScatterAdjoint(int tile, float factor, float* products, float* spare)
+    {
+        var (image, top, left) = Place(tile);
+        var channels = map.Channels;
+        var row = 4 * channels;
+        var pixels = new Rows(map.Start + map.Offset(image, top, left), map.RowStep);
+        if (top + 4 > map.Height || left + 4 > map.Width)
+        {
+            var padded = new Rows(spare + (6 * row), row);
+            new Span<float>(padded.Start, 4 * row).Clear();
+            var length = Math.Min(4, map.Width - left) * channels;
+            for (var y = 0; y < Math.Min(4, map.Height - top); y++)
+            {
+                new Span<float>(pixels[y], length).CopyTo(new(padded[y], length));
+            }
+
+            pixels = padded;
+        }
+
+        Winograd<T>.OutputAdjoint(pixels, new(spare, row), row, factor);
+        for (var y = 0; y < 6; y++)
+        {
+            Winograd<T>.OutputAdjoint(
+                new(spare + (y * row), channels),
+                new(products + (6 * y * plane), plane),
+                channels,
+                1
+            );
+        }
+    }
+
     private (int Image, int Top, int Left) Place(int tile) =>
         (tile / across / down, 4 * (tile / across % down), 4 * (tile % across));
 }

@@ -32,8 +32,10 @@ internal sealed class CompactNetwork : Network
                 layers.Bias($"{name}.offset", $"{name}.slope", widths[level])
             );
 
-        ILayer Resampling(string name, int level) =>
-            layers.Downsampling(layers.Weight(name, widths[level], widths[level - 1], 2, 2));
+        ILayer Halving(string name, long outputs, long inputs, long side) =>
+            new Taped(name, layers.Downsampling(Constrained(name, layers.Weight(name, outputs, inputs, side, side))));
+
+        ILayer Resampling(string name, int level) => Halving(name, widths[level], widths[level - 1], 2);
 
         ILayer[] Level(int level)
         {
@@ -51,12 +53,16 @@ internal sealed class CompactNetwork : Network
             return [encoder, coarser, Block($"decode{level}", level)];
         }
 
-        var head = layers.Weight("head", widths[0], Colours, 4, 4);
         body = new([
-            layers.Downsampling(head - head.mean([2, 3], keepdim: true)),
+            Halving("head", widths[0], Colours, 4),
             .. Level(0),
-            new Transposed(layers.Downsampling(layers.Weight("tail", widths[0], Colours, 4, 4))),
+            new Transposed(Halving("tail", widths[0], Colours, 4)),
         ]);
+        if (layers.Has(StageCorrections.Name))
+        {
+            // The solver reads them.
+            layers.Weight(StageCorrections.Name, StageCorrections.Count);
+        }
     }
 
     public override long Channels => Colours;
@@ -73,6 +79,14 @@ internal sealed class CompactNetwork : Network
     protected override int ExtraHalvings => 1;
 
     protected override int EncoderLevels => Widths.Count;
+
+    /// <summary>Filters as the network uses them. It is a projection, so it serves for their gradient too.</summary>
+    public static Tensor Constrained(string name, Tensor filters) =>
+        name == "head" ? filters - filters.mean([2, 3], keepdim: true) : filters;
+
+    /// <summary>The names of the bias that is added to these filters' output, if there is one.</summary>
+    public static (string Offset, string Slope)? BiasAfter(string filters) =>
+        filters.Split('.') is [var block, "first"] ? ($"{block}.offset", $"{block}.slope") : null;
 
     /// <summary>
     /// Weights to start training from: the tail mirrors the head, and each block is close to the identity.

@@ -5,7 +5,10 @@ internal sealed record NoiseBias(Tensor Offset, Tensor Slope)
 {
     private const double ReferenceNoise = 10 / 255.0;
 
-    public Tensor At(double noise) => Offset.add(Slope, Math.Log(noise / ReferenceNoise));
+    /// <summary>What the slope is multiplied by.</summary>
+    public static double Position(double noise) => Math.Log(noise / ReferenceNoise);
+
+    public Tensor At(double noise) => Offset.add(Slope, Position(noise));
 
     /// <summary>Batch × channels.</summary>
     public Tensor At(Tensor noise)

@@ -22,6 +22,9 @@ internal sealed class Pass(Tensor noise, bool withAdjoint)
     /// <summary>The level of the whole batch, where the host knows it. That saves the device several calls a layer.</summary>
     public double? Level { get; init; }
 
+    /// <summary>For training.</summary>
+    public Tape? Tape { get; init; }
+
     /// <summary>For the operators that take no number.</summary>
     public Tensor One { get; } = ones_like(noise);
 

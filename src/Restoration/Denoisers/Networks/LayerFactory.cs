@@ -39,11 +39,8 @@ internal sealed class LayerFactory(IReadOnlyCollection<string> names, Func<strin
     public ILayer Convolution(string name, long outputs, long inputs, NoiseBias? bias = null)
     {
         var filters = Weight(name, outputs, inputs, 3, 3);
-        return new Convolution(
-            Keep(filters.ChannelsLast()),
-            Keep(Restoration.Convolution.Adjoint(filters).ChannelsLast()),
-            bias
-        );
+        var adjoint = Restoration.Convolution.Adjoint(filters);
+        return new Taped(name, new Convolution(Keep(filters.ChannelsLast()), Keep(adjoint.ChannelsLast()), bias));
     }
 
     public ILayer Downsampling(Tensor filters)
@@ -66,7 +63,8 @@ internal sealed class LayerFactory(IReadOnlyCollection<string> names, Func<strin
         var filters = Weight(first, width, width, 3, 3);
         if (CpuLayers.Suit(filters))
         {
-            return Owned(CpuLayers.Block(filters, Weight(second, width, width, 3, 3), activation, bias));
+            var secondFilters = Weight(second, width, width, 3, 3);
+            return Owned(CpuLayers.Block(new(first, filters), new(second, secondFilters), activation, bias));
         }
 
         return new Skip([

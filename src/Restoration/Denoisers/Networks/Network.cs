@@ -75,11 +75,17 @@ internal abstract class Network : TensorOwner
 
     /// <param name="halo">Margins whose residual does not count towards g.</param>
     /// <param name="level">See <see cref="Pass.Level"/>.</param>
-    public PotentialGradient Gradient(Tensor image, Tensor noise, Margins? halo = null, double? level = null)
+    public PotentialGradient Gradient(
+        Tensor image,
+        Tensor noise,
+        Margins? halo = null,
+        double? level = null,
+        Tape? tape = null
+    )
     {
         using var scope = NewDisposeScope();
         var padding = PaddingFor(image);
-        var pass = new Pass(noise, withAdjoint: true) { Level = level };
+        var pass = new Pass(noise, withAdjoint: true) { Level = level, Tape = tape };
         var residual = (halo ?? Margins.None).Clear(Residual(image, padding, pass));
         var gradient = ResidualAdjoint(residual, padding, pass).contiguous();
         return new(residual.MoveToOuterDisposeScope(), gradient.MoveToOuterDisposeScope());

@@ -9,7 +9,6 @@ internal sealed class GsLbfgs : Iteration
 {
     private const double SufficientFall = 1e-4;
     private const int MaxBacktracks = 8;
-    private const double Momentum = 0.4;
 
     /// <summary>A pair counts while its quality is at least ω = min(this, this·‖∇F‖), and the scale stays in [ω, 1/ω].</summary>
     private const double Caution = 1e-6;
@@ -44,12 +43,12 @@ internal sealed class GsLbfgs : Iteration
     /// <summary>The iterate, before the last denoising step.</summary>
     public Tensor Point => x;
 
-    /// <summary>The preconditioner of the latest stage of L-BFGS.</summary>
-    public Preconditioner? Metric => preconditioner;
-
     public override LbfgsHistory History { get; }
 
-    private Imaging Imaging => input.Imaging!;
+    public Imaging Imaging => input.Imaging!;
+
+    public Preconditioner MetricOf(Stage stage) =>
+        Imaging.Preconditioner(PriorCurvature * stage.Weight, objective.Fit.Ignored);
 
     public override StepValues Advance(int k)
     {
@@ -63,14 +62,14 @@ internal sealed class GsLbfgs : Iteration
 
         if (stage.Iterations == 0)
         {
-            var start = HalfQuadraticStep(stage, momentum: k == 0 ? 0 : Momentum);
+            var start = HalfQuadraticStep(stage);
             return new(start, start, Stage: index);
         }
 
         if (stepInStage == 0 || preconditioner is null)
         {
             preconditioner?.Dispose();
-            preconditioner = Own(Imaging.Preconditioner(PriorCurvature * stage.Weight, objective.Fit.Ignored));
+            preconditioner = Own(MetricOf(stage));
         }
 
         if (stepInStage == 0)
@@ -96,8 +95,9 @@ internal sealed class GsLbfgs : Iteration
     }
 
     /// <summary>Denoises, goes a little further, and returns to the data. Gives F at the point that it left.</summary>
-    private double HalfQuadraticStep(Stage stage, double momentum)
+    private double HalfQuadraticStep(Stage stage)
     {
+        var momentum = stage.Momentum ?? 0;
         var denoised = objective.FullStep(x, stage.DenoiserNoise);
         var value = objective.Fit.SquaredNorm(x).div_(2).add_(denoised.Potential!, stage.Weight);
         x.copy_(denoised.Image).mul_(1 + momentum).add_(estimate, -momentum);
