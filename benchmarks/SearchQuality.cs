@@ -52,6 +52,10 @@ internal sealed class SearchQuality(string data, string folder, bool isDpir)
             double HeldOut(IEnumerable<ResultRow> rows) =>
                 Mean(rows.Where(row => search.HeldOutImages.Contains(row.Problem.Image)));
 
+            double Searched(IEnumerable<ResultRow> rows) =>
+                Mean(rows.Where(row => !search.HeldOutImages.Contains(row.Problem.Image)));
+
+            var rival = grid.MaxBy(Searched)!;
             var random = SeededRandom.From($"random search {seed}");
             var guesses = await Sweep(
                 Enumerable.Range(0, Budget / Images).Select(_ => Method(range => $"{range.At(random.Uniform())}"))
@@ -60,6 +64,10 @@ internal sealed class SearchQuality(string data, string folder, bool isDpir)
                 $"Seed {seed}, {search.Solves} solves: {winner.Key.Parameters}. From the grid's best: "
                     + $"{Mean(winner) - Mean(best):F3} dB on all images, {HeldOut(winner) - HeldOut(best):F3} on those held out, "
                     + $"and a random search {guesses.Max(Mean) - Mean(best):F3}"
+            );
+            Console.WriteLine(
+                $"  On the searched images it is {Searched(winner) - Searched(rival):F3} dB from the grid's best there, "
+                    + $"which is itself {Mean(rival) - Mean(best):F3} dB from the best on all."
             );
             isMet &= Target.AtMost("  Shortfall on all images, dB", Mean(best) - Mean(winner), Tolerance);
         }

@@ -11,8 +11,10 @@ internal sealed record Reading(double[] Point, double Score, bool IsRough);
 internal sealed class ResponseSurface
 {
     /// <summary>The variance of the smooth error that rough readings share, beside the score's own 1.</summary>
-    private const double RoughVariance = 0.1;
-    private const double Jitter = 1e-3;
+    private const double RoughVariance = 0.3;
+
+    /// <summary>The variance of a reading's own error. More would hide the hundredths of a dB that tell where a ridge is highest.</summary>
+    private const double Jitter = 2e-5;
 
     /// <summary>The metric that is assumed before any reading is this multiple of the identity.</summary>
     private const double UsualSteepness = 2;

@@ -26,7 +26,7 @@ internal static class SearchSchedule
     /// <summary>A large budget searches on so many problems that it would pay for this many settings on all.</summary>
     private const int SettingsPerBudget = 24;
     private const int TriedPerPromoted = 5;
-    private const int MostGenerations = 9;
+    private const int MostGenerations = 14;
     private const int MostPromoted = 40;
 
     /// <summary>The first generation has the whole space to cover, so it is this many times as large.</summary>
