@@ -35,6 +35,29 @@ public sealed class SolverGradientTests : TorchTest
         AssertClose((noise.grad! * noise).Value(), slopes.ByLogNoise, 0.05);
     }
 
+    [Fact]
+    public void A_large_pass_keeps_no_tape_and_has_the_same_gradient()
+    {
+        var weights = BuiltInWeights();
+        var image = Samples.Photo(168, 168).ToTensor(CPU);
+        var direction = new SeededRandom(1).Normal(image.shape, CPU);
+        using var network = Network.Create(Architecture.Compact, Activation.Silu, weights);
+        using var denoiser = new RecordingDenoiser(network);
+        double LengthThrough(RecordedPass pass)
+        {
+            using var gradients = new WeightGradients(weights);
+            new PassAdjoint(denoiser, gradients, new(0)).Through(pass, direction);
+            gradients.Finish();
+            return gradients.Length();
+        }
+
+        denoiser.Denoise(image, new(Alpha: 1, Noise: 8));
+        var ofSolver = denoiser.Passes.Single();
+
+        Assert.Null(ofSolver.Tape);
+        AssertClose(LengthThrough(denoiser.Record(image, 8)), LengthThrough(ofSolver), 1e-6);
+    }
+
     [Theory]
     [InlineData(1, Boundary.Circular, false)]
     [InlineData(1, Boundary.Circular, true)]
@@ -92,6 +115,7 @@ public sealed class SolverGradientTests : TorchTest
         AssertClose(plain.Lambda / Math.Exp(0.1), corrected.Lambda, 1e-6);
         AssertClose(plain.Alpha + 0.1, corrected.Alpha, 1e-6);
         AssertClose(plain.Stages![3].Momentum!.Value + 0.1, corrected.Stages![3].Momentum!.Value, 1e-6);
+        Assert.InRange(With(-100, open).Alpha, 0.1, 0.5);
         Assert.Equal((7, 4, 0.5), (given.DenoiserNoise, given.Lambda, given.Alpha));
     }
 
@@ -106,12 +130,14 @@ public sealed class SolverGradientTests : TorchTest
         Assert.Equal(("1", "2"), (Format(plain), Format(plain with { Tensors = tensors })));
     }
 
-    [Fact]
-    public void Corrections_of_another_length_are_refused()
+    [Theory]
+    [InlineData(2, 0)]
+    [InlineData(StageCorrections.Count, float.NaN)]
+    public void Damaged_corrections_are_refused(int count, float value)
     {
         var builtIn = ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File);
         var tensors = builtIn.Tensors.ToDictionary();
-        tensors[StageCorrections.Name] = new([2], [0, 0]);
+        tensors[StageCorrections.Name] = new([count], [.. Enumerable.Repeat(value, count)]);
 
         var error = Assert.Throws<InputException>(() => Model.From(builtIn with { Tensors = tensors }));
 

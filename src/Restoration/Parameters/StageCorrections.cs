@@ -18,7 +18,10 @@ internal sealed class StageCorrections(IReadOnlyList<float> slopes)
 
     private const int Quantities = 3;
     private const int TraitCount = 7;
-    private const double Largest = 3;
+    private const double LargestLogFactor = 3;
+
+    /// <summary>It keeps α positive, and the momentum under 1.</summary>
+    private const double LargestTerm = 0.55;
 
     public static StageCorrections None { get; } = new(new float[Count]);
 
@@ -26,20 +29,20 @@ internal sealed class StageCorrections(IReadOnlyList<float> slopes)
         weights.Tensors.GetValueOrDefault(Name) switch
         {
             null => None,
-            { Shape: [Count] } learned => new(learned.Values),
-            _ => throw LayerFactory.Foreign($"'{Name}' is not a list of {Count} numbers"),
+            { Shape: [Count] } learned when learned.Values.All(float.IsFinite) => new(learned.Values),
+            _ => throw LayerFactory.Foreign($"'{Name}' is not a list of {Count} finite numbers"),
         };
 
     public Correction OfStart(int step, Setting setting)
     {
         var traits = Traits(setting);
-        double Sum(int quantity)
+        double Sum(int quantity, double largest)
         {
             var first = ((step * Quantities) + quantity) * TraitCount;
-            return Math.Clamp(traits.Select((trait, at) => trait * slopes[first + at]).Sum(), -Largest, Largest);
+            return Math.Clamp(traits.Select((trait, at) => trait * slopes[first + at]).Sum(), -largest, largest);
         }
 
-        return new(Math.Exp(Sum(0)), Math.Exp(Sum(1)), Sum(2));
+        return new(Math.Exp(Sum(0, LargestLogFactor)), Math.Exp(Sum(1, LargestLogFactor)), Sum(2, LargestTerm));
     }
 
     public Correction OfFinalPrior(Setting setting) => OfStart(GsLbfgsDefaults.StartSteps, setting);

@@ -14,7 +14,6 @@ internal sealed class GsLbfgsLoss : TensorOwner
 
     private const float CorrectionChange = 1e-3f;
 
-    private readonly IReadOnlyDictionary<string, Tensor> weights;
     private readonly Network network;
     private readonly StageCorrections corrections;
     private readonly Device device;
@@ -22,7 +21,6 @@ internal sealed class GsLbfgsLoss : TensorOwner
     /// <param name="weights">Untracked, and with <see cref="StageCorrections"/>.</param>
     public GsLbfgsLoss(IReadOnlyDictionary<string, Tensor> weights)
     {
-        this.weights = weights;
         network = Own(Network.Create(Architecture.Compact, Activation.Silu, weights));
         corrections = new(weights[StageCorrections.Name].ToData().Values);
         device = weights[StageCorrections.Name].device;

@@ -25,7 +25,8 @@ internal sealed class PassAdjoint(RecordingDenoiser denoiser, WeightGradients gr
 
         // A grey plane goes through the network as three equal ones, and counts a third.
         var factor = (pass.Point.size(1) == 3 ? 1 : 1 / 3.0) / length;
-        var throughBiases = gradients.Add(nudged.Tape, factor) + gradients.Add(pass.Tape, -factor);
+        var tape = pass.Tape ?? denoiser.Record(pass.Point, pass.Noise).Tape!;
+        var throughBiases = gradients.Add(nudged.Tape!, factor) + gradients.Add(tape, -factor);
 
         // Apart from its biases, ∇g doubles when x and s double. It ignores the mean of x, which would only add rounding.
         var centred = pass.Point - pass.Point.mean([2, 3], keepdim: true);

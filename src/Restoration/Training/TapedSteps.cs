@@ -8,8 +8,7 @@ internal sealed class TapedSteps(IReadOnlyDictionary<string, Tensor> weights, Pa
     private const int Parts = 2;
 
     /// <summary>Now and then a long solve, so that slow drifts towards speckle are seen and trained away.</summary>
-    private const double LongSolveShare = 0.04;
-    private const int LongSolveIterations = 36;
+    private const double LongSolveShare = 0.03;
 
     /// <summary>A longer gradient is cut to this, so that one unruly solve cannot outweigh many others.</summary>
     private const double LongestGradient = 3;
@@ -35,7 +34,7 @@ internal sealed class TapedSteps(IReadOnlyDictionary<string, Tensor> weights, Pa
             var isLong = specialty is null && shared.Uniform() < LongSolveShare;
             var problem = specialty?.Draw(patches, own)
                 ?? Curriculum.Draw(patches.DrawTextured(own, Patches.LargestSide).ToRaster(), shared);
-            return loss.Of(problem, isLong ? LongSolveIterations : null, gradients, own);
+            return loss.Of(problem, isLong ? GsLbfgsDefaults.MostIterations : null, gradients, own);
         }
 
         // Weights that make the solver diverge must first learn to denoise.

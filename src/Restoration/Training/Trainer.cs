@@ -142,7 +142,8 @@ internal sealed class Trainer : TensorOwner
         var archive = Safetensors.Read(saved);
         var header = archive.Header<Header>();
         StoredFormat.Training.Check(header.Version);
-        if (header.Inputs != inputs || Json.Text(header.Plan) != Json.Text(plan))
+        var isWhole = State().All(part => archive.Tensors.ContainsKey(part.Name));
+        if (header.Inputs != inputs || Json.Text(header.Plan) != Json.Text(plan) || !isWhole)
         {
             throw new InputException(
                 "It belongs to a run with other images or options. "
