@@ -156,10 +156,12 @@ public sealed class DeviceTests : TorchTest
     public void The_gradient_through_gs_lbfgs_agrees()
     {
         var problem = Blurred(Side, Side);
-        var trained = ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File);
         double[] On(Device device)
         {
-            var weights = trained.Tensors.ToDictionary(pair => pair.Key, pair => pair.Value.ToTensor(device));
+            var weights = Weights.Tensors.ToDictionary(pair => pair.Key, pair => pair.Value.ToTensor(device));
+
+            // Untrained weights of full size make the start diverge.
+            weights["tail"] *= 0.2;
             weights[StageCorrections.Name] = zeros(StageCorrections.Count, device: device);
             using var loss = new GsLbfgsLoss(weights);
             using var gradients = new WeightGradients(weights);
