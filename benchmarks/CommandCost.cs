@@ -9,20 +9,29 @@ internal static class CommandCost
     {
         using var mediumFiles = new Scratch();
         using var smallFiles = new Scratch();
-        string[] medium = [.. Photographs.WriteLarge(mediumFiles, 600, 800), "--max-iterations", "12"];
+        var medium = Photographs.WriteLarge(mediumFiles, 600, 800);
         var small = Photographs.WriteLarge(smallFiles, 128, 128);
+        async Task<double> SecondsOn(params int[] cores) =>
+            (await TimedRestore.OnCores(Cli.Program, medium, cores)).Solve.Seconds;
+
         List<double> gains = [];
+        List<double> ceilings = [];
         List<double> overheads = [];
         for (var turn = 0; turn < Turns; turn++)
         {
-            var one = await TimedRestore.Run(Cli.Program, medium, threads: 1);
-            var two = await TimedRestore.Run(Cli.Program, medium, threads: 2);
-            gains.Add(one.Solve.Seconds / two.Solve.Seconds);
-            var quick = await TimedRestore.Run(Cli.Program, small, threads: 2);
+            var alone = await SecondsOn(0);
+            gains.Add(alone / await SecondsOn(0, 1));
+
+            // Two virtual cores may share one real one, and then no program is twice as fast on both.
+            var sideBySide = await Task.WhenAll(SecondsOn(0), SecondsOn(1));
+            ceilings.Add(sideBySide.Sum(seconds => alone / seconds));
+
+            var quick = await TimedRestore.OnCores(Cli.Program, small, [0, 1]);
             overheads.Add(quick.Seconds - quick.Solve.Seconds);
         }
 
-        return Target.AtLeast("Speed on two threads over one, at 800×600", gains.Median(), 1.7)
+        Console.WriteLine($"Two separate commands, a core each, do {ceilings.Median():F2} times the work of one.");
+        return Target.AtLeast("Speed on two cores over one, at 800×600", gains.Median(), 1.7)
             & Target.AtMost("Seconds beyond the solve, at 128×128", overheads.Median(), 1);
     }
 }

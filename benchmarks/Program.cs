@@ -51,9 +51,7 @@ return await CommandRunner.Run(
             parsed => AgainstRelease.Large(parsed.GetRequiredValue(release)),
             release
         ),
-        Benchmark("command", "Two threads against one, and the command's cost beyond its solve.", _ =>
-            CommandCost.Run()
-        ),
+        Benchmark("command", "Two cores against one, and the command's cost beyond its solve.", _ => CommandCost.Run()),
         Benchmark("sizes", "Time and memory at 256², 1024² and 2048².", _ => Speed.Sizes()),
         Benchmark("blind-time", "Estimating a kernel against restoring with it.", _ => Blind.Time()),
         Benchmark(

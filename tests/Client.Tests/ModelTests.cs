@@ -46,6 +46,14 @@ public sealed class ModelTests : CommandTest
     }
 
     [Fact]
+    public async Task Keeping_the_network_needs_one_to_start_from()
+    {
+        var run = await Run("train", "--images", "photos", "-o", "mine.safetensors", "--keep-network");
+
+        Assert.Contains("Give --from", run.Expect(2).Errors);
+    }
+
+    [Fact]
     public async Task Training_that_is_interrupted_resumes_to_the_same_model()
     {
         WritePhotos(3, 96);

@@ -131,25 +131,23 @@ public sealed class SolverGradientTests : TorchTest
     }
 
     [Theory]
-    [InlineData(2, 0)]
-    [InlineData(StageCorrections.Count, float.NaN)]
-    public void Damaged_corrections_are_refused(int count, float value)
+    [InlineData(2, 0, "'stages' is not a list")]
+    [InlineData(StageCorrections.Count, float.NaN, "'stages' holds NaN")]
+    public void Damaged_corrections_are_refused(int count, float value, string cause)
     {
         var builtIn = ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File);
         var tensors = builtIn.Tensors.ToDictionary();
         tensors[StageCorrections.Name] = new([count], [.. Enumerable.Repeat(value, count)]);
 
-        var error = Assert.Throws<InputException>(() => Model.From(builtIn with { Tensors = tensors }));
+        var file = (builtIn with { Tensors = tensors }).ToSafetensors();
 
-        Assert.Contains("'stages' is not a list", error.Message);
+        Assert.Contains(cause, Assert.Throws<InputException>(() => Model.Read(file)).Message);
     }
 
     private static Dictionary<string, Tensor> BuiltInWeights()
     {
         var tensors = ModelWeights.FromSafetensors(BuiltInModel.ForGsLbfgs.File).Tensors;
-        var weights = tensors.ToDictionary(pair => pair.Key, pair => pair.Value.ToTensor(CPU));
-        weights.TryAdd(StageCorrections.Name, zeros(StageCorrections.Count));
-        return weights;
+        return tensors.ToDictionary(pair => pair.Key, pair => pair.Value.ToTensor(CPU));
     }
 
     private static double Loss(Dictionary<string, Tensor> weights, Problem problem, WeightGradients gradients)

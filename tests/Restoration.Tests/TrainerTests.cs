@@ -42,6 +42,20 @@ public sealed class TrainerTests : TorchTest
     }
 
     [Fact]
+    public void A_kept_network_stays_as_it_was_while_its_corrections_are_learned()
+    {
+        var start = ModelWeights.FromSafetensors(BuiltInModel.ForPaper.File);
+        var plan = new TrainingPlan(0, [], 0, SolverSteps: 1, Method: Method.GsLbfgs, KeepsNetwork: true);
+        using var trainer = new Trainer(plan, Images, CPU, start);
+
+        Advance(trainer, 1);
+
+        var trained = trainer.Validate().NewBest!.Tensors;
+        Assert.All(start.Tensors, tensor => Assert.Equal(tensor.Value.Values, trained[tensor.Key].Values));
+        Assert.Contains(trained[StageCorrections.Name].Values, value => value != 0);
+    }
+
+    [Fact]
     public void Training_improves_validation()
     {
         using var trainer = new Trainer(new(0, [16], DenoisingSteps: 120, SolverSteps: 0), Images, CPU);

@@ -15,12 +15,12 @@ internal sealed class TrainCommand : Command
     private readonly Option<Method?> method = Flag.Parsed<Method?>(
         "--method",
         "gs-lbfgs|lbfgs",
-        "The solver that stage 2 trains through. Default: lbfgs, or gs-lbfgs with an operator.",
+        "The solver that stage 2 trains through. Default: lbfgs, or gs-lbfgs with an operator or --keep-network.",
         text => ParseMethod(text)
     );
     private readonly Option<int?> denoisingSteps = Flag.Integer(
         "--denoising-steps",
-        "Steps of stage 1, on denoising. Default: 14000, or 0 with --from and an operator.",
+        "Steps of stage 1, on denoising. Default: 14000, or 0 with --from and an operator or --keep-network.",
         0,
         100_000_000
     );
@@ -47,6 +47,10 @@ internal sealed class TrainCommand : Command
         "MODEL",
         "Start from this model's weights: builtin, or a file from pnp train."
     );
+    private readonly Option<bool> keepNetwork = new("--keep-network")
+    {
+        Description = "Learn only the strengths and weights of gs-lbfgs, for the network that --from names.",
+    };
     private readonly Option<int?> validateEvery = Flag.Integer(
         "--validate-every",
         "Stage 2 steps between validations; stage 1 takes ten times as many. Default: 200.",
@@ -73,6 +77,7 @@ internal sealed class TrainCommand : Command
             rate,
             widths,
             from,
+            keepNetwork,
             validateEvery,
             seed,
             device,
@@ -98,15 +103,25 @@ internal sealed class TrainCommand : Command
     private async Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
         var isSpecial = specialtyFlags.IsGiven(parsed);
-        var isFineTuning = isSpecial && parsed.GetValue(from) is not null;
+        var keepsNetwork = parsed.GetValue(keepNetwork);
+        var needsGsLbfgs = isSpecial || keepsNetwork;
+        var isFineTuning = needsGsLbfgs && parsed.GetValue(from) is not null;
         var plan = new TrainingPlan(
             parsed.GetValue(seed) ?? 0,
             parsed.GetValue(widths) is [_, ..] levels ? levels : [32, 64, 96],
             parsed.GetValue(denoisingSteps) ?? (isFineTuning ? 0 : 14_000),
             parsed.GetValue(solverSteps) ?? 5500,
             parsed.GetValue(rate) ?? TrainingPlan.DefaultSolverRate,
-            parsed.GetValue(method) ?? (isSpecial ? Method.GsLbfgs : Method.Lbfgs)
+            parsed.GetValue(method) ?? (needsGsLbfgs ? Method.GsLbfgs : Method.Lbfgs),
+            keepsNetwork
         );
+        if (keepsNetwork && (!isFineTuning || plan.Method != Method.GsLbfgs || plan.DenoisingSteps > 0))
+        {
+            throw new InputException(
+                "--keep-network tunes gs-lbfgs for a trained model. Give --from, and leave --method and --denoising-steps out."
+            );
+        }
+
         if (isSpecial && plan.Method != Method.GsLbfgs)
         {
             throw new InputException("Training through an operator of your own needs gs-lbfgs. Leave --method out.");

@@ -51,6 +51,9 @@ internal sealed class JobSubmitter
 
     public bool IsEmbedded(ParseResult parsed) => !remote.AreGiven(parsed);
 
+    /// <summary>Null for a job that runs elsewhere.</summary>
+    public WarmUp? StartWarmUp(ParseResult parsed) => IsEmbedded(parsed) ? new() : null;
+
     public Task<int> Run(ParseResult parsed, Submission submission, CancellationToken cancellation)
     {
         var settings = compute.Read(parsed);
@@ -69,7 +72,7 @@ internal sealed class JobSubmitter
         if (settings != new ComputeSettings(new(settings.Device.Kind)))
         {
             throw new InputException(
-                "Slots, threads, the checkpoint interval and a GPU's number are each silo's own. "
+                "Slots, threads, the memory limit, the checkpoint interval and a GPU's number are each silo's own. "
                     + "Give them to pnp serve, and leave them out here."
             );
         }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Pnp.Grains;
 
 namespace Pnp.Client;
@@ -6,6 +7,10 @@ namespace Pnp.Client;
 internal static class SweepWatcher
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(200);
+
+    /// <summary>A short job is asked more often, since the wait after its end would be much of its time.</summary>
+    private static readonly TimeSpan EarlyPollInterval = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan Early = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(5);
 
     public static Task<SweepStatus> Follow(IJobControl service, string id, CancellationToken cancellation) =>
@@ -13,6 +18,7 @@ internal static class SweepWatcher
         {
             var last = new ProgressReport(0, 1, 0, "");
             int? doneBefore = null;
+            var clock = Stopwatch.StartNew();
             while (true)
             {
                 var answer = service.Status(id, cancellation);
@@ -44,7 +50,7 @@ internal static class SweepWatcher
                     return status;
                 }
 
-                await Task.Delay(PollInterval, cancellation);
+                await Task.Delay(clock.Elapsed < Early ? EarlyPollInterval : PollInterval, cancellation);
             }
         });
 

@@ -172,7 +172,7 @@ internal sealed record SolverOption(
     /// <summary>Refuses an option that would have no effect, which the user would never notice.</summary>
     public static void CheckTogether(SolverOptions options)
     {
-        // What auto can become are two methods that take the same options.
+        // Until the model is known, auto takes the options of lbfgs, which gs-lbfgs shares.
         var method = options.Method == Method.Auto ? Method.Lbfgs : options.Method;
         foreach (var option in Parameters.Where(option => option.Show(options) is not null))
         {

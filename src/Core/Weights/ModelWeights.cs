@@ -117,10 +117,24 @@ internal sealed record ModelWeights(
     public static ModelWeights Read(byte[] file)
     {
         var weights = Safetensors.Matches(file) ? From(Safetensors.Read(file)) : null;
+        weights?.CheckFinite();
         return weights
             ?? throw new InputException(
                 "The model is not a safetensors file from pnp, or TorchScript. Make one with pnp model convert."
             );
+    }
+
+    public void CheckFinite()
+    {
+        foreach (var (name, tensor) in Tensors)
+        {
+            if (!Array.TrueForAll(tensor.Values, float.IsFinite))
+            {
+                throw new InputException(
+                    $"Tensor '{name}' holds NaN or infinite values. Download or train the model again."
+                );
+            }
+        }
     }
 
     public byte[] ToSafetensors()

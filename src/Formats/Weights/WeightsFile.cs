@@ -17,16 +17,7 @@ internal static class WeightsFile
             );
         }
 
-        foreach (var (name, tensor) in weights.Tensors)
-        {
-            if (!Array.TrueForAll(tensor.Values, float.IsFinite))
-            {
-                throw new InputException(
-                    $"Tensor '{name}' holds NaN or infinite values. Download or train the model again."
-                );
-            }
-        }
-
+        weights.CheckFinite();
         return weights;
     }
 

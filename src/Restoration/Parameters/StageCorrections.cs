@@ -29,8 +29,8 @@ internal sealed class StageCorrections(IReadOnlyList<float> slopes)
         weights.Tensors.GetValueOrDefault(Name) switch
         {
             null => None,
-            { Shape: [Count] } learned when learned.Values.All(float.IsFinite) => new(learned.Values),
-            _ => throw LayerFactory.Foreign($"'{Name}' is not a list of {Count} finite numbers"),
+            { Shape: [Count] } learned => new(learned.Values),
+            _ => throw LayerFactory.Foreign($"'{Name}' is not a list of {Count} numbers"),
         };
 
     public Correction OfStart(int step, Setting setting)

@@ -71,7 +71,8 @@ internal sealed class Trainer : TensorOwner
         }
 
         averages = initial.ToDictionary(pair => pair.Key, pair => Keep(pair.Value.ToTensor(device)));
-        optimiser = Own(new Muon(weights));
+        var learned = weights.Where(pair => !plan.KeepsNetwork || pair.Key == StageCorrections.Name);
+        optimiser = Own(new Muon(learned.ToDictionary()));
         taped = new(weights, patches, specialty);
     }
 
@@ -193,11 +194,11 @@ internal sealed class Trainer : TensorOwner
     }
 
     private Tensor DenoisingLoss(Network tracked) =>
-        new Losses(tracked, tracked, patches, SeededRandom.From($"step {plan.Seed} {Step}")).Denoising(6, 64);
+        new Losses(tracked, tracked, patches, SeededRandom.From($"{StepName}")).Denoising(6, 64);
 
     private Tensor FixedPointLoss(Network tracked, Network frozen, int half)
     {
-        var random = SeededRandom.From($"step {plan.Seed} {Step} {half}");
+        var random = SeededRandom.From($"{StepName} {half}");
         var losses = new Losses(tracked, frozen, patches, random);
         var (steps, momentum) = DrawFixedPointRun();
         if (half == 0)
@@ -211,7 +212,7 @@ internal sealed class Trainer : TensorOwner
     /// <summary>Now and then a long run, so that slow drifts towards speckle are seen and trained away.</summary>
     private (int Steps, double Momentum) DrawFixedPointRun()
     {
-        var random = SeededRandom.From($"step {plan.Seed} {Step}");
+        var random = SeededRandom.From($"{StepName}");
         var isLong = random.Below(8) == 0;
         return isLong ? (80 + random.Below(30), 0.95) : (34 + random.Below(16), 0.9);
     }

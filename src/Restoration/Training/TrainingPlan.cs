@@ -5,13 +5,15 @@ namespace Pnp.Restoration;
 /// <param name="SolverSteps">Stage 2: steps through the solver.</param>
 /// <param name="SolverRate">The learning rate at the start of stage 2.</param>
 /// <param name="Method">The solver of stage 2 and of validation: lbfgs or gs-lbfgs.</param>
+/// <param name="KeepsNetwork">Whether only the <see cref="StageCorrections"/> are learned.</param>
 internal sealed record TrainingPlan(
     int Seed,
     IReadOnlyList<int> Widths,
     int DenoisingSteps,
     int SolverSteps,
     double SolverRate = TrainingPlan.DefaultSolverRate,
-    Method Method = Method.Lbfgs
+    Method Method = Method.Lbfgs,
+    bool KeepsNetwork = false
 )
 {
     public const double DefaultSolverRate = 4e-4;

@@ -9,26 +9,8 @@ internal static class MachineMemory
     /// <summary>What is kept free for requests, which decode and encode whole images, and for a GPU's own context.</summary>
     private const double Headroom = 0.15;
 
-    private static readonly string[] ContainerLimits =
-    [
-        "/sys/fs/cgroup/memory.max",
-        "/sys/fs/cgroup/memory/memory.limit_in_bytes",
-    ];
-
-    /// <summary>The container's limit, or else the machine's memory.</summary>
-    public static long Limit()
-    {
-        var machine = Installed();
-        foreach (var path in ContainerLimits.Where(File.Exists))
-        {
-            if (long.TryParse(File.ReadAllText(path), out var limit) && limit < machine)
-            {
-                return limit;
-            }
-        }
-
-        return machine;
-    }
+    /// <summary>The limit of the container or batch job, or else the machine's memory.</summary>
+    public static long Limit() => Math.Min(Installed(), ControlGroups.MemoryLimit() ?? long.MaxValue);
 
     public static long ForSolves(long limit, bool servesRequests) =>
         (long)((limit - ProcessBytes) * (servesRequests ? 1 - Headroom : 1));

@@ -22,7 +22,7 @@ internal sealed class Server
     private readonly Option<string?> urls = Flag.Parsed(
         "--urls",
         "URL",
-        "Where the API, the page and the probes are served. Default: on loopback, at port 8080 or a free one.",
+        "Where the API, the page and the probes are served. Default: on loopback, at a free port; a silo on a folder tries 8080 first.",
         WebHosts.CheckUrls
     );
     private readonly Option<string?> metricsUrls = Flag.Parsed(

@@ -104,7 +104,7 @@ internal sealed class LocalStorage : IStorage
         catch (IOException error) when (File.Exists(path) && Diagnosis.Passes(error))
         {
             throw new InputException(
-                $"Another pnp is using {folder}. Wait for it, stop it, or choose another output.",
+                $"Another pnp is using {folder}. Wait for it, stop it, or choose another output or storage.",
                 error
             );
         }

@@ -9,6 +9,9 @@ namespace Pnp.Restoration;
 internal static unsafe class Winograd<T>
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>The values that a tile or a filter has once it is transformed.</summary>
+    public const int Points = 6 * 6;
+
     private const float A = 0.625f;
     private const float B = 1.5f;
     private const float AtZero = 1 / (A * A * B * B);

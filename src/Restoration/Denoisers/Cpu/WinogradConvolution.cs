@@ -11,7 +11,7 @@ internal sealed unsafe class WinogradConvolution<T> : TensorOwner
     private const int NarrowGroup = 24;
     private const int WideGroup = 66;
     private const int Taps = 3 * 3;
-    private const int Points = 6 * 6;
+    private const int Points = Winograd<T>.Points;
 
     private readonly float* filters;
     private readonly int channels;

@@ -4,7 +4,7 @@ namespace Pnp.Restoration;
 internal sealed unsafe class WinogradCorrelation<T>
     where T : unmanaged, ILanes<T>
 {
-    private const int Points = 6 * 6;
+    private const int Points = Winograd<T>.Points;
 
     /// <summary>The floats in one plane of a group of tiles. All planes then fit the cache.</summary>
     private const int GroupFloats = 1536;
