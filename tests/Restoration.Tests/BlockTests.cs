@@ -108,7 +108,7 @@ public sealed class BlockTests : TorchTest
         ];
         problem = problem with { Measurement = problem.Measurement with { Mask = new(height, width, 1, seen) } };
         var options = new SolverOptions { MaxIterations = 1 };
-        var prior = BuiltIn.LoadOnto(CPU);
+        var prior = Model.From(BuiltInModel.ForGsLbfgs).LoadOnto(CPU);
         using var denoiser = prior.Denoiser;
         using var solver = new BlockSolver(problem, new(Side: 56, Halo: 4, Scale: 1), options, prior, CPU);
 

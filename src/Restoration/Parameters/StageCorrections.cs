@@ -17,7 +17,7 @@ internal sealed class StageCorrections(IReadOnlyList<float> slopes)
     public const int Count = (GsLbfgsDefaults.StartSteps + 1) * Quantities * TraitCount;
 
     private const int Quantities = 3;
-    private const int TraitCount = 7;
+    private const int TraitCount = 6;
     private const double LargestLogFactor = 3;
 
     /// <summary>It keeps α positive, and the momentum under 1.</summary>
@@ -45,7 +45,9 @@ internal sealed class StageCorrections(IReadOnlyList<float> slopes)
         return new(Math.Exp(Sum(0, LargestLogFactor)), Math.Exp(Sum(1, LargestLogFactor)), Sum(2, LargestTerm));
     }
 
-    public Correction OfFinalPrior(Setting setting) => OfStart(GsLbfgsDefaults.StartSteps, setting);
+    /// <summary>A camera takes none: training sees few, and what it learned for them was no gain.</summary>
+    public Correction OfFinalPrior(Setting setting) =>
+        setting.StartsGently ? new(Noise: 1, Weight: 1, Step: 0) : OfStart(GsLbfgsDefaults.StartSteps, setting);
 
     public StageCorrections Changed(int index, float change) =>
         new([.. slopes.Select((slope, at) => at == index ? slope + change : slope)]);
@@ -58,7 +60,6 @@ internal sealed class StageCorrections(IReadOnlyList<float> slopes)
             Math.Log(Math.Clamp(setting.NoiseGain, 0.03, 1) / 0.18),
             Math.Log(Math.Min(setting.Scale, 4)),
             setting.IsPartlySeen ? 1 : 0,
-            setting.StartsGently ? 1 : 0,
             setting.Shares == new PriorShares(1, 1) ? 0 : 1,
         ];
 }
