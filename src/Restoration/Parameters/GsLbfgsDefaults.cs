@@ -17,6 +17,9 @@ internal static class GsLbfgsDefaults
     private const double Momentum = 0.4;
     private const int Iterations = 9;
 
+    /// <summary>The start leaves least to do here, and more iterations lower the score as often as they raise it.</summary>
+    private const int IterationsPlainBlur = 6;
+
     /// <summary>Margins and holes converge last.</summary>
     private const int IterationsPartlySeen = 20;
 
@@ -84,9 +87,17 @@ internal static class GsLbfgsDefaults
             return [.. GentleStart(prior), Last(GentleLastIterations)];
         }
 
-        var last = Last(setting.IsPartlySeen ? IterationsPartlySeen : Iterations);
+        var last = Last(LastIterations(setting));
         return setting.HasStart ? [last] : [.. HalfQuadraticStart(prior, setting, corrections), last];
     }
+
+    private static int LastIterations(Setting setting) =>
+        setting switch
+        {
+            { IsPartlySeen: true } => IterationsPartlySeen,
+            { Scale: 1, HasStart: false, HasUsualPrior: true } => IterationsPlainBlur,
+            _ => Iterations,
+        };
 
     /// <summary>Strengths that fall evenly in their logarithm, with ρ·s² a little above its final value.</summary>
     private static IEnumerable<Stage> HalfQuadraticStart(

@@ -26,6 +26,8 @@ internal sealed record Setting(
 
     public PriorShares Shares { get; init; } = new(1, 1);
 
+    public bool HasUsualPrior => Shares == new PriorShares(1, 1);
+
     /// <summary>Whether the user has chosen the start.</summary>
     public bool HasStart { get; init; }
 

@@ -60,6 +60,6 @@ internal sealed class StageCorrections(IReadOnlyList<float> slopes)
             Math.Log(Math.Clamp(setting.NoiseGain, 0.03, 1) / 0.18),
             Math.Log(Math.Min(setting.Scale, 4)),
             setting.IsPartlySeen ? 1 : 0,
-            setting.Shares == new PriorShares(1, 1) ? 0 : 1,
+            setting.HasUsualPrior ? 0 : 1,
         ];
 }
