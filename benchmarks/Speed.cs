@@ -6,7 +6,7 @@ using TorchSharp;
 
 namespace Pnp.Benchmarks;
 
-/// <summary>Circular deblurring on one thread. The sides of each ratio take turns, and each is a process of its own.</summary>
+/// <summary>Circular deblurring by lbfgs on one thread. The sides of each ratio take turns, and each is a process of its own.</summary>
 internal static class Speed
 {
     private const int Rounds = 3;
@@ -133,6 +133,8 @@ internal static class Speed
                     "in.npy",
                     "--kernel",
                     "kernel.npy",
+                    "--method",
+                    "lbfgs",
                     "--boundary",
                     "circular",
                     "--noise",
@@ -193,7 +195,12 @@ internal static class Speed
                     denoiser.Clock.Reset();
                     using var solver = new Solver(
                         problem,
-                        new() { MaxIterations = iterations, Stop = StopRule.None },
+                        new()
+                        {
+                            Method = Method.Lbfgs,
+                            MaxIterations = iterations,
+                            Stop = StopRule.None,
+                        },
                         Model.From(weights),
                         denoiser,
                         torch.CPU
