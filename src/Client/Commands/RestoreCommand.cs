@@ -47,7 +47,6 @@ internal sealed class RestoreCommand : Command
 
     private async Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
-        using var warmUp = submitter.StartWarmUp(parsed);
         var source = parsed.GetRequiredValue(input);
         var isFolder = Directory.Exists(parsed.GetRequiredValue(input));
         var target = submitter.Output(parsed, output, unused: "restored.png");

@@ -28,9 +28,8 @@ internal sealed class SweepCommand : Command
         SetAction(Run);
     }
 
-    private async Task<int> Run(ParseResult parsed, CancellationToken cancellation)
+    private Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
-        using var warmUp = submitter.StartWarmUp(parsed);
         var path = parsed.GetRequiredValue(file);
         var folder = OutputPath.Folder(submitter.Output(parsed, output, unused: "out"));
         if (parsed.GetValue(data) is { } dataFolder && !Directory.Exists(dataFolder))
@@ -43,6 +42,6 @@ internal sealed class SweepCommand : Command
         var submission = new Submission(definition, inputs, OutputPath.StateIn(folder), (service, status) =>
             SweepOutput.Collect(service, status, folder, cancellation)
         );
-        return await submitter.Run(parsed, submission, cancellation);
+        return submitter.Run(parsed, submission, cancellation);
     }
 }

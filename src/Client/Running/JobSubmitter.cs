@@ -51,9 +51,6 @@ internal sealed class JobSubmitter
 
     public bool IsEmbedded(ParseResult parsed) => !remote.AreGiven(parsed);
 
-    /// <summary>Null for a job that runs elsewhere.</summary>
-    public WarmUp? StartWarmUp(ParseResult parsed) => IsEmbedded(parsed) ? new() : null;
-
     public Task<int> Run(ParseResult parsed, Submission submission, CancellationToken cancellation)
     {
         var settings = compute.Read(parsed);
@@ -109,6 +106,7 @@ internal sealed class JobSubmitter
         CancellationToken cancellation
     )
     {
+        WarmUp.Start();
         settings.CheckDevice();
         using var storage = new LocalStorage(submission.StateFolder);
         using var slots = DeviceSlots.Find(settings, storage.Blobs, submission.Definition.Count);

@@ -1,10 +1,9 @@
 using Pnp.Grains;
-using Pnp.Restoration;
 
 namespace Pnp.Client;
 
-/// <summary>Does on another core, while a command reads its input, what its embedded silo would wait for later.</summary>
-internal sealed class WarmUp : IDisposable
+/// <summary>Does on another core, while libtorch loads and the silo starts, what its grains would wait for later.</summary>
+internal static class WarmUp
 {
     /// <summary>Between them they hold nearly every record that a job sends or stores.</summary>
     private static readonly Type[] Records =
@@ -16,12 +15,7 @@ internal sealed class WarmUp : IDisposable
         typeof(SweepStatus),
     ];
 
-    private readonly Task loading = TorchRuntime.StartLoading();
-
-    public WarmUp() => loading.ContinueWith(_ => PrepareJson(), TaskScheduler.Default);
-
-    /// <summary>A process that exits while libtorch loads would tear down a half-built library.</summary>
-    public void Dispose() => Task.WaitAny(loading);
+    public static void Start() => Task.Run(PrepareJson);
 
     private static void PrepareJson()
     {

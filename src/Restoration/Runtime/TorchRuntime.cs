@@ -18,20 +18,11 @@ internal static class TorchRuntime
         "uncorrectable",
     ];
 
-    private static readonly Lazy<bool> IsGlibcTuned = new(TuneGlibc);
     private static readonly Lazy<int> Gpus = new(Load);
 
     public static int GpuCount => Gpus.Value;
 
     public static string Version => $"TorchSharp {typeof(torch).Assembly.GetName().Version?.ToString(3)}";
-
-    /// <summary>Loads libtorch on another thread. If that fails, its first use throws the same error.</summary>
-    public static Task StartLoading()
-    {
-        // Here, because the environment must not change while this thread reads it.
-        _ = IsGlibcTuned.Value;
-        return Task.Run(() => GpuCount);
-    }
 
     /// <summary>Call on each computing thread: OpenMP keeps its thread count per thread.</summary>
     public static void UseThreads(int count)
@@ -77,22 +68,15 @@ internal static class TorchRuntime
     private static bool Mentions(string text, params string[] phrases) =>
         phrases.Any(phrase => text.Contains(phrase, StringComparison.OrdinalIgnoreCase));
 
-    private static bool TuneGlibc()
-    {
-        if (!OperatingSystem.IsLinux() || !NativeLibrary.TryLoad("libc.so.6", out _))
-        {
-            return false;
-        }
-
-        Glibc.KeepFreedMemory();
-        Glibc.UseHugePages();
-        Glibc.LimitSpinning();
-        return true;
-    }
-
     private static int Load()
     {
-        _ = IsGlibcTuned.Value;
+        if (OperatingSystem.IsLinux() && NativeLibrary.TryLoad("libc.so.6", out _))
+        {
+            Glibc.KeepFreedMemory();
+            Glibc.UseHugePages();
+            Glibc.LimitSpinning();
+        }
+
         BundledLibraries.Load();
         try
         {
