@@ -68,6 +68,7 @@ internal static class Speed
             $"The library alone, the same weights: peak {rounds.Select(round => round.Library).Median():F0} MB"
         );
         Console.WriteLine($"pnp, built-in model: {Describe(rounds.Select(round => round.BuiltIn))}");
+        var theirSeconds = rounds.Select(round => round.Theirs.Seconds).Median();
         Raster Image(string name) => InputFile.ReadImage(files[name]);
         var disagreement =
             Samples.LargestDifference(Image("theirs.npy"), Image("ours.npy"))
@@ -79,7 +80,7 @@ internal static class Speed
             )
             & Target.AtLeast(
                 "Prox-DRUNet's speed over PyTorch's",
-                rounds.Select(round => round.Theirs.Seconds / round.Ours.Seconds).Median(),
+                theirSeconds / rounds.Select(round => round.Ours.Seconds).Median(),
                 1.5
             )
             & Target.AtMost(
@@ -94,7 +95,7 @@ internal static class Speed
             )
             & Target.AtLeast(
                 "The built-in model's speed over PyTorch's",
-                rounds.Select(round => round.Theirs.Seconds / round.BuiltIn.Seconds).Median(),
+                theirSeconds / rounds.Select(round => round.BuiltIn.Seconds).Median(),
                 50
             )
             & Target.AtLeast("Share of the built-in model's solver time inside the network", Profile(drunet), 0.85);
