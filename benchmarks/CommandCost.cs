@@ -9,7 +9,7 @@ internal static class CommandCost
     {
         using var mediumFiles = new Scratch();
         using var smallFiles = new Scratch();
-        var medium = Photographs.WriteLarge(mediumFiles, 600, 800);
+        string[] medium = [.. Photographs.WriteLarge(mediumFiles, 600, 800), "--max-iterations", "12"];
         var small = Photographs.WriteLarge(smallFiles, 128, 128);
         async Task<double> SecondsOn(params int[] cores) =>
             (await TimedRestore.OnCores(Cli.Program, medium, cores)).Solve.Seconds;
